@@ -1,0 +1,176 @@
+"""Laying out the arrays and stages of a group: the neurons of one population on one thread."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from izhi_core.engine import neurons, recording
+from izhi_core.engine.channels import Channel
+from izhi_core.engine.compiler import Stage, aligned_zeros, call, padded
+from izhi_core.engine.delivery import delivery_stage
+from izhi_core.engine.inputs import poisson_spikes, random_current
+from izhi_core.engine.integrators import INTEGRATORS
+from izhi_core.engine.random import Seeds, draw_per_neuron
+from izhi_core.engine.spikes import SpikeLog, SpikeLogs
+from izhi_core.engine.wiring import Link
+from izhi_core.models.distributions import Drawn
+from izhi_core.models.network import Network
+from izhi_core.models.stimuli import Noise, Poisson, RandomLevels, Waveform, summed_current
+from izhi_core.models.synapses import Synapse
+
+
+class Group:
+    """`stages` take a step and log its spikes; `deliveries` then bring in everyone's spikes."""
+
+    def __init__(
+        self,
+        network: Network,
+        name: str,
+        members: range,
+        seeds: Seeds,
+        logs: SpikeLogs,
+        thread: int,
+        segment_steps: int,
+    ) -> None:
+        self.network, self.name, self.members = network, name, members
+        self.population = network.populations[name]
+        self.model = self.population.equations
+        self.real = np.dtype(network.precision).type
+        self.stages: list[Stage] = []
+        self.deliveries: list[Stage] = []
+        self._channels: dict[tuple[str, float], Channel] = {}
+        self._currents: list[np.ndarray] = []
+        self._network_seeds, self._noise_seeds = (
+            seeds._replace(replicate=0) if network.frozen == part else seeds
+            for part in ("network", "noise")
+        )
+        self._varies = any(isinstance(each, Waveform) for each in self.population.stimulus)
+        self._drive = np.full(segment_steps if self._varies else 1, self.population.current, self.real)
+        self._add_random_inputs()
+        self._add_projections(logs)
+        self.stages += [channel.stage for channel in self._channels.values()]
+        self._add_neurons(logs.row(thread))
+
+    def prepare(self, steps: range) -> None:
+        """Compute the waveforms of a segment."""
+        if self._varies:
+            inputs = self.population.current, self.population.stimulus
+            self._drive[: len(steps)] = summed_current(*inputs, steps, self.network.steps_per_ms)
+
+    def _zeros(self, dtype: Any = None) -> np.ndarray:
+        return aligned_zeros((len(self.members),), dtype or self.real)
+
+    def _channel(self, synapse: Synapse) -> Channel:
+        if synapse.key not in self._channels:
+            per_ms = self.network.steps_per_ms
+            delays = [
+                int(each.delay_range_ms[1] * per_ms + 0.5)
+                for each in self.network.projections.values()
+                if each.target == self.name and each.synapse.key == synapse.key
+            ]
+            channel = Channel(synapse, len(self.members), max(delays, default=0), per_ms)
+            self._channels[synapse.key] = channel
+            if not channel.is_jump:
+                self._currents.append(channel.level)
+        return self._channels[synapse.key]
+
+    def _add_random_inputs(self) -> None:
+        per_ms = self.network.steps_per_ms
+        random = [each for each in self.population.stimulus if not isinstance(each, Waveform)]
+        for number, source in enumerate(random):
+            stream = self._noise_seeds.stream(f"input {number}", self.members.start)
+            if isinstance(source, Poisson):
+                ring = self._channel(source.synapse).ring
+                self.stages.append(poisson_spikes(source, ring, len(self.members), stream, per_ms))
+            elif isinstance(source, Noise | RandomLevels):
+                self._currents.append(self._zeros())
+                self.stages.append(random_current(source, self._currents[-1], stream, per_ms))
+
+    def _add_projections(self, logs: SpikeLogs) -> None:
+        ranges = self.network.neurons
+        earlier: Counter[str] = Counter()
+        for projection in self.network.projections.values():
+            if projection.target == self.name and (sources := ranges[projection.source]):
+                ends = sources, self.members, ranges[self.name].start
+                link = Link(projection, *ends, self._network_seeds, earlier[projection.source])
+                self.deliveries.append(delivery_stage(link, self._channel(projection.synapse), logs))
+                earlier[projection.source] += 1
+
+    def _draw_values(self) -> dict[str, Any]:
+        values: dict[str, Any] = {}
+        for name, value in (self.model.defaults | self.population.parameters).items():
+            if isinstance(value, Drawn):
+                values[name] = self._zeros()
+                values[name][:] = draw_per_neuron(value, name, self._network_seeds, self.members)
+            else:
+                values[name] = self.real(value)
+        return values
+
+    def _initial_state(self, values: dict[str, Any], parameters: Any) -> tuple[np.ndarray, ...]:
+        state = tuple(self._zeros() for _ in self.model.variables)
+        state[0][:] = values.get("v0", self.model.v0)
+        call(neurons.set_initial_state, len(self.members), self.model.initial, state, parameters)
+        for name, variable in zip(self.model.variables, state, strict=True):
+            if f"{name}0" in values:
+                variable[:] = values[f"{name}0"]
+        return state
+
+    def _add_neurons(self, log: SpikeLog) -> None:
+        network, model, size = self.network, self.model, len(self.members)
+        values = self._draw_values()
+        parameters = model.pack(values)
+        self.cells = cells = neurons.Cells(
+            state=self._initial_state(values, parameters),
+            parameters=parameters,
+            threshold=values[model.threshold],
+            drive=self._drive,
+            currents=tuple(self._currents),
+            crossed=aligned_zeros((size + 63,), np.uint8) if size > 1 else np.zeros(1, np.uint8),
+            dt=self.real(1 / network.steps_per_ms),
+            has_reset=model.reset is not None,
+        )
+        hold_peak = network.reset_style == "hold_peak"
+        interpolated = network.reset_style == "interpolated"
+        refractory = values.get("refractory_ms")
+        resume = self._zeros(float) if hold_peak or refractory is not None else None
+        before = tuple(self._zeros() for _ in cells.state) if interpolated else None
+        jumps = next((each.level for each in self._channels.values() if each.is_jump), None)
+        due = np.zeros(size + 1, np.int64), np.empty(size + 1)
+        method = INTEGRATORS[str(network.integrator)], model.derivative
+        inside = method if interpolated else (None, None)
+
+        self.stages += [
+            Stage(neurons.integrate, *method, cells, jumps, resume, before),
+            Stage(
+                neurons.detect,
+                *(*inside, cells, resume, before, hold_peak, *due, log, self.members.start),
+            ),
+        ]
+        self._add_recording()
+        if model.reset is not None:
+            held = 0.0 if refractory is None else _in_steps(refractory, network.steps_per_ms)
+            self.stages.append(
+                Stage(neurons.reset_due, *inside, model.reset, cells, resume, held, *due)
+            )
+
+    def _add_recording(self) -> None:
+        network, cells = self.network, self.cells
+        peak = cells.threshold if cells.has_reset else self.real(np.inf)
+        self.voltage_sums = np.zeros(network.duration_ms, np.int64)
+        self.moments = aligned_zeros((2, padded(len(self.members))), float)
+        sums = self.voltage_sums, self.moments, network.transient_ms, network.steps_per_ms
+        self.stages.append(Stage(recording.sample_voltage, cells.state[0], peak, *sums))
+
+        self.traced = [each for each in network.record_neurons if each in self.members]
+        if self.traced:
+            local = np.array(self.traced) - self.members.start
+            steps = network.duration_ms * network.steps_per_ms
+            self.traces = np.full((len(local), len(cells.state) + 1, steps), np.nan)
+            self.traces[:, :-1, 0] = np.transpose([variable[local] for variable in cells.state])
+            self.stages.append(Stage(recording.sample_traces, cells, peak, local, self.traces))
+
+
+def _in_steps(time_ms: Any, steps_per_ms: int) -> Any:
+    """Rounded to a millionth of a step, so that 0.7 ms is 7 steps of 0.1 ms in any precision."""
+    return np.round(np.maximum(time_ms, 0).astype(float) * steps_per_ms, 6)

@@ -1,0 +1,70 @@
+"""Synaptic currents. Arriving weights wait in a ring with a row for each coming step."""
+
+from typing import Any
+
+import numpy as np
+
+from izhi_core.engine.compiler import Stage, aligned_zeros, padded
+from izhi_core.models.maths import exp
+from izhi_core.models.synapses import Synapse
+
+
+def take_arrivals(step: int, level: np.ndarray, ring: np.ndarray) -> None:
+    """A pulse of one step, or a delta synapse's jump."""
+    arrived = ring[step % len(ring)]
+    for i in range(len(level)):
+        level[i], arrived[i] = arrived[i], 0.0
+
+
+def pulse(step: int, level: np.ndarray, ring: np.ndarray, width: int) -> None:
+    """Sums of float32 weights are exact in float64, so what is added is later taken away."""
+    arrived, expired = ring[step % len(ring)], ring[(step - width) % len(ring)]
+    for i in range(len(level)):
+        level[i] += arrived[i] - expired[i]
+        expired[i] = 0.0
+
+
+def exponential(step: int, level: np.ndarray, ring: np.ndarray, decay: float) -> None:
+    arrived = ring[step % len(ring)]
+    for i in range(len(level)):
+        level[i] = _flushed(level[i] * decay) + arrived[i]
+        arrived[i] = 0.0
+
+
+def alpha(
+    step: int, level: np.ndarray, ring: np.ndarray, decay: float, rise: np.ndarray, gain: float
+) -> None:
+    """The exact solution over a step of level' = (e·rise − level)/τ, rise' = −rise/τ."""
+    arrived = ring[step % len(ring)]
+    for i in range(len(level)):
+        level[i] = _flushed((level[i] + gain * rise[i]) * decay)
+        rise[i] = _flushed(rise[i] * decay) + arrived[i]
+        arrived[i] = 0.0
+
+
+def _flushed(current: float) -> float:
+    """Stop a decay before it reaches the subnormal numbers, which many CPUs handle slowly."""
+    return 0.0 if abs(current) < 1e-30 else current
+
+
+class Channel:
+    """All input of one kind of synapse to a group of neurons."""
+
+    def __init__(self, synapse: Synapse, size: int, longest_delay: int, steps_per_ms: int) -> None:
+        self.is_jump = synapse.kind == "delta"
+        # A current starts with the step after the delay. A jump ends the delay's last step.
+        self.lag = 0 if self.is_jump else 1
+        tau_steps = synapse.tau_ms * steps_per_ms
+        width = round(tau_steps) if synapse.kind == "pulse" else 1
+        rows = longest_delay + 1 + (width if width > 1 else 0)
+        self.ring = aligned_zeros((rows, padded(size)), float)
+        self.level = aligned_zeros((size,), float)
+        kernel: Any
+        decay = exp(-1 / tau_steps)
+        if synapse.kind == "alpha":
+            kernel = alpha, decay, aligned_zeros((size,), float), exp(1.0) / tau_steps
+        elif synapse.kind == "exponential":
+            kernel = exponential, decay
+        else:
+            kernel = (pulse, width) if width > 1 else (take_arrivals,)
+        self.stage = Stage(kernel[0], self.level, self.ring, *kernel[1:])

@@ -1,0 +1,109 @@
+"""Random input: currents that are redrawn at intervals, and Poisson spikes."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from izhi_core.engine.compiler import Stage, aligned_zeros
+from izhi_core.engine.random import (
+    Stream,
+    buffers,
+    fill_values,
+    fill_words,
+    normal_pair,
+    uniform_pair,
+)
+from izhi_core.models.stimuli import Noise, Poisson, RandomLevels
+
+_UNROLL = 16
+
+
+def redraw(
+    step: int,
+    level: np.ndarray,
+    offset: float,
+    scale: float,
+    pair: Any,
+    values: np.ndarray,
+    words: np.ndarray,
+    stream: Stream,
+    interval: int,
+    start: int,
+    stop: int,
+) -> None:
+    if step == stop:
+        for i in range(len(level)):
+            level[i] = 0.0
+    elif start <= step < stop and (step == start or step % interval == 0):
+        index = step // interval
+        if step == start or index & 3 == 0:
+            fill_values(index >> 2, values, words, pair, stream)
+        for i in range(len(level)):
+            level[i] = offset + scale * values[index & 3, i]
+
+
+def random_current(
+    source: Noise | RandomLevels, level: np.ndarray, stream: Stream, steps_per_ms: int
+) -> Stage:
+    """The stage that keeps `level` at the source's current."""
+    if isinstance(source, Noise):
+        pair, offset, scale = normal_pair, source.mean, source.sd
+    else:
+        pair, offset, scale = uniform_pair, source.low, source.high - source.low
+    real, on = level.dtype.type, source.steps(steps_per_ms)
+    timing = round(source.interval_ms * steps_per_ms), on.start, on.stop
+    drawn = real(offset), real(scale), pair, *buffers(len(level)), stream
+    return Stage(redraw, level, *drawn, *timing)
+
+
+def add_poisson(
+    step: int,
+    ring: np.ndarray,
+    weight: float,
+    least: int,
+    limits: np.ndarray,
+    counts: np.ndarray,
+    words: np.ndarray,
+    stream: Stream,
+    start: int,
+    stop: int,
+) -> None:
+    """A neuron's count is `least` plus the number of `limits` that its word exceeds."""
+    if not start <= step < stop:
+        return
+    if step == start or step & 3 == 0:
+        fill_words(step >> 2, words, stream)
+    for group in range(len(limits)):
+        for i in range(len(counts)):
+            count = counts[i] if group else np.int32(least)
+            for k in range(_UNROLL):
+                count = np.int32(count + (words[step & 3, i] > limits[group, k]))
+            counts[i] = count
+    arriving = ring[step % len(ring)]
+    for i in range(len(counts)):
+        arriving[i] += weight * counts[i]
+
+
+def poisson_limits(mean: float) -> tuple[int, np.ndarray]:
+    """The least count that 32 bits can give, and the cumulative distribution from there on."""
+    mode, reach = int(mean), int(8 * math.sqrt(mean)) + 16
+    least = max(mode - reach, 0)
+    above = np.cumprod(mean / np.arange(mode + 1, mode + reach))
+    below = np.cumprod(np.arange(mode, least, -1) / (mean or 1))[::-1]
+    cumulative = np.cumsum(np.concatenate([below, [1.0], above]))
+    limits = np.floor(cumulative / cumulative[-1] * 2.0**32)
+    useful = limits[(limits > 0) & (limits < 2**32 - 1)]
+    rows = np.full((max(1, -(-len(useful) // _UNROLL)), _UNROLL), 2**32 - 1, np.uint32)
+    rows.flat[: len(useful)] = useful
+    return least + int((limits == 0).sum()), rows
+
+
+def poisson_spikes(
+    source: Poisson, ring: np.ndarray, size: int, stream: Stream, steps_per_ms: int
+) -> Stage:
+    on = source.steps(steps_per_ms)
+    table = poisson_limits(source.rate_hz / (1000 * steps_per_ms))
+    scratch = aligned_zeros((size,), np.int32), buffers(size)[1]
+    weight = float(np.float32(source.weight))
+    return Stage(add_poisson, ring, weight, *table, *scratch, stream, on.start, on.stop)

@@ -1,0 +1,55 @@
+"""One step of length `dt` for any model: `f` is its derivative, and `y` begins with v."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from izhi_core.engine.intrinsics import moved
+
+# Exact in float32, and so they leave a step in whichever precision it has.
+HALF, ONE, TWO, SIX = np.float32(0.5), np.float32(1), np.float32(2), np.float32(6)
+
+
+def euler(f: Any, y: Any, current: float, p: Any, dt: float) -> Any:
+    return moved(y, dt, f(y, current, p))
+
+
+def step_v(f: Any, y: Any, current: float, p: Any, dt: float) -> Any:
+    return euler(f, y, current, p, dt)[:1] + y[1:]
+
+
+def step_others(f: Any, y: Any, current: float, p: Any, dt: float) -> Any:
+    return y[:1] + euler(f, y, current, p, dt)[1:]
+
+
+def v_first(f: Any, y: Any, current: float, p: Any, dt: float) -> Any:
+    return step_others(f, step_v(f, y, current, p, dt), current, p, dt)
+
+
+def u_first(f: Any, y: Any, current: float, p: Any, dt: float) -> Any:
+    return step_v(f, step_others(f, y, current, p, dt), current, p, dt)
+
+
+def izhikevich2003(f: Any, y: Any, current: float, p: Any, dt: float) -> Any:
+    y = step_v(f, y, current, p, HALF * dt)
+    y = step_v(f, y, current, p, HALF * dt)
+    return step_others(f, y, current, p, dt)
+
+
+def rk2(f: Any, y: Any, current: float, p: Any, dt: float) -> Any:
+    """The midpoint method."""
+    return moved(y, dt, f(euler(f, y, current, p, HALF * dt), current, p))
+
+
+def rk4(f: Any, y: Any, current: float, p: Any, dt: float) -> Any:
+    k1 = f(y, current, p)
+    k2 = f(moved(y, HALF * dt, k1), current, p)
+    k3 = f(moved(y, HALF * dt, k2), current, p)
+    k4 = f(moved(y, dt, k3), current, p)
+    return moved(y, dt / SIX, moved(moved(moved(k1, TWO, k2), TWO, k3), ONE, k4))
+
+
+INTEGRATORS: dict[str, Callable[..., Any]] = {
+    each.__name__: each for each in (izhikevich2003, euler, v_first, u_first, rk2, rk4)
+}

@@ -1,0 +1,49 @@
+"""Voltages, sampled before the reset and capped at the peak."""
+
+from typing import Any
+
+import numpy as np
+
+from izhi_core.engine.intrinsics import at, float64_bits
+from izhi_core.engine.neurons import Cells, input_current
+
+# Adding this leaves v in the low bits as a whole number of `VOLTAGE_QUANTUM`. Sums of whole
+# numbers do not depend on their order, so they can be vectorised and split among threads.
+_SHIFT = 1.5 * 2.0**28
+VOLTAGE_QUANTUM = 2.0**-24
+
+
+def sample_voltage(
+    step: int,
+    v: np.ndarray,
+    peak: Any,
+    sums_over_neurons: np.ndarray,
+    moments: np.ndarray,
+    transient_ms: int,
+    steps_per_ms: int,
+) -> None:
+    """At each whole ms: the group's summed v and, after the transient, each neuron's Σv and Σv²."""
+    if (step + 1) % steps_per_ms:
+        return
+    sample = step // steps_per_ms
+    counts = sample >= transient_ms
+    total = 0
+    for i in range(len(v)):
+        capped = np.float64(v[i] if v[i] < at(peak, i) else at(peak, i))
+        total += float64_bits(capped + _SHIFT)
+        if counts:
+            moments[0, i] += capped
+            moments[1, i] += capped * capped
+    sums_over_neurons[sample] = total - len(v) * float64_bits(_SHIFT)
+
+
+def sample_traces(
+    step: int, cells: Cells, peak: Any, neurons: np.ndarray, traces: np.ndarray
+) -> None:
+    """traces[neuron, variable, k] holds the value at the start of step k; the current is last."""
+    for row, i in enumerate(neurons):
+        traces[row, -1, step] = input_current(step, cells, i)
+        if step + 1 < traces.shape[2]:
+            for variable, value in enumerate(at(cells.state, i)):
+                traces[row, variable, step + 1] = value
+            traces[row, 0, step + 1] = min(cells.state[0][i], at(peak, i))

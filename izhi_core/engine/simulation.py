@@ -1,0 +1,125 @@
+"""One run: its threads, the loop over steps, and what it has recorded."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from izhi_core.engine.build import Group
+from izhi_core.engine.compiler import Stage
+from izhi_core.engine.intrinsics import call_stage
+from izhi_core.engine.random import Seeds
+from izhi_core.engine.recording import VOLTAGE_QUANTUM
+from izhi_core.engine.spikes import NEVER, SpikeLogs, Spikes, wait_for_all
+from izhi_core.models.network import EVERYONE, Network
+
+_SEGMENT_UPDATES = 2**22  # neurons × steps between two returns to Python, which bounds the log
+_SEGMENT_STEPS = 2**16
+
+
+class Voltages(NamedTuple):
+    """Rows follow `Network.neurons`, and for traces `Network.record_neurons`."""
+
+    mean: np.ndarray  # population × ms
+    variance: np.ndarray  # for each population, the mean over its neurons of Var_t(v)
+    traces: dict[str, np.ndarray]  # for each variable, neuron × step
+
+
+def run_stages(first_step: int, stages: np.ndarray, length: np.ndarray) -> None:
+    for step in range(first_step, first_step + length[0]):
+        for k in range(len(stages)):
+            call_stage(stages[k, 0], step, stages[k, 1])
+
+
+class Simulation:
+    """Build a network. Iterate over `spikes()` to run it, then read `voltages()`."""
+
+    def __init__(self, network: Network, seed: int, replicate: int, threads: int = 1) -> None:
+        self.network = network
+        self.n_steps = network.duration_ms * network.steps_per_ms
+        size = network.n_neurons
+        self.threads = threads = max(1, min(threads, size))
+        # A power of two, so that kernels find their place in a segment with a mask.
+        most = min(max(_SEGMENT_UPDATES // size, 1), _SEGMENT_STEPS, 2 * self.n_steps - 1)
+        self._segment = 1 << (most.bit_length() - 1)
+        self._length = np.zeros(1, np.int64)
+        self._logs = SpikeLogs(threads, -(-size // threads) * self._segment, network.steps_per_ms)
+        self._seeds = Seeds(seed, replicate)
+        self._failed_step = NEVER
+        self._pool = ThreadPoolExecutor(threads - 1) if threads > 1 else None
+        built = self._on_each_thread(self._build)
+        self.groups = [group for groups, _, _ in built for group in groups]
+        self._loops = [loop for _, loop, _ in built]
+        self._stages = [stages for _, _, stages in built]  # the loops hold only their addresses
+
+    @property
+    def diverged(self) -> bool:
+        return self._failed_step != NEVER
+
+    def spikes(self) -> Iterator[Spikes]:
+        """Run, yielding the spikes in time order, a piece at a time. Stop early on divergence."""
+        in_order = self.threads == 1 and self.network.reset_style != "interpolated"
+        for first in range(0, self.n_steps, self._segment):
+            steps = range(first, min(first + self._segment, self.n_steps))
+            self._length[0] = len(steps)
+            for group in self.groups:
+                group.prepare(steps)
+            self._on_each_thread(lambda thread: self._loops[thread](first))  # noqa: B023
+            piece = self._logs.drain(in_order=in_order)
+            self._failed_step = int(self._logs.failed.min())
+            if self.diverged:
+                valid = piece.time_ms <= self._failed_step / self.network.steps_per_ms
+                yield Spikes(piece.time_ms[valid], piece.neuron[valid])
+                return
+            yield piece
+        if not all(np.isfinite(each).all() for group in self.groups for each in group.cells.state):
+            self._failed_step = self.n_steps - 1
+
+    def voltages(self) -> Voltages:
+        network = self.network
+        mean = np.full((len(network.neurons), network.duration_ms), np.nan, np.float32)
+        variance = np.full(len(network.neurons), np.nan)
+        for row, (name, members) in enumerate(network.neurons.items()):
+            if groups := [group for group in self.groups if name in (group.name, EVERYONE)]:
+                sums = sum(group.voltage_sums for group in groups)
+                mean[row] = sums * (VOLTAGE_QUANTUM / len(members))
+                if not self.diverged:
+                    moments = np.hstack([each.moments[:, : len(each.members)] for each in groups])
+                    first, second = moments / (network.duration_ms - network.transient_ms)
+                    # cumsum adds in one fixed order, where sum follows the vector width.
+                    variance[row] = np.cumsum(second - first * first)[-1] / len(members)
+        mean[:, self._failed_step // network.steps_per_ms :] = np.nan
+        return Voltages(mean, variance, self._traces())
+
+    def _traces(self) -> dict[str, np.ndarray]:
+        chosen = self.network.record_neurons
+        traces: dict[str, np.ndarray] = {}
+        for group in (group for group in self.groups if group.traced):
+            for column, name in enumerate([*group.model.variables, "current"]):
+                if name not in traces:
+                    traces[name] = np.full((len(chosen), self.n_steps), np.nan)
+                traces[name][np.searchsorted(chosen, group.traced)] = group.traces[:, column]
+                traces[name][:, self._failed_step + 1 :] = np.nan
+        return traces
+
+    def _build(self, thread: int) -> tuple[list[Group], Stage, list[Stage]]:
+        network, logs = self.network, self._logs
+        start, stop = (network.n_neurons * k // self.threads for k in (thread, thread + 1))
+        groups = []
+        for name in network.populations:
+            everyone = network.neurons[name]
+            if members := range(max(start, everyone.start), min(stop, everyone.stop)):
+                groups.append(Group(network, name, members, self._seeds, logs, thread, self._segment))
+        stages = [stage for group in groups for stage in group.stages]
+        if self.threads > 1:
+            stages.append(Stage(wait_for_all, logs.marks, thread))
+        stages += [stage for group in groups for stage in group.deliveries]
+        table = np.array([stage.addresses for stage in stages], np.int64)
+        return groups, Stage(run_stages, table, self._length), stages
+
+    def _on_each_thread(self, work: Callable[[int], Any]) -> list[Any]:
+        if self._pool is None:
+            return [work(0)]
+        others = [self._pool.submit(work, thread) for thread in range(1, self.threads)]
+        return [work(0), *(future.result() for future in others)]

@@ -1,0 +1,210 @@
+"""Drawing a projection's synapses onto one group of target neurons.
+
+A synapse's numbers depend on its source and target alone, so neither the way that it is stored
+nor the split of the targets among threads changes anything.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from izhi_core.engine.compiler import aligned_zeros, call, padded
+from izhi_core.engine.random import (
+    Seeds,
+    Stream,
+    buffers,
+    fill_values,
+    log_uniform,
+    standard_form,
+    uniform_pair,
+    words_for,
+)
+from izhi_core.files.numbers import read_matrix
+from izhi_core.models.distributions import Drawn
+from izhi_core.models.synapses import Projection
+
+
+class Link(NamedTuple):
+    """A projection onto some of its targets."""
+
+    projection: Projection
+    sources: range
+    targets: range
+    first_target: int  # of the whole target population
+    seeds: Seeds
+    twin: int  # how many earlier projections join the same two populations
+
+    def stream(self, purpose: str) -> Stream:
+        return self.seeds.stream(f"{purpose} {self.twin}", self.targets.start)
+
+
+class Rows(NamedTuple):
+    """Source s has the synapses starts[s] to starts[s + 1], by rising target."""
+
+    starts: np.ndarray
+    targets: np.ndarray
+    weights: Any  # one for each synapse, or one for all
+    delays: Any  # likewise, in steps
+
+
+def fill_dense(
+    first_source: int,
+    weights: np.ndarray,
+    pair: Any,
+    offset: float,
+    scale: float,
+    values: np.ndarray,
+    words: np.ndarray,
+    stream: Stream,
+) -> None:
+    for row in range(len(weights)):
+        source = first_source + row
+        if row == 0 or source & 3 == 0:
+            fill_values(source >> 2, values, words, pair, stream)
+        for i in range(weights.shape[1]):
+            weights[row, i] = offset + scale * values[source & 3, i]
+
+
+def dense_weights(link: Link) -> np.ndarray:
+    """A row for each source. The columns past the last target are padding."""
+    weight, size = link.projection.weight, len(link.targets)
+    form = standard_form(weight) if isinstance(weight, Drawn) else (uniform_pair, weight, 0.0)
+    weights = aligned_zeros((len(link.sources), padded(size)), np.float32, clear=False)
+    call(fill_dense, link.sources.start, weights, *form, *buffers(size), link.stream("weight"))
+    return weights
+
+
+def _fill_run(words: np.ndarray, count: int, stream: Stream, target: int, block: int) -> None:
+    for b in range((count + 3) >> 2):
+        words[0, b], words[1, b], words[2, b], words[3, b] = words_for(stream, target, block + b)
+
+
+def by_in_degree(
+    target: int, chosen: np.ndarray, taken: np.ndarray, words: np.ndarray, stream: Stream, k: int
+) -> int:
+    """Floyd's algorithm: k distinct sources from k random words."""
+    _fill_run(words, k, stream, target, 0)
+    for j in range(k):
+        top = np.uint64(len(taken) - k + j)
+        source = (np.uint64(words[j & 3, j >> 2]) * (top + np.uint64(1))) >> np.uint64(32)
+        source = top if taken[source] else source
+        taken[source], chosen[j] = 1, source
+    for j in range(k):
+        taken[chosen[j]] = 0
+    return k
+
+
+def by_probability(
+    target: int, chosen: np.ndarray, taken: np.ndarray, words: np.ndarray, stream: Stream, gap: float
+) -> int:
+    """Skip a geometric number of sources each time, rather than ask every one."""
+    count, source = 0, -1
+    while True:
+        if count & 31 == 0:
+            _fill_run(words, 32, stream, target, count >> 2)
+        source += 1 + int(min(-gap * log_uniform(words[count & 3, (count & 31) >> 2]), 2.0**40))
+        if source >= len(taken):
+            return count
+        chosen[count] = source
+        count += 1
+
+
+def place_synapses(
+    n_targets: int,
+    cursors: np.ndarray,
+    targets: Any,
+    rule: Any,
+    scratch: Any,
+    stream: Stream,
+    setting: Any,
+) -> None:
+    """Advance each source's cursor by its synapses, and write them if `targets` is given."""
+    chosen, taken, words = scratch
+    for target in range(n_targets):
+        for j in range(rule(target, chosen, taken, words, stream, setting)):
+            source = chosen[j]
+            if targets is not None:
+                targets[cursors[source]] = target
+            cursors[source] += 1
+
+
+def fill_sparse(
+    first_source: int,
+    values: np.ndarray,
+    starts: np.ndarray,
+    targets: np.ndarray,
+    pair: Any,
+    offset: float,
+    scale: float,
+    stream: Stream,
+) -> None:
+    """The numbers that `fill_dense` would give to the same sources and targets."""
+    for row in range(len(starts) - 1):
+        source = first_source + row
+        ends = starts[row], starts[row + 1]
+        own_values, own_targets = values[ends[0] : ends[1]], targets[ends[0] : ends[1]]
+        for k in range(len(own_values)):
+            w0, w1, w2, w3 = words_for(stream, own_targets[k], source >> 2)
+            even, odd = pair(w2 if source & 2 else w0, w3 if source & 2 else w1)
+            own_values[k] = offset + scale * (odd if source & 1 else even)
+
+
+def sparse_rows(link: Link, steps_per_ms: int) -> Rows:
+    projection = link.projection
+    weight, delay = projection.weight, projection.delay_ms
+    weights: Any
+    if projection.matrix:
+        starts, targets, weights = _from_matrix(link)
+    else:
+        starts, targets = _from_rule(link)
+
+    def drawn(dtype: Any, purpose: str, *form: Any) -> np.ndarray:
+        values = np.empty(len(targets), dtype)
+        call(fill_sparse, link.sources.start, values, starts, targets, *form, link.stream(purpose))
+        return values
+
+    if isinstance(weight, Drawn):
+        weights = drawn(np.float32, "weight", *standard_form(weight))
+    elif not projection.matrix:
+        weights = np.float32(weight)
+    low, high = (ms * steps_per_ms for ms in projection.delay_range_ms)
+    if isinstance(delay, Drawn):
+        return Rows(
+            starts, targets, weights, drawn(np.uint16, "delay", uniform_pair, low + 0.5, high - low)
+        )
+    return Rows(starts, targets, weights, round(low))
+
+
+def _index_type(link: Link) -> Any:
+    return np.uint16 if len(link.targets) <= 2**16 else np.uint32
+
+
+def _from_rule(link: Link) -> tuple[np.ndarray, np.ndarray]:
+    n, k, p = len(link.sources), link.projection.in_degree, link.projection.probability
+    rule: Callable[..., int]
+    if k is not None:
+        rule, setting = by_in_degree, k
+    else:
+        # Rounded, because C libraries differ in the last bit of a logarithm.
+        gap = 0.0 if p in (None, 1) else -1 / math.log1p(-max(p or 0, 1e-30))
+        rule, setting = by_probability, float(np.float32(gap))  # type: ignore[assignment]
+    words = np.empty((4, (k or 0) // 4 + 8), np.uint32)
+    scratch = np.empty(n, np.uint32), np.zeros(n, np.uint8), words
+    how = rule, scratch, link.stream(f"wiring from {link.sources.start}"), setting
+    starts = np.zeros(n + 1, np.uint64)
+    call(place_synapses, len(link.targets), starts[1:], None, *how)
+    np.cumsum(starts, out=starts)
+    targets = np.empty(int(starts[-1]), _index_type(link))
+    call(place_synapses, len(link.targets), starts[:-1].copy(), targets, *how)
+    return starts, targets
+
+
+def _from_matrix(link: Link) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    first = link.targets.start - link.first_target
+    matrix = read_matrix(link.projection.matrix).values[:, first : first + len(link.targets)]  # type: ignore[arg-type]
+    sources, targets = np.nonzero(matrix)
+    starts = np.searchsorted(sources, np.arange(len(matrix) + 1)).astype(np.uint64)
+    weights = (matrix[sources, targets] * link.projection.weight).astype(np.float32)
+    return starts, targets.astype(_index_type(link)), weights

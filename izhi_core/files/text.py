@@ -1,0 +1,73 @@
+"""Bytes to text, and text to numbers."""
+
+import codecs
+import re
+import unicodedata
+from collections.abc import Callable
+from functools import lru_cache, wraps
+from pathlib import Path
+from typing import TypeVar
+
+from izhi_core.errors import IzhiError
+
+T = TypeVar("T")
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_INTEGER = re.compile(r"[-+]?[0-9]{1,30}")
+_DECIMAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+
+
+def read_text(path: Path, *, max_mb: float) -> str:
+    """Decode UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ending."""
+    try:
+        if path.stat().st_size > max_mb * 2**20:
+            raise IzhiError(f"{path}: larger than the limit of {max_mb:g} MB. Split it.")
+        data = path.read_bytes()
+    except OSError as error:
+        raise IzhiError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    for encoding in _candidate_encodings(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeError:
+            continue
+        if "\0" not in text:
+            text = re.sub(r"\r+\n|\r", "\n", text).rstrip("\x1a")
+            return unicodedata.normalize("NFC", text.replace("\xa0", " ").replace("\ufeff", ""))
+    raise IzhiError(f"{path}: not a text file. Save it as UTF-8 text.")
+
+
+def _candidate_encodings(data: bytes) -> list[str]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return [encoding]
+    if b"\0" in data:
+        return ["utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le"]
+    return ["utf-8", "cp1252"]
+
+
+def parse_scalar(text: str) -> int | float | bool | str:
+    """Read a number (`1e-3` is one, `010` is ten) or a truth value. Other text stays text."""
+    text = text.strip()
+    number = text.replace("−", "-")
+    if _INTEGER.fullmatch(number):
+        return int(number)
+    if _DECIMAL.fullmatch(number):
+        return float(number)
+    return {"true": True, "false": False}.get(text.lower(), text)
+
+
+def cached_until_edited(read: Callable[[Path], T]) -> Callable[[Path], T]:
+    """Remember what `read` made of a file, as every run of a study may refer to the same one."""
+    cached = lru_cache(maxsize=64)(lambda path, _stamp: read(path))
+
+    @wraps(read)
+    def lookup(path: Path) -> T:
+        status = path.stat()
+        return cached(path, (status.st_mtime_ns, status.st_size))
+
+    return lookup

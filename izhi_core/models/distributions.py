@@ -1,0 +1,34 @@
+"""Values that are fixed, or drawn for each neuron or synapse."""
+
+from typing import Annotated, Any
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from izhi_core.errors import IzhiError
+from izhi_core.schema import NonNegative, Number, Settings
+
+
+class Drawn(Settings):
+    """A distribution. Give exactly one of the keys."""
+
+    uniform: tuple[Number, Number] | None = None
+    """[from, to]."""
+    normal: tuple[Number, NonNegative] | None = None
+    """[mean, standard deviation]."""
+    of_r: Annotated[list[Number], Field(min_length=1)] | None = None
+    """[c0, c1, c2, …] for c0 + c1·r + c2·r² + …, with the neuron's one r from U[0,1)."""
+
+    @model_validator(mode="after")
+    def _only_one(self) -> "Drawn":
+        if (self.uniform, self.normal, self.of_r).count(None) != 2:
+            raise IzhiError("give exactly one of uniform, normal and of_r.")
+        return self
+
+
+def _form(value: Any) -> str:
+    return "drawn" if isinstance(value, dict | Drawn) else "fixed"
+
+
+Value = Annotated[
+    Annotated[Number, Tag("fixed")] | Annotated[Drawn, Tag("drawn")], Discriminator(_form)
+]

@@ -1,0 +1,233 @@
+"""The general description of a run. Every preset is turned into this."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, Field, ValidationInfo, field_serializer, model_validator
+
+from izhi_core.errors import Key, SettingError, unknown
+from izhi_core.files.numbers import read_matrix
+from izhi_core.files.python import load_module
+from izhi_core.models.distributions import Drawn, Value
+from izhi_core.models.fixed_points import resting_state
+from izhi_core.models.neuron import SPLIT_INTEGRATORS, Model
+from izhi_core.models.registry import MODELS, find_cell_type, find_model
+from izhi_core.models.stimuli import Noise, Poisson, RandomLevels, Stimuli, summed_current
+from izhi_core.models.synapses import Projection
+from izhi_core.models.timing import MAX_STEPS_PER_MS, Timing, check_step
+from izhi_core.schema import Count, Number, Settings, find_file, under
+
+EVERYONE = "all"
+MAX_NEURONS = 100_000_000
+MAX_DELAY_STEPS = 60_000
+
+
+def _model_name(name: str, info: ValidationInfo) -> str:
+    return str(find_file(name, info)) if name.endswith(".py") else name.strip().lower()
+
+
+class Population(Settings):
+    """Neurons of one model."""
+
+    size: Count
+    """How many neurons."""
+    model: Annotated[str, AfterValidator(_model_name)] | None = None
+    """A model's name, or a Python file that defines one. Default: izhikevich."""
+    cell_type: str | None = None
+    """A named set of parameters."""
+    parameters: dict[str, Value] = {}
+    """The model's parameters and starting values (`v0`, `u0`, …). `v0` may be `rest`."""
+    current: Number = 0
+    """A constant input current."""
+    stimulus: Stimuli = []
+    """Further inputs."""
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _resolve(cls, data: Any, validate: Any) -> Any:
+        """Spell out the cell type and the resting state, and drop what is at its default."""
+        given = data.get("parameters") if isinstance(data, dict) else None
+        at_rest = isinstance(given, dict) and str(given.get("v0")).strip().lower() == "rest"
+        if at_rest:
+            data = {**data, "parameters": {k: v for k, v in data["parameters"].items() if k != "v0"}}
+        self = validate(data)
+        if self.cell_type is not None:
+            self.model, typical = find_cell_type(self.cell_type.strip(), self.model)
+            self.parameters, self.cell_type = typical | self.parameters, None
+        self.model = self.model or "izhikevich"
+        self._check_parameters()
+        if at_rest:
+            self._start_at_rest()
+        defaults = self._defaults()
+        self.parameters = {k: v for k, v in self.parameters.items() if v != defaults.get(k)}
+        return self
+
+    @field_serializer("model")
+    def _by_content(self, model: str) -> str:
+        return model if model in MODELS else load_module(Path(model)).__name__
+
+    @property
+    def equations(self) -> Model:
+        return find_model(str(self.model))
+
+    @property
+    def is_fixed(self) -> bool:
+        return not any(isinstance(value, Drawn) for value in self.parameters.values())
+
+    def _defaults(self) -> dict[str, float]:
+        model, given = self.equations, self.parameters
+        starts = {}
+        if self.is_fixed and not given.keys() <= {*model.parameters, "v0"}:
+            state = model.initial(given.get("v0", model.v0), model.pack(given))  # type: ignore[arg-type]
+            starts = {f"{name}0": x for name, x in zip(model.variables, state, strict=True)}
+        return {**model.defaults, **starts, "v0": model.v0}
+
+    def _check_parameters(self) -> None:
+        model = self.equations
+        for name, value in self.parameters.items():
+            key = ("parameters", name)
+            if name not in model.settable:
+                raise SettingError(key, unknown("parameter", name, sorted(model.settable)))
+            if name in model.parameters and not isinstance(value, Drawn):
+                if model.parameters[name].positive and value <= 0:
+                    raise SettingError(key, f"{name} is {value:g}. It should be greater than 0.")
+                if name == "refractory_ms" and value < 0:
+                    raise SettingError(key, f"{name} is {value:g}. It should be 0 or more.")
+
+    def _start_at_rest(self) -> None:
+        model, key = self.equations, ("parameters", "v0")
+        if not self.is_fixed:
+            raise SettingError(key, "v0: rest needs fixed parameters. Give v0 as a number.")
+        current = float(summed_current(self.current, self.stimulus, range(1), MAX_STEPS_PER_MS)[0])
+        state = resting_state(model, model.pack(self.parameters), current)
+        if state is None:
+            raise SettingError(
+                key,
+                f"this cell has no resting state at its initial current of {current:g}. "
+                "Give v0 as a number, or start the current later with a step stimulus.",
+            )
+        starts = {f"{name}0": x for name, x in zip(model.variables, state, strict=True)}
+        self.parameters = {**starts, **self.parameters, "v0": state[0]}
+
+
+class Network(Timing):
+    """Your own populations and projections. Neurons are numbered by population name, A to Z."""
+
+    populations: Annotated[dict[str, Population], Field(min_length=1)]
+    """By name."""
+    projections: dict[str, Projection] = {}
+    """By name."""
+
+    @model_validator(mode="after")
+    def _resolve(self) -> "Network":
+        # Sorted, so that the order of keys in a file changes neither numbering nor rounding.
+        self.populations = dict(sorted(self.populations.items()))
+        self.projections = dict(sorted(self.projections.items()))
+        self.record_neurons = sorted(set(self.record_neurons))
+        models = [population.equations for population in self.populations.values()]
+        preferred = {model.integrator for model in models}
+        if self.integrator is None:
+            self.integrator = preferred.pop() if len(preferred) == 1 else "rk2"  # type: ignore[assignment]
+        self.dt_ms = self.dt_ms or float(min(model.dt_ms for model in models))
+        self._check_sizes()
+        for population, model in zip(self.populations.values(), models, strict=True):
+            self._check_methods(str(population.model), model)
+        check_step(self.dt_ms, self._intervals())
+        for name, projection in self.projections.items():
+            with under("projections", name):
+                self._check_projection(projection)
+        return self
+
+    def network(self, folder: Path | None = None) -> "Network":
+        return self
+
+    @property
+    def steps_per_ms(self) -> int:
+        return round(1 / (self.dt_ms or 1))
+
+    @property
+    def n_neurons(self) -> int:
+        return sum(population.size for population in self.populations.values())
+
+    @cached_property
+    def neurons(self) -> dict[str, range]:
+        """Each population's neuron numbers, then those of `all`."""
+        ranges, first = {}, 0
+        for name, population in self.populations.items():
+            ranges[name] = range(first, first + population.size)
+            first += population.size
+        return ranges | {EVERYONE: range(first)}
+
+    def _check_sizes(self) -> None:
+        if self.transient_ms >= self.duration_ms:
+            raise SettingError(
+                "transient_ms" if self.transient_ms != 200 else "duration_ms",
+                f"transient_ms ({self.transient_ms}) leaves nothing of duration_ms "
+                f"({self.duration_ms}) to measure. Shorten transient_ms or lengthen the run.",
+            )
+        if EVERYONE in self.populations and len(self.populations) > 1:
+            message = f"'{EVERYONE}' stands for the whole network. Rename this population."
+            raise SettingError(("populations", EVERYONE), message)
+        count = self.n_neurons
+        if not 0 < count <= MAX_NEURONS:
+            message = f"the network has {count:,} neurons. Give it 1 to {MAX_NEURONS:,}."
+            raise SettingError("populations", message)
+        if self.record_neurons and self.record_neurons[-1] >= count:
+            message = f"there is no neuron {self.record_neurons[-1]}. Choose from 0 to {count - 1}."
+            raise SettingError("record_neurons", message)
+
+    def _check_methods(self, name: str, model: Model) -> None:
+        if self.integrator in SPLIT_INTEGRATORS and len(model.variables) == 1:
+            raise SettingError(
+                "integrator",
+                f"integrator '{self.integrator}' does not apply to model '{name}', "
+                "which has one variable. Use euler, rk2 or rk4.",
+            )
+        if self.reset_style == "hold_peak" and model.reset is None:
+            raise SettingError(
+                "reset_style",
+                f"reset_style 'hold_peak' does not apply to model '{name}', which has no reset. "
+                "Use immediate or interpolated.",
+            )
+
+    def _intervals(self) -> dict[Key, tuple[str, float]]:
+        intervals: dict[Key, tuple[str, float]] = {}
+        for name, population in self.populations.items():
+            for i, each in enumerate(population.stimulus):
+                key = ("populations", name, "stimulus", i)
+                if isinstance(each, Noise | RandomLevels):
+                    intervals[*key, "interval_ms"] = "the noise interval", each.interval_ms
+                elif isinstance(each, Poisson) and each.synapse.kind == "pulse":
+                    intervals[*key, "synapse"] = "the pulse", each.synapse.tau_ms
+        for name, projection in self.projections.items():
+            if projection.synapse.kind == "pulse":
+                intervals["projections", name, "synapse"] = "the pulse", projection.synapse.tau_ms
+            if not isinstance(projection.delay_ms, Drawn):
+                intervals["projections", name, "delay_ms"] = "the delay", projection.delay_ms
+        return intervals
+
+    def _check_projection(self, projection: Projection) -> None:
+        for end in ("source", "target"):
+            if (name := getattr(projection, end)) not in self.populations:
+                raise SettingError(end, unknown("population", name, self.populations))
+        shape = self.populations[projection.source].size, self.populations[projection.target].size
+        if (projection.in_degree or 0) > shape[0]:
+            raise SettingError(
+                "in_degree",
+                f"in_degree is {projection.in_degree}, but '{projection.source}' has only "
+                f"{shape[0]} neurons. Lower it.",
+            )
+        if projection.matrix and (found := read_matrix(projection.matrix).values.shape) != shape:
+            raise SettingError(
+                "matrix",
+                f"{projection.matrix.name} has {found[0]} rows and {found[1]} columns. "
+                f"Give it {shape[0]} rows (sources) and {shape[1]} columns (targets).",
+            )
+        shortest, longest = (ms * self.steps_per_ms for ms in projection.delay_range_ms)
+        if projection.synapse.kind == "delta" and shortest < 1 - 1e-9:
+            message = f"a delta synapse needs a delay. Set delay_ms to {self.dt_ms:g} or more."
+            raise SettingError("delay_ms", message)
+        if longest > MAX_DELAY_STEPS:
+            message = f"delay_ms is over {MAX_DELAY_STEPS:,} steps. Shorten it or raise dt_ms."
+            raise SettingError("delay_ms", message)

@@ -1,0 +1,73 @@
+"""What a neuron model consists of."""
+
+from collections import namedtuple
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+State = tuple[float, ...]
+
+SPLIT_INTEGRATORS = ("izhikevich2003", "v_first", "u_first")
+
+
+class Parameter(NamedTuple):
+    default: float
+    unit: str = ""
+    meaning: str = ""
+    positive: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A neuron's equations, as plain Python functions that the engine compiles.
+
+    `p` holds one neuron's parameters as attributes. A state is a tuple in the order of
+    `variables`, which maps names to units and begins with the voltage `v`.
+
+    derivative(state, current, p): the state's rate of change, per ms.
+    initial(v, p): the state that goes with a starting voltage.
+    reset(state, p): the state after a spike. Without it, each upward crossing is one spike.
+    threshold: the name of the parameter that `v` has to reach.
+
+    A parameter named `refractory_ms` holds the state still for that long after a reset.
+    """
+
+    variables: Mapping[str, str]
+    parameters: Mapping[str, Parameter]
+    derivative: Callable[[Any, float, Any], State]
+    initial: Callable[[float, Any], State]
+    v0: float
+    reset: Callable[[Any, Any], State] | None = None
+    threshold: str = "v_threshold"
+    integrator: str = "rk4"
+    dt_ms: float = 0.1
+    current_unit: str = ""
+    source: str = ""
+    cell_types: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if next(iter(self.variables), None) != "v":
+            raise ValueError("the first variable must be called 'v'")
+        if self.threshold not in self.parameters:
+            raise ValueError(f"the threshold '{self.threshold}' must be one of the parameters")
+        for name in (*self.variables, *self.parameters):
+            if name != name.lower():
+                raise ValueError(f"write '{name}' in lower case, as study files ignore case")
+
+    @cached_property
+    def defaults(self) -> dict[str, float]:
+        return {name: float(each.default) for name, each in self.parameters.items()}
+
+    @cached_property
+    def settable(self) -> frozenset[str]:
+        """The parameters, and each variable's starting value: `v0`, `u0` and so on."""
+        return frozenset([*self.parameters, *(f"{name}0" for name in self.variables)])
+
+    @cached_property
+    def _holder(self) -> Any:
+        return namedtuple("Parameters", self.parameters)
+
+    def pack(self, values: Mapping[str, Any]) -> Any:
+        """The `p` that the equations take, with defaults for what `values` lacks."""
+        return self._holder(*[values.get(name, each) for name, each in self.defaults.items()])

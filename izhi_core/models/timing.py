@@ -1,0 +1,68 @@
+"""The settings that every preset shares, and time as whole steps."""
+
+import math
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from izhi_core.errors import Key, SettingError
+from izhi_core.schema import AnyCase, Count, OneOrMore, Positive, PositiveCount, Settings
+
+Integrator = Annotated[
+    Literal["izhikevich2003", "euler", "v_first", "u_first", "rk2", "rk4"], AnyCase
+]
+MAX_STEPS_PER_MS = 100_000
+
+
+class Timing(Settings):
+    dt_ms: Positive | None = None
+    """The integrator's step. It must divide 1 ms and every interval. Default: the model's."""
+    duration_ms: PositiveCount = 1000
+    """Length of a run."""
+    transient_ms: Count = 200
+    """Measures skip this opening time; the stored spikes do not."""
+    integrator: Integrator | None = None
+    """How a step is taken. Default: the model's."""
+    reset_style: Annotated[Literal["immediate", "hold_peak", "interpolated"], AnyCase] = "immediate"
+    """What happens when v reaches the threshold."""
+    precision: Annotated[Literal["float64", "float32"], AnyCase] = "float64"
+    """Of the neurons' state and parameters."""
+    frozen: Annotated[Literal["nothing", "network", "noise"], AnyCase] = "nothing"
+    """The random part that every replicate takes from replicate 0."""
+    record_neurons: Annotated[list[Count], OneOrMore, Field(max_length=1000)] = []
+    """Neurons whose variables and input current are stored at every step."""
+
+    @classmethod
+    def _key_noun(cls) -> str:
+        return "parameter"
+
+
+def is_whole(number: float) -> bool:
+    return abs(number - round(number)) <= 1e-9 * max(abs(number), 1e-3)
+
+
+def check_step(dt_ms: float, intervals: dict[Key, tuple[str, float]]) -> None:
+    """Refuse a step that does not divide 1 ms and each (name, length) of `intervals`."""
+    if dt_ms < 1 / MAX_STEPS_PER_MS:
+        raise SettingError("dt_ms", f"dt_ms is {dt_ms:g}. Use {1 / MAX_STEPS_PER_MS:g} or more.")
+    every = {("dt_ms",): ("the 1 ms at which v is sampled", 1.0), **intervals}
+    for key, (name, length) in every.items():
+        if not is_whole(length / dt_ms):
+            steps = _nearest_steps(dt_ms, [length for _, length in every.values()])
+            advice = f"The nearest steps that do: {steps}." if steps else "Use a rounder interval."
+            what = name if key == ("dt_ms",) else f"{name} of {length:g} ms"
+            raise SettingError(key, f"dt_ms {dt_ms:g} does not divide {what}. {advice}")
+
+
+def _nearest_steps(dt_ms: float, lengths: list[float]) -> str:
+    # Only steps that can be typed exactly: 1 ms over a product of twos and fives.
+    counts = sorted(2**twos * 5**fives for twos in range(11) for fives in range(8))
+    counts = [n for n in counts if n <= MAX_STEPS_PER_MS and all(is_whole(n * x) for x in lengths)]
+    larger = [n for n in counts if n < 1 / dt_ms][-1:]
+    smaller = [n for n in counts if n > 1 / dt_ms][:1]
+    return " and ".join(f"{1 / n:.10g}" for n in smaller + larger)
+
+
+def first_step_from(time_ms: float, steps_per_ms: int) -> int:
+    """The first step that starts at or after `time_ms`."""
+    return math.ceil(time_ms * steps_per_ms - 1e-6)

@@ -1,0 +1,135 @@
+"""What all validated settings share: strict field types, and errors in plain words."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
+
+from izhi_core.errors import IzhiError, Key, SettingError, unknown
+
+
+def as_number(value: Any) -> Any:
+    if isinstance(value, str) and "," in value:
+        raise IzhiError(f"'{value}' has a comma. Write numbers like 0.8 or 1000.")
+    if isinstance(value, bool | str) or not hasattr(value, "__float__"):
+        raise IzhiError(f"{value!r} is not a number. Write one like 0.8 or 1e-3.")
+    if not abs(value) < math.inf:
+        raise IzhiError(f"{value} is not a finite number. Write one like 0.8 or 1e-3.")
+    return value + 0  # turns −0.0 into 0.0
+
+
+def _as_word(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple | range) else [value]
+
+
+def find_file(name: str | Path, info: ValidationInfo) -> Path:
+    """Look beside the study file, then in the working directory."""
+    folders = [(info.context or {}).get("folder") or Path(), Path()]
+    for folder in folders:
+        if (path := folder / Path(name).expanduser()).is_file():
+            return path.absolute()
+    raise IzhiError(f"there is no file '{name}'. Give its path from the study file's folder.")
+
+
+_numeric = BeforeValidator(as_number)
+Number = Annotated[float, _numeric]
+Positive = Annotated[float, Field(gt=0), _numeric]
+NonNegative = Annotated[float, Field(ge=0), _numeric]
+Fraction = Annotated[float, Field(ge=0, le=1), _numeric]
+Count = Annotated[int, Field(ge=0, lt=2**31), _numeric]
+PositiveCount = Annotated[int, Field(ge=1, lt=2**31), _numeric]
+Seed = Annotated[int, Field(ge=0, lt=2**32), _numeric]
+File = Annotated[Path, AfterValidator(find_file)]
+AnyCase = BeforeValidator(_as_word)
+OneOrMore = BeforeValidator(_as_list)
+
+
+class Settings(BaseModel):
+    """A mapping of known keys."""
+
+    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, data: Any) -> Any:
+        if isinstance(data, dict) and cls.model_config["extra"] == "forbid":
+            fields = cls.__pydantic_fields__
+            for key in data:
+                if key not in fields and all(key != each.alias for each in fields.values()):
+                    names = [each.alias or name for name, each in fields.items()]
+                    raise SettingError((key,), unknown(cls._key_noun(), key, names))
+        return data
+
+    @classmethod
+    def _key_noun(cls) -> str:
+        return "key"
+
+    @classmethod
+    def read(cls, data: Any, folder: Path | None = None) -> Self:
+        """Validate `data`, raising the first problem as a `SettingError`."""
+        try:
+            return cls.model_validate(data, context={"folder": folder})
+        except ValidationError as error:
+            raise _in_plain_words(error.errors()[0], data) from None
+
+
+@contextmanager
+def under(*key: str | int) -> Iterator[None]:
+    """Place any error inside the block below `key`."""
+    try:
+        yield
+    except IzhiError as error:
+        raise SettingError((*key, *getattr(error, "key", ())), str(error)) from None
+
+
+def _in_plain_words(error: Any, data: Any) -> SettingError:
+    key = _without_union_tags(error["loc"], data, keep_last=error["type"] == "missing")
+    name = ".".join(map(str, key))
+    cause = error.get("ctx", {}).get("error")
+    if isinstance(cause, SettingError):
+        return SettingError((*key, *cause.key), str(cause))
+    if cause is not None:
+        return SettingError(key, f"{name}: {cause}" if name else str(cause))
+    if error["type"] == "missing":
+        return SettingError(key, f"'{name}' is missing. Add it.")
+    if error["type"] == "union_tag_not_found":
+        return SettingError(key, f"'{name}' has no kind. Add one, such as `kind: step`.")
+    if error["type"] == "union_tag_invalid":
+        kinds = error["ctx"]["expected_tags"].replace("'", "").split(", ")
+        return SettingError((*key, "kind"), unknown("kind", error["ctx"]["tag"], kinds))
+    if error["type"] in ("model_type", "dict_type", "model_attributes_type"):
+        wanted = "It should be `key: value` pairs, with a space after each colon"
+    else:
+        wanted = error["msg"].replace("Input", "It", 1)
+    value = "empty" if error["input"] is None else f"{error['input']!r:.60}"
+    return SettingError(key, f"{name or 'the content'} is {value}. {wanted}.")
+
+
+def _without_union_tags(location: Key, data: Any, *, keep_last: bool) -> Key:
+    """The parts of pydantic's location that the user wrote."""
+    key = []
+    for part in location:
+        if isinstance(data, list) and isinstance(part, int) and part < len(data):
+            data = data[part]
+        elif isinstance(data, dict) and part in data:
+            data = data[part]
+        else:
+            continue
+        key.append(part)
+    return (*key, location[-1]) if keep_last else tuple(key)

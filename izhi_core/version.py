@@ -1,0 +1,9 @@
+"""The three versions: of the package, of the engine's results and of the stored format."""
+
+__version__ = "0.1.0"
+
+# Part of every run's identity. Raise it when any run's spikes or voltages change.
+RESULTS_VERSION = 1
+
+# Written into every store. Raise it, and add a migration, when older readers would misread one.
+FORMAT_VERSION = 1
