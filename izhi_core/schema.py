@@ -38,13 +38,16 @@ def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple | range) else [value]
 
 
-def find_file(name: str | Path, info: ValidationInfo) -> Path:
+def locate_file(name: str | Path, folder: Path | None) -> Path:
     """Look beside the study file, then in the working directory."""
-    folders = [(info.context or {}).get("folder") or Path(), Path()]
-    for folder in folders:
-        if (path := folder / Path(name).expanduser()).is_file():
+    for start in (folder or Path(), Path()):
+        if (path := start / Path(name).expanduser()).is_file():
             return path.absolute()
     raise IzhiError(f"there is no file '{name}'. Give its path from the study file's folder.")
+
+
+def find_file(name: str | Path, info: ValidationInfo) -> Path:
+    return locate_file(name, (info.context or {}).get("folder"))
 
 
 _numeric = BeforeValidator(as_number)
@@ -56,6 +59,7 @@ Count = Annotated[int, Field(ge=0, lt=2**31), _numeric]
 PositiveCount = Annotated[int, Field(ge=1, lt=2**31), _numeric]
 Seed = Annotated[int, Field(ge=0, lt=2**32), _numeric]
 File = Annotated[Path, AfterValidator(find_file)]
+Text = Annotated[str, BeforeValidator(lambda x: str(x) if isinstance(x, int | float | Path) else x)]
 AnyCase = BeforeValidator(_as_word)
 OneOrMore = BeforeValidator(_as_list)
 

@@ -46,7 +46,9 @@ class Group:
             for part in ("network", "noise")
         )
         self._varies = any(isinstance(each, Waveform) for each in self.population.stimulus)
-        self._drive = np.full(segment_steps if self._varies else 1, self.population.current, self.real)
+        self._drive = np.full(
+            segment_steps if self._varies else 1, self.population.current, self.real
+        )
         self._add_random_inputs()
         self._add_projections(logs)
         self.stages += [channel.stage for channel in self._channels.values()]
@@ -94,7 +96,9 @@ class Group:
             if projection.target == self.name and (sources := ranges[projection.source]):
                 ends = sources, self.members, ranges[self.name].start
                 link = Link(projection, *ends, self._network_seeds, earlier[projection.source])
-                self.deliveries.append(delivery_stage(link, self._channel(projection.synapse), logs))
+                self.deliveries.append(
+                    delivery_stage(link, self._channel(projection.synapse), logs)
+                )
                 earlier[projection.source] += 1
 
     def _draw_values(self) -> dict[str, Any]:

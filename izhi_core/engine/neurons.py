@@ -111,7 +111,11 @@ def detect(
             if resume is not None:
                 share = free_share(step, resume, i)
             if before is not None:
-                old, p, dt = at(before, i), at(cells.parameters, i), like(share * cells.dt, cells.dt)
+                old, p, dt = (
+                    at(before, i),
+                    at(cells.parameters, i),
+                    like(share * cells.dt, cells.dt),
+                )
                 current, level = input_current(step, cells, i), at(cells.threshold, i)
                 part = locate(method, f, old, current, p, dt, level)
                 moment -= share * (1.0 - part)

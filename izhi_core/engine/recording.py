@@ -4,8 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from izhi_core.engine.compiler import call
 from izhi_core.engine.intrinsics import at, float64_bits
 from izhi_core.engine.neurons import Cells, input_current
+from izhi_core.engine.spikes import Spikes
+from izhi_core.models.network import Network
 
 # Adding this leaves v in the low bits as a whole number of `VOLTAGE_QUANTUM`. Sums of whole
 # numbers do not depend on their order, so they can be vectorised and split among threads.
@@ -47,3 +50,28 @@ def sample_traces(
             for variable, value in enumerate(at(cells.state, i)):
                 traces[row, variable, step + 1] = value
             traces[row, 0, step + 1] = min(cells.state[0][i], at(peak, i))
+
+
+def count_spikes(
+    _: int, counts: np.ndarray, bounds: np.ndarray, time_ms: np.ndarray, neuron: np.ndarray
+) -> None:
+    for k in range(len(neuron)):
+        column = int(np.ceil(time_ms[k])) - 1
+        for row in range(len(bounds)):
+            counts[row, column] += (bounds[row, 0] <= neuron[k]) & (neuron[k] < bounds[row, 1])
+
+
+class SpikeCounter:
+    """Each population's spikes in 1 ms bins, which include their end."""
+
+    def __init__(self, network: Network) -> None:
+        self._bounds = np.array([(each.start, each.stop) for each in network.neurons.values()])
+        self._counts = np.zeros((len(self._bounds), network.duration_ms), np.int64)
+        self.total = 0
+
+    def add(self, spikes: Spikes) -> None:
+        call(count_spikes, 0, self._counts, self._bounds, *spikes)
+        self.total += len(spikes.neuron)
+
+    def rates_hz(self) -> np.ndarray:
+        return self._counts * (1000 / np.maximum(self._bounds[:, 1:] - self._bounds[:, :1], 1))

@@ -110,7 +110,9 @@ class Simulation:
         for name in network.populations:
             everyone = network.neurons[name]
             if members := range(max(start, everyone.start), min(stop, everyone.stop)):
-                groups.append(Group(network, name, members, self._seeds, logs, thread, self._segment))
+                groups.append(
+                    Group(network, name, members, self._seeds, logs, thread, self._segment)
+                )
         stages = [stage for group in groups for stage in group.stages]
         if self.threads > 1:
             stages.append(Stage(wait_for_all, logs.marks, thread))

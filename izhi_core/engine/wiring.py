@@ -97,7 +97,12 @@ def by_in_degree(
 
 
 def by_probability(
-    target: int, chosen: np.ndarray, taken: np.ndarray, words: np.ndarray, stream: Stream, gap: float
+    target: int,
+    chosen: np.ndarray,
+    taken: np.ndarray,
+    words: np.ndarray,
+    stream: Stream,
+    gap: float,
 ) -> int:
     """Skip a geometric number of sources each time, rather than ask every one."""
     count, source = 0, -1

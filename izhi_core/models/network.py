@@ -50,7 +50,10 @@ class Population(Settings):
         given = data.get("parameters") if isinstance(data, dict) else None
         at_rest = isinstance(given, dict) and str(given.get("v0")).strip().lower() == "rest"
         if at_rest:
-            data = {**data, "parameters": {k: v for k, v in data["parameters"].items() if k != "v0"}}
+            data = {
+                **data,
+                "parameters": {k: v for k, v in data["parameters"].items() if k != "v0"},
+            }
         self = validate(data)
         if self.cell_type is not None:
             self.model, typical = find_cell_type(self.cell_type.strip(), self.model)

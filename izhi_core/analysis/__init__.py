@@ -1,0 +1,1 @@
+"""From spikes to measures, and from measures to effects and verdicts."""

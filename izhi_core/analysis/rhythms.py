@@ -1,0 +1,71 @@
+"""The spectrum of the population rate, and measures of it."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from izhi_core.analysis.catalog import Measure, built_in, ratio
+
+if TYPE_CHECKING:
+    from izhi_core.analysis.block import Block
+
+
+def frequencies_hz(segment_ms: int) -> np.ndarray:
+    return np.arange(segment_ms // 2 + 1) * 1000 / segment_ms
+
+
+def welch(rate_hz: np.ndarray, segment_ms: int) -> np.ndarray:
+    """One-sided density along the last axis. A shorter signal is padded to one segment."""
+    length = min(segment_ms, rate_hz.shape[-1])
+    if length < 2:
+        return np.array(np.nan)
+    window = np.hanning(length + 1)[:-1]
+    segments = np.lib.stride_tricks.sliding_window_view(rate_hz, length, axis=-1)
+    segments = segments[..., :: length - length // 2, :].astype(float)
+    transform = np.fft.rfft((segments - segments.mean(-1, keepdims=True)) * window, segment_ms)
+    density = (transform.real**2 + transform.imag**2).mean(axis=-2) / (1000 * (window**2).sum())
+    density[..., 1 : (segment_ms + 1) // 2] *= 2
+    return density
+
+
+@built_in("Hz²/Hz", "power of the population rate", dim="frequency_hz")
+def spectrum(block: "Block") -> np.ndarray:
+    """Welch's estimate for the population rate, from half-overlapping Hann segments of
+    `segment_ms`, each less its mean. Poisson: flat at 2r/N. (Welch 1967)"""
+    return block.spectrum
+
+
+def _highest_peak(block: "Block") -> tuple[np.ndarray, np.ndarray]:
+    """Its frequency and prominence. A peak needs two cycles in a segment, or it may be a drift."""
+    power = block.spectrum
+    inner = power[..., 2:-1]
+    peaks = np.where((inner > power[..., 1:-2]) & (inner >= power[..., 3:]), inner, 0)
+    frequency = frequencies_hz(block.settings.segment_ms)[2 + peaks.argmax(axis=-1)]
+    return frequency, ratio(peaks.max(axis=-1), power[..., 1:].mean(axis=-1))
+
+
+@built_in("Hz", "peak frequency")
+def peak_frequency_hz(block: "Block") -> np.ndarray:
+    """Where the spectrum's highest peak lies, if its prominence reaches `min_prominence`; else
+    NaN. Poisson: NaN in at least 99% of runs."""
+    frequency, prominence = _highest_peak(block)
+    return np.where(prominence >= block.settings.min_prominence, frequency, np.nan)
+
+
+@built_in("1", "peak prominence")
+def peak_prominence(block: "Block") -> np.ndarray:
+    """The highest peak's power over the spectrum's mean power. Poisson: about 4 for two segments,
+    and nearer to 1 for more."""
+    return _highest_peak(block)[1]
+
+
+def band_power(name: str, low_hz: float, high_hz: float) -> Measure:
+    """The spectrum integrated from `low_hz` up to but not including `high_hz`, for each of
+    `bands`. NaN if no frequency of the spectrum falls inside. Poisson: 2r/N times the width."""
+
+    def compute(block: "Block") -> np.ndarray:
+        frequency = frequencies_hz(block.settings.segment_ms)
+        inside = (frequency >= low_hz) & (frequency < high_hz)
+        return block.spectrum[..., inside].sum(-1) * (frequency[1] if inside.any() else np.nan)
+
+    return Measure(compute, "Hz²", f"{name} power, {low_hz:g}–{high_hz:g} Hz", "networks")

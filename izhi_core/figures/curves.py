@@ -1,0 +1,121 @@
+"""Measures along one axis at a time, with the other axes at their baseline."""
+
+from typing import Any
+
+import numpy as np
+import seaborn as sns
+from matplotlib.figure import Figure
+
+from izhi_core.analysis.statistics import estimate, mean_of
+from izhi_core.analysis.sweep import Sweep
+from izhi_core.figures.style import (
+    evenly,
+    is_logarithmic,
+    is_numeric,
+    log_scale,
+    panels,
+    population_colours,
+    say_empty,
+    short,
+    themed,
+    wrapped,
+)
+
+MOST_CATEGORIES = 40
+_MOST_LINES = 6
+
+
+@themed
+def curves(sweep: Sweep, measure: str) -> Figure:
+    """A panel for each axis, or for each parameter of a sample."""
+    pairs = [
+        (axis, name)
+        for axis in sweep.swept
+        for name in (sweep.sampled if axis == "sample" else [axis])
+    ]
+    named = [sweep.labels[axis] for axis in sweep.swept if not is_numeric(sweep.labels[axis])]
+    longest = min(max(map(len, named), default=0), MOST_CATEGORIES)
+    size = max(2.5, 0.3 * longest), 2.5 + (longest > 4)
+    figure, axes = panels(max(len(pairs), 1), columns=5 if longest < 10 else 2, size=size)
+    colours = population_colours(sweep.populations)
+    for panel, (axis, name) in zip(axes, pairs or [("", "")], strict=True):
+        values = sweep.section(sweep.values(measure), axis)
+        labels = sweep.metrics[name].values.tolist() if axis else ["the one condition"]
+        _draw_curve(panel, labels, values if axis else values[:, None], colours, axis == "sample")
+        panel.set_xlabel(short(name, 34))
+        if panel.get_subplotspec().is_first_col():
+            panel.set_ylabel(wrapped(sweep.title(measure)))
+    n = sweep.metrics.sizes["replicate"]
+    note = f"mean and 95% interval of {n} replicates" if n > 1 else "one replicate: no interval"
+    figure.supxlabel(
+        note + ("; other axes at baseline" if len(sweep.swept) > 1 else ""), size=8, color="0.4"
+    )
+    if len(colours) > 1:
+        figure.legend(axes[0].containers, list(colours), loc="outside upper right", ncols=6)
+    return figure
+
+
+def _draw_curve(
+    panel: Any, labels: list[Any], values: np.ndarray, colours: dict[str, str], is_sample: bool
+) -> None:
+    numeric = is_numeric(labels)
+    order = np.argsort(labels).tolist() if numeric else evenly(len(labels), MOST_CATEGORIES)
+    order = [order[k] for k in evenly(len(order), 2000)]
+    x = np.array([labels[k] for k in order] if numeric else range(len(order)), float)
+    result = estimate(values[:, order])
+    for p, colour in enumerate(colours.values()):
+        shift = 0 if numeric else 0.5 * (p - (len(colours) - 1) / 2) / len(colours)
+        line = "-" if numeric and not is_sample else ""
+        size = 3.5 if len(x) <= 40 else 1.8 * is_sample
+        error = result.high[p] - result.mean[p]
+        panel.errorbar(
+            x + shift, result.mean[p], error, color=colour, ls=line, marker="o", ms=size, lw=1
+        )
+    if not np.isfinite(result.mean).any():
+        say_empty(panel, "undefined (NaN)")
+    if not numeric:
+        names = [short(labels[k]) for k in order]
+        slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
+        panel.set_xticks(x, names, **(slant if sum(map(len, names)) > 22 else {}))
+        panel.set_xlim(-0.5, len(x) - 0.5)
+    elif is_logarithmic(labels):
+        log_scale(panel, "x")
+    else:
+        panel.locator_params(axis="x", nbins=4)
+
+
+@themed
+def profiles(sweep: Sweep, name: str, dim: str) -> Figure:
+    """The spectrum or the synchrony over time of the whole network, a line for each axis value."""
+    data = sweep.metrics[name].isel(population=-1)
+    swept = sweep.swept or [""]
+    figure, axes = panels(len(swept), columns=3, size=(3.6, 2.7))
+    x = sweep.metrics[dim].values
+    for panel, axis in zip(axes, swept, strict=True):
+        labels = sweep.labels.get(axis, [""])
+        chosen = evenly(len(labels), _MOST_LINES)
+        ordered = axis != "sample" and is_numeric(labels)
+        chosen = sorted(chosen, key=labels.__getitem__) if ordered else chosen
+        palette = sns.color_palette("viridis" if ordered else "colorblind", len(chosen))
+        lines, positive = [], [np.empty(0)]
+        for k, colour in zip(chosen, palette, strict=True):
+            runs = data.isel(sweep.baseline | ({axis: k} if axis else {}))
+            y = mean_of(runs.transpose(dim, "replicate").values)
+            lines += panel.plot(x[x > 0], y[x > 0], color=colour, lw=1)
+            positive.append(y[(x > 0) & (y > 0)])
+        heights = np.concatenate(positive)
+        if not len(heights):
+            say_empty(panel, "no spikes")
+        elif heights.max() > 30 * heights.min():
+            log_scale(panel, "y")
+        if dim == "frequency_hz":
+            log_scale(panel, "x")
+        if axis:
+            names = [short(labels[k], 24) for k in chosen]
+            panel.legend(lines, names, fontsize=7, handlelength=1, frameon=True, edgecolor="none")
+        panel.set(
+            title=short(axis, 40), xlabel="frequency (Hz)" if dim == "frequency_hz" else "time (ms)"
+        )
+        if panel.get_subplotspec().is_first_col():
+            panel.set_ylabel(wrapped(sweep.title(name)))
+    return figure

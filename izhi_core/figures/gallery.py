@@ -1,0 +1,162 @@
+"""Which figures a study gets, and drawing them side by side."""
+
+import json
+import math
+import multiprocessing
+import re
+import shutil
+import sys
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from izhi_core.analysis.excitability import CURRENT, has_fi_curves
+from izhi_core.analysis.sweep import Sweep
+from izhi_core.figures import activity, cells, curves, effects, maps
+from izhi_core.figures.style import evenly, save, short
+from izhi_core.store.datasets import open_store
+from izhi_core.study.design import Design
+
+_RASTERS_PER_AXIS = 5
+
+
+@dataclass(frozen=True)
+class Results:
+    """A study's stores, opened on first use."""
+
+    folder: Path
+    study_file: Path
+    window_ms: activity.Window = None
+
+    @cached_property
+    def spikes(self) -> xr.Dataset:
+        return open_store(self.folder / "spikes.zarr")
+
+    @cached_property
+    def sweep(self) -> Sweep:
+        return Sweep(open_store(self.folder / "metrics.zarr"))
+
+    @cached_property
+    def design(self) -> Design:
+        return Design.from_json(json.loads(self.spikes.attrs["study"]))
+
+    @cached_property
+    def only_cells(self) -> bool:
+        return int(self.spikes.population_size.max()) == 1
+
+    def run(self, **place: int) -> xr.Dataset:
+        """Replicate 0, at the baseline but for `place`."""
+        return self.spikes.isel(self.sweep.baseline | place | {"replicate": 0})
+
+    def title(self, place: dict[str, int]) -> str:
+        return ", ".join(self.sweep.name(axis, k) for axis, k in place.items())
+
+    def cell(self, place: dict[str, int]) -> Any:
+        index = tuple((self.sweep.baseline | place)[axis.name] for axis in self.design.axes)
+        network = self.design.network(index, self.study_file.parent)
+        return next(each for each in network.populations.values() if each.size)
+
+    def places(self, axes: list[str]) -> list[dict[str, int]]:
+        """As many of the conditions over `axes` as one figure can show."""
+        shape = [len(self.sweep.labels[axis]) for axis in axes]
+        chosen = evenly(math.prod(shape), cells.MOST_CELLS)
+        return [dict(zip(axes, map(int, np.unravel_index(k, shape)), strict=True)) for k in chosen]
+
+    @cached_property
+    def traced_cells(self) -> list[cells.TracedCell]:
+        if not self.only_cells or "trace_v" not in self.spikes:
+            return []
+        places = self.places(self.sweep.swept)
+        found = [cells.TracedCell(self.title(at), self.run(**at), self.cell(at)) for at in places]
+        return [each for each in found if each.trace("v").size]
+
+
+class Drawing(NamedTuple):
+    name: str
+    section: str | None  # of the report; None for a file only
+    caption: str
+
+
+def _planned(results: Results) -> Iterator[tuple[Drawing, Callable[[], Figure]]]:
+    """Every figure, the slow ones first."""
+    sweep, window = results.sweep, results.window_ms
+
+    def plan(name: str, section: str | None, caption: str, draw: Any, *arguments: Any) -> Any:
+        return Drawing(re.sub(r"[^\w.-]", "_", name), section, caption), lambda: draw(*arguments)
+
+    def along(axis: str) -> Figure:
+        chosen = evenly(len(sweep.labels[axis]), _RASTERS_PER_AXIS)
+        runs = {sweep.name(axis, k): results.run(**{axis: k}) for k in chosen}
+        return activity.rasters(runs, window)
+
+    if traced := results.traced_cells:
+        yield plan("traces", "Cells", "The variables and the input current.", cells.traces, traced)
+        if planar := [each for each in traced if len(each.cell.equations.variables) == 2]:
+            yield plan("phase_planes", "Cells", "Phase planes.", cells.phase_planes, planar)
+    if has_fi_curves(sweep):
+        yield plan("fi_curves", "Cells", "Steady rate against current.", _fi_curves, results)
+    for measure in sweep.headline if sweep.pairs else ():
+        yield plan(f"heatmap_{measure}", None, "", maps.heat_maps, sweep, measure)
+    if "regime" in sweep.metrics and set(sweep.swept) - {"sample"}:
+        caption = "The commonest regime of the whole network among the replicates."
+        yield plan("regimes", "Regimes", caption, maps.regime_maps, sweep)
+    for name, dim, section in (
+        ("spectrum", "frequency_hz", "Spectra"),
+        ("synchrony_over_time", "window_ms", "Synchrony over time"),
+    ):
+        if name in sweep.metrics:
+            caption = "Of the whole network, averaged over the replicates."
+            yield plan(name, section, caption, curves.profiles, sweep, name, dim)
+    section = None if traced else "Rasters"
+    yield plan("raster", section, "The baseline.", lambda: activity.raster(results.run(), window))
+    for axis in sweep.swept if not traced else ():
+        yield plan(f"rasters_{axis}", section, f"Along {short(axis, 80)}.", along, axis)
+    for measure in sweep.measures:
+        yield plan(f"curves_{measure}", None, "", curves.curves, sweep, measure)
+    for measure in sweep.headline if set(sweep.swept) - {"sample"} else ():
+        yield plan(f"forest_{measure}", None, "", effects.forest, sweep, measure)
+
+
+def _fi_curves(results: Results) -> Figure:
+    sweep, scales = results.sweep, []
+    strongest = int(np.abs(sweep.labels[CURRENT]).argmax())
+    for place in results.places([axis for axis in sweep.swept if axis != CURRENT]):
+        cell = results.cell(place | {CURRENT: strongest})
+        scales.append(
+            (cell.current / sweep.labels[CURRENT][strongest], cell.equations.current_unit)
+        )
+    return cells.fi_curves(sweep, scales)
+
+
+@cache
+def _figures_of(results: Results) -> list[tuple[Drawing, Callable[[], Figure]]]:
+    return list(_planned(results))
+
+
+def _count(results: Results) -> int:
+    return len(_figures_of(results))
+
+
+def _draw(results: Results, number: int) -> Drawing:
+    drawing, draw = _figures_of(results)[number]
+    save(draw(), results.folder / "figures" / drawing.name)
+    return drawing
+
+
+def draw_all(results: Results, processes: int) -> list[Drawing]:
+    shutil.rmtree(results.folder / "figures", ignore_errors=True)
+    (results.folder / "figures").mkdir()
+    if processes == 1:
+        return [_draw(results, number) for number in range(_count(results))]
+    # Forking saves the imports, and is safe here because no store is open yet.
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    with ProcessPoolExecutor(processes, context) as pool:
+        count = pool.submit(_count, results).result()
+        return list(pool.map(_draw, [results] * count, range(count)))

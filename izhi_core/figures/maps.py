@@ -1,0 +1,78 @@
+"""Measures and regimes over pairs of axes, with the other axes at their baseline."""
+
+from typing import Any
+
+import numpy as np
+import seaborn as sns
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from izhi_core.analysis.statistics import mean_of
+from izhi_core.analysis.sweep import Sweep
+from izhi_core.analysis.synchrony import REGIMES
+from izhi_core.figures.style import evenly, panels, short, themed
+
+_REGIME_COLOURS = ("#444444", "#56B4E9", "#0072B2", "#E69F00", "#D55E00", "#DDDDDD")
+_MOST_CELLS = 200
+
+
+def _draw_map(
+    panel: Any, sweep: Sweep, values: np.ndarray, pair: tuple[str, ...], **style: Any
+) -> None:
+    """`values` has the pair's first axis along x. A lone axis gives a strip."""
+    kept = [evenly(length, _MOST_CELLS) for length in values.shape]
+    values = values[np.ix_(*kept)].T
+    rows, columns = values.shape
+    panel.set_facecolor("0.87")  # shows through NaN
+    panel.pcolormesh(values, rasterized=values.size > 400, **style)
+    if "norm" in style and rows <= 8 and columns <= 6:
+        for (row, column), value in np.ndenumerate(values):
+            is_light = not style["norm"](value) < 0.55
+            text = "NaN" if np.isnan(value) else f"{float(f'{value:.3g}'):g}"
+            ink = "black" if is_light else "white"
+            panel.text(column + 0.5, row + 0.5, text, ha="center", va="center", size=7, color=ink)
+    panel.set_yticks([])
+    for axis, indices, side in zip(pair, kept, (panel.xaxis, panel.yaxis), strict=False):
+        ticks = evenly(len(indices), 12)
+        names = [short(sweep.labels[axis][indices[k]], 22) for k in ticks]
+        slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
+        is_crowded = side is panel.xaxis and sum(map(len, names)) > 20
+        side.set_ticks(np.add(ticks, 0.5), names, **(slant if is_crowded else {}))
+        side.set_label_text(short(axis, 32))
+    panel.tick_params(length=0)
+    sns.despine(ax=panel, left=True, bottom=True)
+
+
+@themed
+def heat_maps(sweep: Sweep, measure: str) -> Figure:
+    """The whole network's mean over replicates, on one colour scale."""
+    means = mean_of(sweep.values(measure))
+    maps = {pair: sweep.section(means, *pair)[-1] for pair in sweep.pairs}
+    known = np.concatenate([each[np.isfinite(each)] for each in maps.values()])
+    norm = Normalize(*((known.min(), known.max()) if len(known) else (0, 1)))
+    figure, axes = panels(len(maps), columns=4, size=(3.0, 2.4) if len(maps) > 1 else (5, 3.8))
+    for panel, (pair, values) in zip(axes, maps.items(), strict=True):
+        _draw_map(panel, sweep, values, pair, cmap="viridis", norm=norm)
+    scale = ScalarMappable(norm, "viridis")
+    figure.colorbar(scale, ax=axes, label=sweep.title(measure), aspect=30, pad=0.02, fraction=0.04)
+    return figure
+
+
+@themed
+def regime_maps(sweep: Sweep) -> Figure:
+    """The whole network's commonest regime among the replicates."""
+    labels = sweep.values("regime")[-1:]
+    codes = np.stack([(labels == name).sum(axis=-1) for name in REGIMES]).argmax(axis=0)
+    pairs = sweep.pairs or [(axis,) for axis in sweep.swept]
+    figure, axes = panels(len(pairs), columns=4, size=(3.0, 2.4) if len(pairs) > 1 else (6, 3))
+    for panel, pair in zip(axes, pairs, strict=True):
+        values = sweep.section(codes, *pair)[0]
+        style = {"cmap": ListedColormap(_REGIME_COLOURS), "vmin": -0.5, "vmax": len(REGIMES) - 0.5}
+        edges = {"edgecolors": "white", "linewidth": 0.8} if values.size <= 400 else {}
+        _draw_map(panel, sweep, values.reshape(len(values), -1), pair, **style, **edges)
+    present = np.unique(codes).tolist()
+    patches = [Patch(color=_REGIME_COLOURS[k], label=REGIMES[k]) for k in present]
+    figure.legend(handles=patches, loc="outside upper center", ncols=3)
+    return figure

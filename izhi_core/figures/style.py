@@ -1,0 +1,109 @@
+"""What all figures share: the theme, the colours and grids of panels."""
+
+import math
+import textwrap
+import warnings
+from collections.abc import Callable, Sequence
+from functools import wraps
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
+
+import matplotlib as mpl
+import numpy as np
+import seaborn as sns
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+# Okabe and Ito's colour-blind-safe palette.
+_FIXED = {"excitatory": "#D55E00", "inhibitory": "#0072B2", "all": "#222222"}
+PALETTE = ("#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#D55E00", "#0072B2", "#8C6D31", "#999999")
+_THEME = {
+    **sns.axes_style("ticks"),
+    **sns.plotting_context("paper"),
+    "font.family": "DejaVu Sans",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "legend.frameon": False,
+    "text.parse_math": False,  # a $ in a user's name is a dollar sign
+    "pdf.fonttype": 42,
+}
+
+
+def themed(draw: Callable[P, T]) -> Callable[P, T]:
+    """Apply the theme without changing the caller's settings."""
+
+    @wraps(draw)
+    def wrapper(*args: P.args, **kwargs: P.kwargs) -> T:
+        with mpl.rc_context(_THEME):
+            return draw(*args, **kwargs)
+
+    return wrapper
+
+
+def population_colours(names: Sequence[str]) -> dict[str, str]:
+    others = [name for name in names if name not in _FIXED]
+    return {name: _FIXED.get(name) or PALETTE[others.index(name) % len(PALETTE)] for name in names}
+
+
+def panels(
+    count: int, *, columns: int, size: tuple[float, float], **shared: Any
+) -> tuple[Figure, list[Any]]:
+    """A figure with `count` axes of `size` inches each."""
+    rows = math.ceil(count / columns)
+    columns = math.ceil(count / rows)
+    figure = Figure((max(size[0] * columns + 0.5, 4.8), size[1] * rows + 0.5), layout="constrained")
+    axes = figure.subplots(rows, columns, squeeze=False, **shared).ravel().tolist()
+    for spare in axes[count:]:
+        spare.remove()
+    return figure, axes[:count]
+
+
+def evenly(length: int, most: int) -> list[int]:
+    """At most `most` indices, spread from the first to the last."""
+    return np.unique(np.linspace(0, length - 1, min(length, most)).round().astype(int)).tolist()
+
+
+def short(label: Any, width: int = 28) -> str:
+    text = f"{label:.6g}" if isinstance(label, float) else str(label)
+    return text if len(text) <= width else text[: width // 2 - 1] + "…" + text[-width // 2 :]
+
+
+def wrapped(text: str, width: int = 30) -> str:
+    return textwrap.fill(text, width, max_lines=3, placeholder="…")
+
+
+def is_numeric(labels: Sequence[Any]) -> bool:
+    return all(type(label) in (int, float) for label in labels)
+
+
+def is_logarithmic(labels: Sequence[float]) -> bool:
+    """Whether the values cover a wide range more evenly by ratio than by difference."""
+    values = np.sort(labels)
+    if len(values) < 3 or values[0] <= 0 or values[-1] < 20 * values[0]:
+        return False
+    return bool(np.median(values) < 0.25 * values[-1])
+
+
+def log_scale(axis: Any, name: str) -> None:
+    """With plain numbers as labels, since mathematical text is turned off."""
+    axis.set(**{f"{name}scale": "log"})
+    getattr(axis, f"{name}axis").set_major_formatter(FuncFormatter(lambda x, _: f"{x:g}"))
+    getattr(axis, f"{name}axis").set_minor_formatter(NullFormatter())
+
+
+def say_empty(axis: Any, text: str) -> None:
+    axis.text(0.5, 0.5, text, transform=axis.transAxes, ha="center", va="center", color="0.4")
+
+
+@themed
+def save(figure: Figure, stem: Path) -> None:
+    """As PNG and PDF."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="Glyph .* missing from font")
+        figure.savefig(f"{stem}.png", dpi=130)
+        figure.set_layout_engine("none")
+        figure.savefig(f"{stem}.pdf", dpi=200, metadata={"CreationDate": None})

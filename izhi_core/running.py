@@ -1,0 +1,83 @@
+"""Running the engine, and turning what it gives into what is stored."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from izhi_core.engine.recording import SpikeCounter
+from izhi_core.engine.simulation import Simulation
+from izhi_core.errors import IzhiError
+from izhi_core.models.network import Network
+from izhi_core.models.presets import resolve
+from izhi_core.schema import PositiveCount, Seed, Settings
+from izhi_core.store.batch import write_batch
+from izhi_core.store.runs import Record, Shape, StoredRun
+from izhi_core.study.cost import useful_threads
+from izhi_core.study.identity import network_digest, run_id
+
+
+class RunKeys(Settings):
+    seed: Seed
+    replicate: Seed
+    threads: PositiveCount
+
+
+def shape_of(network: Network) -> Shape:
+    units: dict[str, str] = {}
+    for name, population in network.populations.items():
+        if any(neuron in network.neurons[name] for neuron in network.record_neurons):
+            model = population.equations
+            units |= {**model.variables, "current": model.current_unit or "1"}
+    return Shape(
+        network.duration_ms,
+        network.transient_ms,
+        network.steps_per_ms,
+        {name: (members.start, len(members)) for name, members in network.neurons.items()},
+        network.record_neurons,
+        units,
+    )
+
+
+def run_once(
+    network: Network,
+    digest: str,
+    seed: int,
+    replicate: int,
+    threads: int,
+    take_spikes: Callable[[np.ndarray, np.ndarray], None],
+) -> StoredRun:
+    """Simulate, handing over the spikes as they come."""
+    shape = shape_of(network)
+    simulation = Simulation(network, seed, replicate, threads)
+    counter = SpikeCounter(network)
+    for piece in simulation.spikes():
+        take_spikes(*piece)
+        counter.add(piece)
+    voltages = simulation.voltages()
+    series = np.empty(shape.series, np.float32)
+    series[0], series[1] = counter.rates_hz(), voltages.mean
+    series[0][np.isnan(voltages.mean)] = np.nan
+    traces = np.array([voltages.traces[name] for name in shape.trace_units])
+    status = "diverged" if simulation.diverged else "ok"
+    identity = run_id(digest, seed, replicate)
+    record = Record(identity, status, counter.total, voltages.variance.tolist(), shape)
+    return StoredRun(record, series, traces)
+
+
+def run_batch(conditions: list[dict[str, Any]], path: Path, threads: int) -> list[Record]:
+    """Simulate the conditions of `Batch.to_json` into one store."""
+    with write_batch(path) as writer:
+        for each in conditions:
+            network = resolve(each["preset"], each["parameters"], Path(each["folder"]))
+            if network_digest(network) != each["digest"]:
+                raise IzhiError(
+                    "a file that the study refers to has changed since the runs were planned. "
+                    "Run snakemake again."
+                )
+            used = min(threads, useful_threads(network))
+            for replicate in each["replicates"]:
+                keys = each["digest"], each["seed"], replicate
+                writer.add_run(run_once(network, *keys, used, writer.add_spikes))
+    return writer.records

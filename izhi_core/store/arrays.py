@@ -1,0 +1,139 @@
+"""Writing and reading zarr arrays a whole chunk at a time."""
+
+import math
+import shutil
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import zarr
+from zarr.codecs import BloscCodec, Crc32cCodec, ZstdCodec
+
+from izhi_core.store.manifest import seal
+
+STREAM_CHUNK = 2**20
+
+
+@contextmanager
+def new_store(path: Path, attrs: dict[str, Any], manifest: dict[str, Any]) -> Iterator[zarr.Group]:
+    """Build a store beside `path`, and move it there only once it is whole."""
+    partial = path.with_name(f"{path.name}.partial")
+    shutil.rmtree(partial, ignore_errors=True)
+    try:
+        yield zarr.create_group(str(partial), attributes=attrs, zarr_format=3)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", message="Consolidated metadata")
+            zarr.consolidate_metadata(str(partial))
+        seal(partial, **manifest)
+        shutil.rmtree(path, ignore_errors=True)
+        partial.rename(path)
+    finally:
+        shutil.rmtree(partial, ignore_errors=True)
+
+
+def create_array(
+    group: zarr.Group,
+    name: str,
+    dims: tuple[str, ...],
+    shape: tuple[int, ...],
+    chunks: tuple[int, ...],
+    dtype: Any,
+    attrs: dict[str, Any] | None = None,
+) -> Any:
+    """A lost chunk reads as NaN or −1, and a changed one fails its checksum."""
+    kind = np.dtype(dtype).kind
+    # Spike times repeat whole, which zstd finds best unshuffled. Other numbers share high bytes.
+    is_plain = kind == "O" or name == "spike_time_ms"
+    codec = (
+        ZstdCodec(level=1) if is_plain else BloscCodec(cname="zstd", clevel=1, shuffle="shuffle")
+    )
+    return group.create_array(
+        name,
+        shape=shape,
+        chunks=tuple(max(length, 1) for length in chunks),
+        dtype=str if kind == "O" else dtype,
+        fill_value={"f": np.nan, "i": -1, "O": "", "b": False}[kind],
+        compressors=[codec, Crc32cCodec()],
+        dimension_names=dims,
+        attributes=attrs,
+        chunk_key_encoding={"name": "default", "separator": "."},
+        config={"write_empty_chunks": True},
+    )
+
+
+class Appender:
+    """A one-dimensional array that grows, holding one chunk in memory."""
+
+    def __init__(
+        self, group: zarr.Group, name: str, dim: str, dtype: Any, attrs: Any = None
+    ) -> None:
+        self._create = lambda n: create_array(group, name, (dim,), (0,), (n,), dtype, attrs)
+        self._array: Any = None
+        self._buffer = np.empty(STREAM_CHUNK, dtype)
+        self.length = 0
+
+    def append(self, values: np.ndarray) -> None:
+        values = values.ravel()
+        while len(values):
+            held = self.length % STREAM_CHUNK
+            count = min(len(values), STREAM_CHUNK - held)
+            self._buffer[held : held + count], values = values[:count], values[count:]
+            self.length += count
+            if held + count == STREAM_CHUNK:
+                self._write(STREAM_CHUNK)
+
+    def close(self) -> None:
+        if self.length % STREAM_CHUNK or not self.length:
+            self._write(self.length % STREAM_CHUNK)
+
+    def _write(self, count: int) -> None:
+        if self._array is None:
+            self._array = self._create(count)
+        if count:
+            self._array.resize((self.length,))
+            self._array[self.length - count : self.length] = self._buffer[:count]
+
+
+class ChunkReader:
+    """Reads spans of a one-dimensional array, keeping the chunk that it read last."""
+
+    def __init__(self, array: Any) -> None:
+        self._array = array
+        self._start = -1
+        self._chunk = np.empty(0)
+
+    def pieces(self, start: int, count: int) -> Iterator[np.ndarray]:
+        stop = start + count
+        while start < stop:
+            if self._start != (first := start - start % STREAM_CHUNK):
+                self._chunk = np.asarray(self._array[first : first + STREAM_CHUNK])
+                self._start = first
+            yield self._chunk[start - first : stop - first]
+            start = first + STREAM_CHUNK
+
+    def read(self, start: int, count: int) -> np.ndarray:
+        pieces = list(self.pieces(start, count))
+        return np.concatenate(pieces) if pieces else np.empty(0, self._array.dtype)
+
+
+def block_shape(shape: tuple[int, ...], runs: int) -> tuple[int, ...]:
+    """A chunk of at most `runs` runs that follow each other in C order."""
+    chunk = []
+    for length in reversed(shape):
+        pieces = math.ceil(length / max(runs, 1))
+        chunk.append(math.ceil(length / pieces))
+        runs = runs // length
+    return tuple(reversed(chunk))
+
+
+def blocks(shape: tuple[int, ...], chunk: tuple[int, ...]) -> Iterator[tuple[slice, ...]]:
+    return product(
+        *(
+            [slice(start, min(start + size, length)) for start in range(0, length, size)]
+            for length, size in zip(shape, chunk, strict=True)
+        )
+    )

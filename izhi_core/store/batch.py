@@ -1,0 +1,117 @@
+"""A batch of finished runs: flat arrays, and a record for each run that says where its part is."""
+
+import json
+import math
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import zarr
+
+from izhi_core.errors import IzhiError
+from izhi_core.store.arrays import Appender, ChunkReader, new_store
+from izhi_core.store.manifest import MANIFEST
+from izhi_core.store.runs import Record, Shape, StoredRun
+from izhi_core.store.variables import VARIABLES
+from izhi_core.version import FORMAT_VERSION
+
+SPIKE_VARIABLES = ("spike_time_ms", "spike_neuron")
+_DTYPES = {name: VARIABLES[name].dtype for name in SPIKE_VARIABLES} | {
+    "series": "float32",
+    "traces": "float64",
+}
+
+
+class BatchWriter:
+    """Give it a run's spikes as they come, and then the run."""
+
+    def __init__(self, group: zarr.Group) -> None:
+        self.arrays = {name: Appender(group, name, name, dtype) for name, dtype in _DTYPES.items()}
+        self.records: list[Record] = []
+
+    def add_spikes(self, time_ms: np.ndarray, neuron: np.ndarray) -> None:
+        self.arrays["spike_time_ms"].append(time_ms)
+        self.arrays["spike_neuron"].append(neuron)
+
+    def add_run(self, run: StoredRun) -> None:
+        self.arrays["series"].append(run.series)
+        self.arrays["traces"].append(run.traces)
+        self.records.append(run.record)
+
+
+@contextmanager
+def write_batch(path: Path) -> Iterator[BatchWriter]:
+    run_ids: list[str] = []
+    with new_store(path, {"format_version": FORMAT_VERSION}, {"run_ids": run_ids}) as group:
+        writer = BatchWriter(group)
+        yield writer
+        for array in writer.arrays.values():
+            array.close()
+        run_ids += [record.run_id for record in writer.records]
+        packed = np.frombuffer(zlib.compress(json.dumps(writer.records).encode(), 1), np.uint8)
+        records = Appender(group, "records", "records", np.int8)
+        records.append(packed.view(np.int8))
+        records.close()
+
+
+class BatchReader:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.records: dict[str, Record] = {}
+        self._starts: dict[str, tuple[int, int, int]] = {}
+        self._readers: dict[str, ChunkReader] = {}
+        with self._checked():
+            self._group: Any = zarr.open_group(str(path), mode="r")
+            rows = json.loads(zlib.decompress(self._group["records"][:].tobytes()))
+        shape, spikes, series, traces = None, 0, 0, 0
+        for *fields, shape_fields in rows:
+            shape = shape if shape and list(shape) == shape_fields else Shape(*shape_fields)
+            record = Record(*fields, shape)  # type: ignore[call-arg]
+            self.records[record.run_id] = record
+            self._starts[record.run_id] = spikes, series, traces
+            spikes += record.spike_count
+            series += math.prod(shape.series)
+            traces += math.prod(shape.traces)
+
+    def run(self, run_id: str) -> StoredRun:
+        record, (_, series, traces) = self.records[run_id], self._starts[run_id]
+        return StoredRun(
+            record,
+            self._read("series", series, record.shape.series),
+            self._read("traces", traces, record.shape.traces),
+        )
+
+    def spikes(self, run_id: str, name: str) -> Iterator[np.ndarray]:
+        """One of `SPIKE_VARIABLES`, in pieces."""
+        start, count = self._starts[run_id][0], self.records[run_id].spike_count
+        with self._checked():
+            yield from self._reader(name).pieces(start, count)
+
+    def release(self) -> None:
+        """Drop the chunks held in memory."""
+        self._readers.clear()
+
+    def _reader(self, name: str) -> ChunkReader:
+        if name not in self._readers:
+            self._readers[name] = ChunkReader(self._group[name])
+        return self._readers[name]
+
+    def _read(self, name: str, start: int, shape: tuple[int, ...]) -> np.ndarray:
+        if not all(shape):
+            return np.empty(shape)
+        with self._checked():
+            return self._reader(name).read(start, math.prod(shape)).reshape(shape)
+
+    @contextmanager
+    def _checked(self) -> Iterator[None]:
+        try:
+            yield
+        except (ValueError, RuntimeError, zlib.error) as error:
+            (self.path / MANIFEST).unlink(missing_ok=True)
+            raise IzhiError(
+                f"the batch {self.path} is damaged ({str(error)[:80]}). "
+                "Run snakemake again, and its runs will be simulated anew."
+            ) from None

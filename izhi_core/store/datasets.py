@@ -1,0 +1,60 @@
+"""Stores to and from xarray."""
+
+from pathlib import Path
+from typing import Any
+
+import dask.array
+import numpy as np
+import xarray as xr
+
+from izhi_core.store.arrays import create_array, new_store
+from izhi_core.store.assemble import write_coordinate
+from izhi_core.store.manifest import require_whole
+from izhi_core.store.runs import Layout, StoredRun
+from izhi_core.store.variables import VARIABLES, coordinate_attrs
+
+
+def open_store(path: Path) -> xr.Dataset:
+    """Open lazily, without dask, after checking that no file is lost."""
+    require_whole(path)
+    return xr.open_dataset(path, engine="zarr", chunks=None, cache=False)
+
+
+def write_dataset(dataset: xr.Dataset, path: Path, manifest: dict[str, Any]) -> None:
+    """Write a dask-backed dataset in one computation. Each task writes whole chunks only."""
+    with new_store(path, dataset.attrs, manifest) as group:
+        for name, coordinate in dataset.coords.items():
+            write_coordinate(group, str(name), str(coordinate.dims[0]), coordinate.values)
+        extra = " ".join(str(name) for name in dataset.coords if name not in dataset.dims)
+        sources, targets = [], []
+        for name, variable in dataset.data_vars.items():
+            data = variable.data.rechunk(variable.data.chunksize)
+            attrs = variable.attrs | ({"coordinates": extra} if extra else {})
+            placement = tuple(map(str, variable.dims)), data.shape, data.chunksize
+            sources.append(data)
+            targets.append(create_array(group, str(name), *placement, data.dtype, attrs))
+        dask.array.store(sources, [_Target(each) for each in targets], lock=False)
+
+
+class _Target:
+    """Hides a zarr array from dask, which would otherwise hash it."""
+
+    def __init__(self, array: Any) -> None:
+        self.array = array
+
+    def __setitem__(self, index: Any, values: np.ndarray) -> None:
+        self.array[index] = values
+
+
+def single_run(run: StoredRun, spikes: dict[str, np.ndarray], attrs: dict[str, Any]) -> xr.Dataset:
+    """The variables of `spikes.zarr`, without the swept dimensions."""
+    layout = Layout([run.record.shape])
+    arrays = layout.arrays(1)
+    layout.place(arrays, 0, run)
+    variables = {
+        name: (variable.dims[1:], arrays[name][0], variable.attrs)
+        for name, variable in layout.per_run().items()
+    }
+    variables |= {name: (("spike",), each, VARIABLES[name].attrs) for name, each in spikes.items()}
+    coords = {name: (name, each, coordinate_attrs(name)) for name, each in layout.coords.items()}
+    return xr.Dataset(variables, coords, attrs)

@@ -1,0 +1,64 @@
+"""The variables of `spikes.zarr`, each declared once."""
+
+from typing import Any, NamedTuple
+
+RUN = "…"  # stands for the swept dimensions and `replicate`
+
+
+class Variable(NamedTuple):
+    dims: tuple[str, ...]
+    dtype: Any
+    units: str
+    long_name: str
+
+    @property
+    def attrs(self) -> dict[str, str]:
+        return {"units": self.units, "long_name": self.long_name}
+
+    def dims_with(self, run_dims: tuple[str, ...]) -> tuple[str, ...]:
+        return (*run_dims, *self.dims[1:]) if self.dims[0] == RUN else self.dims
+
+
+_POPULATIONS = (RUN, "population")
+_SERIES = (RUN, "population", "time_ms")
+TRACE_DIMS = (RUN, "neuron", "trace_time_ms")
+
+VARIABLES = {
+    "run_id": Variable((RUN,), object, "1", "identity of the run"),
+    "status": Variable((RUN,), object, "1", "status of the run"),
+    "spike_start": Variable((RUN,), "int64", "1", "index of the run's first spike"),
+    "spike_count": Variable((RUN,), "int64", "1", "number of spikes in the run"),
+    "run_duration_ms": Variable((RUN,), "int64", "ms", "duration of the run"),
+    "run_transient_ms": Variable((RUN,), "int64", "ms", "opening time that measures skip"),
+    "population_start": Variable(_POPULATIONS, "int64", "1", "number of the first neuron"),
+    "population_size": Variable(_POPULATIONS, "int64", "1", "number of neurons"),
+    "voltage_variance_mv2": Variable(
+        _POPULATIONS, "float64", "mV²", "a neuron's variance of v after the transient, averaged"
+    ),
+    "population_rate_hz": Variable(_SERIES, "float32", "Hz", "population rate"),
+    "mean_voltage_mv": Variable(_SERIES, "float32", "mV", "mean voltage"),
+    "spike_time_ms": Variable(("spike",), "float64", "ms", "spike time"),
+    "spike_neuron": Variable(("spike",), "int32", "1", "number of the neuron that spiked"),
+}
+
+_COORDINATES = {
+    "replicate": ("1", "replicate"),
+    "population": ("1", "population"),
+    "time_ms": ("ms", "time at the end of the 1 ms bin"),
+    "neuron": ("1", "number of the traced neuron"),
+    "trace_time_ms": ("ms", "time"),
+    "frequency_hz": ("Hz", "frequency"),
+    "window_ms": ("ms", "time at the middle of the window"),
+}
+_UNITS = {"_per_ms": "1/ms", "_ms": "ms", "_hz": "Hz", "_mv": "mV", "_deg": "degree"}
+
+
+def trace_variable(name: str, units: str) -> Variable:
+    return Variable(TRACE_DIMS, "float64", units, "input current" if name == "current" else name)
+
+
+def coordinate_attrs(name: str) -> dict[str, str]:
+    """A swept parameter carries its unit in its name."""
+    by_name = next((unit for suffix, unit in _UNITS.items() if name.endswith(suffix)), "1")
+    units, long_name = _COORDINATES.get(name, (by_name, name))
+    return {"units": units, "long_name": long_name}

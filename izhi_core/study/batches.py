@@ -1,0 +1,87 @@
+"""Grouping runs into batches: long enough to repay a job's start, and enough for every core."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from izhi_core.study.identity import digest
+from izhi_core.study.load import Condition, Study
+
+_LONGEST = 15  # times the shortest batch: the most work that a failure can lose
+_ROUNDS = 2  # batches a core, where they are long enough, to even out errors in the estimates
+
+
+class Run(NamedTuple):
+    id: str
+    study: Study
+    condition: Condition
+    replicate: int
+
+
+@dataclass
+class Batch:
+    runs: list[Run] = field(default_factory=list)
+    threads: int = 1
+
+    @property
+    def seconds(self) -> float:
+        return sum(run.condition.cost.seconds for run in self.runs)
+
+    @property
+    def memory_mb(self) -> float:
+        return max(run.condition.cost.memory_mb for run in self.runs)
+
+    @property
+    def name(self) -> str:
+        return digest([run.id for run in self.runs])[:16]
+
+    def to_json(self) -> dict[str, Any]:
+        """All that a job needs, so that it never reads a study file that may have been edited."""
+        conditions = []
+        for _, group in groupby(self.runs, lambda run: id(run.condition)):
+            runs = list(group)
+            study, condition = runs[0].study, runs[0].condition
+            conditions.append(
+                {
+                    "preset": study.design.preset,
+                    "parameters": study.design.parameters(condition.index),
+                    "folder": str(study.path.absolute().parent),
+                    "digest": condition.digest,
+                    "seed": study.design.seed,
+                    "replicates": [run.replicate for run in runs],
+                }
+            )
+        needs = {"threads": self.threads, "seconds": self.seconds, "memory_mb": self.memory_mb}
+        return {**needs, "conditions": conditions}
+
+
+def runs_of(study: Study) -> Iterable[Run]:
+    replicates = study.design.replicates
+    for position, run_id in enumerate(study.run_ids):
+        yield Run(run_id, study, study.conditions[position // replicates], position % replicates)
+
+
+def make_batches(runs: list[Run], cores: int, min_seconds: float, memory_mb: float) -> list[Batch]:
+    """Cut `runs`, in their order, into batches of about equal cost."""
+    total = sum(run.condition.cost.seconds for run in runs)
+    affordable = int(total / min_seconds)
+    if affordable < cores:  # an idle core costs more than a short job
+        count = max(1, min(cores, int(4 * total / min_seconds)))
+    else:
+        needed = math.ceil(total / (cores * _LONGEST * min_seconds))
+        count = cores * max(needed, min(_ROUNDS, affordable // cores))
+    by_number: dict[int, Batch] = {}
+    done = 0.0
+    for run in runs:
+        seconds = run.condition.cost.seconds
+        by_number.setdefault(int((done + seconds / 2) / total * count), Batch()).runs.append(run)
+        done += seconds
+    batches = list(by_number.values())
+    for batch in batches:
+        # Threads take the cores that other batches cannot: for lack of batches, or of memory.
+        side_by_side = min(len(batches), max(int(memory_mb / batch.memory_mb), 1))
+        useful = max(run.condition.cost.useful_threads for run in batch.runs)
+        batch.threads = max(1, min(useful, math.ceil(cores / side_by_side)))
+    return batches

@@ -1,0 +1,84 @@
+"""Rough needs of a run, for sizing batches and for refusing what cannot fit."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from izhi_core.errors import SettingError
+from izhi_core.models.distributions import Drawn
+from izhi_core.models.network import Network
+
+INTERPRETER_MB = 500
+_NEURONS_PER_THREAD = 4000  # below this, threads spend their time waiting for each other
+_ASSUMED_RATE_HZ = 15
+_EVALUATIONS = {"rk2": 1.5, "rk4": 2.5}
+
+
+class Cost(NamedTuple):
+    seconds: float
+    memory_mb: float
+    disk_mb: float
+    useful_threads: int
+
+
+def estimate(network: Network) -> Cost:
+    """The times are those of one recent x86-64 core, and good to a factor of about three."""
+    n, duration_ms = network.n_neurons, network.duration_ms
+    steps = duration_ms * network.steps_per_ms
+    spikes_per_neuron = _ASSUMED_RATE_HZ * duration_ms / 1000
+    nanoseconds, size_bytes, traced = 2e5 + n * duration_ms, 0.0, 0
+    for population in network.populations.values():
+        model = population.equations
+        work = _EVALUATIONS.get(str(network.integrator), 1) * (
+            0.7 if model.reset else len(model.variables)
+        )
+        nanoseconds += steps * work * (25 + population.size)
+        per_neuron = 8 * (2 * len(model.variables) + len(population.parameters) + 8)
+        size_bytes += population.size * (per_neuron + 48 * len(population.stimulus))
+        traced = max(traced, len(network.record_neurons) * (len(model.variables) + 1) * steps)
+    ring_rows: dict[tuple[str, tuple[str, float]], float] = {}
+    for each in network.projections.values():
+        sources, targets = (network.populations[end].size for end in (each.source, each.target))
+        synapses = targets * each.inputs_per_target(sources)
+        if each.is_dense:
+            nanoseconds += synapses * (0.8 + 0.1 * spikes_per_neuron)
+            size_bytes += 4 * synapses
+        else:
+            nanoseconds += synapses * (10 + 1.5 * spikes_per_neuron)
+            has_weights = isinstance(each.weight, Drawn) or each.matrix is not None
+            per_synapse = 4 + 4 * has_weights + 2 * isinstance(each.delay_ms, Drawn)
+            size_bytes += synapses * per_synapse + 32 * sources
+        span_ms = each.delay_range_ms[1] + (each.synapse.kind == "pulse") * each.synapse.tau_ms
+        key = each.target, each.synapse.key
+        ring_rows[key] = max(ring_rows.get(key, 0), span_ms * network.steps_per_ms + 3)
+    size_bytes += sum(8 * network.populations[key[0]].size * n for key, n in ring_rows.items())
+    series = duration_ms * len(network.neurons)
+    size_bytes += 64 * series + 32 * traced
+    disk_bytes = 2 * (2 * n * spikes_per_neuron + 4 * series + 7 * traced)
+    memory_mb = INTERPRETER_MB + size_bytes / 1e6
+    return Cost(nanoseconds / 1e9, memory_mb, disk_bytes / 1e6, useful_threads(network))
+
+
+def useful_threads(network: Network) -> int:
+    return max(network.n_neurons // _NEURONS_PER_THREAD, 1)
+
+
+def machine_memory_mb() -> float:
+    """The computer's memory, or a container's limit if that is lower."""
+    import psutil
+
+    total = psutil.virtual_memory().total
+    with suppress(OSError, ValueError):
+        total = min(total, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return total / 1e6
+
+
+def check_fits(cost: Cost, available_mb: float) -> None:
+    if cost.memory_mb > available_mb:
+        raise SettingError(
+            (),
+            f"one run needs about {cost.memory_mb / 1000:,.1f} GB of memory, and there are "
+            f"{available_mb / 1000:,.1f} GB. Use fewer neurons (n_neurons, size), sparse wiring "
+            "(in_degree), fewer record_neurons or a shorter duration_ms. If the jobs run on "
+            "larger machines, give their memory with --config max_memory_mb=…",
+        )

@@ -1,0 +1,235 @@
+"""Reading a study file, and checking every one of its conditions before anything runs."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from izhi_core.errors import IzhiError, Key, SettingError, unknown
+from izhi_core.files.yaml_file import YamlFile
+from izhi_core.models.presets import PRESETS, resolve
+from izhi_core.schema import locate_file, under
+from izhi_core.study import axes as design_axes
+from izhi_core.study.axes import MAX_CONDITIONS, Axis, too_many
+from izhi_core.study.cost import Cost, check_fits, estimate, machine_memory_mb
+from izhi_core.study.design import Design, Index
+from izhi_core.study.identity import network_digest, run_id
+from izhi_core.study.paths import tidy_key, value_at, with_overrides
+from izhi_core.study.spec import Expectation, StudySpec
+
+MAX_RUNS = 10_000_000
+BASE_CASE = "base"
+
+
+class Condition(NamedTuple):
+    index: Index
+    digest: str
+    cost: Cost
+
+
+@dataclass
+class Study:
+    path: Path
+    text: str
+    spec: StudySpec
+    design: Design
+    conditions: list[Condition]
+    baseline: dict[str, Any]
+
+    @property
+    def name(self) -> str:
+        return self.path.stem
+
+    @cached_property
+    def run_ids(self) -> list[str]:
+        """In the order of the results: by condition, then by replicate."""
+        seed, replicates = self.design.seed, range(self.design.replicates)
+        return [run_id(each.digest, seed, k) for each in self.conditions for k in replicates]
+
+
+def load_study(path: Path, max_memory_mb: float | None = None) -> Study:
+    """Raises an `IzhiError` that names the file and line of the first mistake."""
+    return _Loader(path, max_memory_mb or machine_memory_mb()).load()
+
+
+class _Loader:
+    def __init__(self, path: Path, memory_mb: float) -> None:
+        self.file = YamlFile(path, tidy_key)
+        self.folder = path.absolute().parent
+        self.memory_mb = memory_mb
+        self.populations: dict[str, None] = {}
+        self.only_cells = True
+
+    def load(self) -> Study:
+        try:
+            data = {} if self.file.data is None else self.file.data
+            self.spec = spec = StudySpec.read(data, self.folder)
+            if spec.preset not in PRESETS:
+                raise SettingError("preset", unknown("preset", spec.preset, PRESETS))
+            with under("base"):
+                self.base = with_overrides({}, spec.base)
+            self.design = Design(spec.preset, self.base, self._axes(), spec.replicates, spec.seed)
+            self._check_size()
+            conditions = [self._condition(index) for index in self.design.indices()]
+            baseline = self._baseline()
+            with under("analysis"):
+                measures = spec.analysis.chosen(only_cells=self.only_cells)
+            for i, expectation in enumerate(spec.expect):
+                with under("expect", i):
+                    self._check_expectation(expectation, measures)
+        except SettingError as error:
+            raise IzhiError(f"{self.file.place(error.key)}: {error}") from None
+        return Study(self.file.path, self.file.text, spec, self.design, conditions, baseline)
+
+    def _axes(self) -> list[Axis]:
+        spec, axes = self.spec, []
+        if spec.cases or spec.vary:
+            cases: Any = spec.cases
+            if isinstance(cases, str):
+                with under("cases"):
+                    cases = locate_file(cases, self.folder)
+            axes.append(self._with_base_case(design_axes.case_axis(cases, spec.vary)))
+        if spec.sample:
+            with under("sample"):
+                axes.append(design_axes.sample_axis(spec.sample, spec.seed))
+        for name, given in spec.grid.items():
+            with under("grid", name):
+                axes.append(design_axes.grid_axis(name, given))
+                self._check_size(axes)
+        owners: dict[str, str] = {}
+        for axis in axes:
+            for path in {path for overrides in axis.overrides for path in overrides}:
+                if (owner := owners.setdefault(path, axis.name)) != axis.name:
+                    key = ("sample", "ranges", path) if axis.name == "sample" else ("grid", path)
+                    raise SettingError(key, f"'{path}' is also set by a {owner}. Keep one of them.")
+        return axes
+
+    def _with_base_case(self, axis: Axis) -> Axis:
+        """Cases are measured against the base, so add it unless one of them stands for it."""
+        if "case" in self.spec.baseline and self.spec.baseline["case"] != BASE_CASE:
+            return axis
+        if BASE_CASE not in axis.labels and self._case_like_base(axis) is None:
+            axis.labels.insert(0, BASE_CASE)
+            axis.overrides.insert(0, {})
+        return axis
+
+    def _case_like_base(self, axis: Axis) -> int | None:
+        for i, overrides in enumerate(axis.overrides):
+            if all(self._base_value(path) == value for path, value in overrides.items()):
+                return i
+        return None
+
+    @cached_property
+    def _defaults(self) -> dict[str, Any]:
+        preset = self.spec.preset
+        defaults = {name: each.default for name, each in PRESETS[preset].model_fields.items()}
+        with suppress(IzhiError):  # the base may be whole only together with an axis
+            network = resolve(preset, self.base, self.folder)
+            defaults |= {"dt_ms": network.dt_ms, "integrator": network.integrator}
+            if preset == "cell":
+                (cell,) = network.populations.values()
+                model = cell.equations
+                defaults |= {"model": cell.model, "v0": model.v0} | model.defaults | cell.parameters
+        return defaults
+
+    def _base_value(self, path: str) -> Any:
+        value = value_at(self.base, path)
+        return self._defaults.get(path) if value is None else value
+
+    def _check_size(self, axes: list[Axis] | None = None) -> None:
+        count = 1
+        for axis in axes or self.design.axes:
+            count *= len(axis.labels)
+        if count > MAX_CONDITIONS:
+            raise SettingError(
+                () if axes else "grid", too_many(count, "conditions", MAX_CONDITIONS)
+            )
+        if not axes and (runs := self.design.n_runs) > MAX_RUNS:
+            raise SettingError("replicates", too_many(runs, "runs", MAX_RUNS))
+
+    def _condition(self, index: Index) -> Condition:
+        try:
+            network = self.design.network(index, self.folder)
+            cost = estimate(network)
+            check_fits(cost, self.memory_mb)
+        except SettingError as error:
+            raise IzhiError(f"{self._place(error, index)}: {error}") from None
+        self.populations |= dict.fromkeys(network.neurons)
+        self.only_cells &= network.n_neurons == 1
+        return Condition(index, network_digest(network), cost)
+
+    def _place(self, error: SettingError, index: Index) -> str:
+        """Where the file sets the parameter that `error` is about, or else one that it names."""
+        places: dict[str, tuple[Key, str | None]] = {}
+        for axis, i in zip(self.design.axes, index, strict=True):
+            label = axis.labels[i]
+            for path in axis.overrides[i]:
+                key: Key = ("grid", path, i)
+                if axis.name == "sample":
+                    key = ("sample", "ranges", path)
+                elif axis.name == "case":
+                    is_named = isinstance(self.spec.cases, dict) and label in self.spec.cases
+                    key = ("cases", label, path) if is_named else ("vary", path)
+                places[path] = key, axis.table_lines.get(label) if axis.table_lines else None
+        for path in self.spec.base:
+            places.setdefault(path, (("base", path), None))
+        named = [word.rstrip(".") for word in re.findall(r"[\w.]+", str(error))]
+        for wanted in (".".join(map(str, error.key)), *named):
+            for path, (key, in_table) in places.items():
+                if f"{wanted}.".startswith(f"{path}."):
+                    below = wanted.split(".")[path.count(".") + 1 :]
+                    return in_table or self.file.place((*key, *below))
+        key, in_table = next(iter(places.values()), ((), None))
+        return in_table or self.file.place(key)
+
+    def _axis(self, name: str) -> Axis:
+        by_name = {axis.name: axis for axis in self.design.axes}
+        if name not in by_name:
+            raise IzhiError(unknown("axis", name, by_name))
+        return by_name[name]
+
+    def _labels(self, selection: dict[str, Any]) -> dict[str, Any]:
+        """The selection, spelled as the results spell it."""
+        labels = {}
+        for name, value in selection.items():
+            with under(name):
+                if name == "population":
+                    labels[name] = self._population(value)
+                else:
+                    labels[name] = self._axis(name).labels[self._axis(name).find(value)]
+        return labels
+
+    def _population(self, name: Any) -> str:
+        for known in (name, str(name).lower()):
+            if known in self.populations:
+                return known
+        raise IzhiError(unknown("population", name, self.populations))
+
+    def _baseline(self) -> dict[str, Any]:
+        baseline = {}
+        for axis in self.design.axes:
+            i = 0
+            if axis.name == "case":
+                named = axis.labels.index(BASE_CASE) if BASE_CASE in axis.labels else None
+                i = (self._case_like_base(axis) or 0) if named is None else named
+            elif axis.name != "sample":
+                with suppress(SettingError):
+                    i = axis.find(self._base_value(axis.name))
+            baseline[axis.name] = axis.labels[i]
+        with under("baseline"):
+            for name in self.spec.baseline:
+                with under(name):
+                    self._axis(name)
+            return baseline | self._labels(self.spec.baseline)
+
+    def _check_expectation(self, expectation: Expectation, measures: list[str]) -> None:
+        numeric = [name for name in measures if name not in self.spec.analysis.NOT_NUMBERS]
+        if expectation.measure not in numeric:
+            raise SettingError("measure", unknown("computed measure", expectation.measure, numeric))
+        with under("population"):
+            expectation.population = self._population(expectation.population)
+        for side in ("at", "from_", "to"):
+            with under(side.rstrip("_")):
+                setattr(expectation, side, self._labels(getattr(expectation, side)))

@@ -1,0 +1,169 @@
+"""The keys of a study file."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, model_validator
+
+from izhi_core.analysis.settings import Analysis
+from izhi_core.errors import IzhiError, SettingError
+from izhi_core.schema import (
+    AnyCase,
+    NonNegative,
+    Number,
+    OneOrMore,
+    Positive,
+    PositiveCount,
+    Seed,
+    Settings,
+    Text,
+)
+
+
+class Range(Settings):
+    """Values from `start` to `stop`, both included. Give `step` or `num`."""
+
+    start: Number
+    """The first value."""
+    stop: Number
+    """The last value, if the steps land on it."""
+    step: Positive | None = None
+    """The distance between values."""
+    num: PositiveCount | None = None
+    """How many values."""
+    log: bool = False
+    """Space `num` values by a constant factor."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> "Range":
+        if (self.step is None) == (self.num is None) or (self.log and self.num is None):
+            raise IzhiError("a range needs either step or num, and a log range needs num.")
+        _check_logarithmic(self.log, self.start, self.stop)
+        return self
+
+
+class Span(Settings):
+    """The interval that a parameter is sampled from. `[start, stop]` is short for it."""
+
+    start: Number
+    """One end."""
+    stop: Number
+    """The other end."""
+    log: bool = False
+    """Sample the logarithm uniformly."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_pair(cls, data: Any) -> Any:
+        is_pair = isinstance(data, list) and len(data) == 2
+        return {"start": data[0], "stop": data[1]} if is_pair else data
+
+    @model_validator(mode="after")
+    def _consistent(self) -> "Span":
+        _check_logarithmic(self.log, self.start, self.stop)
+        return self
+
+
+def _check_logarithmic(log: bool, start: float, stop: float) -> None:
+    if log and min(start, stop) <= 0:
+        raise IzhiError("a log range cannot reach 0. Make start and stop positive.")
+
+
+class Sample(Settings):
+    """Points spread evenly over several parameters at once."""
+
+    method: Annotated[Literal["sobol", "lhs"], AnyCase] = "sobol"
+    """A Sobol sequence, which keeps its points when `size` grows, or a Latin hypercube."""
+    size: PositiveCount
+    """How many points. Powers of two suit Sobol best."""
+    ranges: Annotated[dict[str, Span], Field(min_length=1, max_length=100)]
+    """The interval of each parameter."""
+
+
+class Expectation(Settings):
+    """A hypothesis for the report to judge. Give either `change` or `between`."""
+
+    claim: Text
+    """In your words."""
+    measure: Annotated[str, AnyCase]
+    """The measure that decides it."""
+    population: str = "all"
+    """Whose measure. `from` and `to` may name one too, to compare populations."""
+    at: dict[str, Any] = {}
+    """Axis values that hold on both sides. Other axes are at their baseline."""
+    from_: dict[str, Any] = Field({}, alias="from")
+    """The condition to compare against. Default: the baseline."""
+    to: dict[str, Any] = {}
+    """The condition to compare."""
+    change: Annotated[Literal["rises", "falls", "stays"], AnyCase] | None = None
+    """What the measure does between `from` and `to`."""
+    margin: NonNegative | None = None
+    """`stays` within this, or `rises` or `falls` by more than this, in the measure's units."""
+    margin_percent: NonNegative | None = None
+    """The same, as a percentage of the value at `from`."""
+    between: tuple[Number | None, Number | None] | None = None
+    """The measure lies in [low, high]. Leave one empty (`null`) for an open end."""
+    of: Annotated[Literal["mean", "sd"], AnyCase] = "mean"
+    """Judge the mean over replicates, or their standard deviation."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> "Expectation":
+        margins = 2 - (self.margin, self.margin_percent).count(None)
+        if (self.change is None) == (self.between is None):
+            raise IzhiError("give either change (rises, falls or stays) or between.")
+        if self.change and self.from_ == self.to:
+            raise SettingError("change", "there is nothing to compare. Add `to: {axis: value}`.")
+        if margins > 1 or (self.change == "stays" and not margins):
+            raise SettingError("change", "give one of margin and margin_percent.")
+        if self.between:
+            low, high = self.between
+            if self.from_ or self.to or margins:
+                raise SettingError(
+                    "between", "between takes only `at`. Remove from, to and margin."
+                )
+            if (low, high) == (None, None) or (low is not None and high is not None and low > high):
+                raise SettingError("between", "write between as [low, high].")
+        return self
+
+
+class StudySpec(Settings):
+    """A study. Every key is optional."""
+
+    description: Text = ""
+    """Shown at the top of the report."""
+    preset: Annotated[str, AnyCase] = "izhikevich2003"
+    """izhikevich2003, brunel2000, cell or network."""
+    base: dict[str, Any] = {}
+    """Fixed parameters."""
+    grid: dict[str, Any] = {}
+    """Every combination of these values: for each parameter a list, a range or one value."""
+    cases: dict[str, dict[str, Any] | None] | str = {}
+    """Named sets of overrides, or a CSV, TSV or xlsx table with a row for each."""
+    vary: dict[str, Any] = {}
+    """One parameter at a time: each value becomes a case."""
+    sample: Sample | None = None
+    """A space-filling sample."""
+    baseline: dict[str, Any] = {}
+    """Each axis's value in the condition that the others are compared with."""
+    replicates: PositiveCount = 1
+    """Runs of each condition, each with its own neurons, weights and noise."""
+    seed: Seed = 0
+    """Seeds every random number, the sample's included."""
+    analysis: Analysis = Field(default_factory=Analysis)
+    """Which measures to compute, and how."""
+    raster_window_ms: tuple[NonNegative, Positive] | None = None
+    """The time that rasters show, as [from, to]. Default: the first 2,000 ms."""
+    expect: Annotated[list[Expectation], OneOrMore] = []
+    """Hypotheses to judge."""
+
+    @model_validator(mode="after")
+    def _window_in_order(self) -> "StudySpec":
+        if self.raster_window_ms and self.raster_window_ms[0] >= self.raster_window_ms[1]:
+            raise SettingError("raster_window_ms", "write raster_window_ms as [earlier, later].")
+        return self
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_empty_sections(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        return {k: v for k, v in data.items() if v is not None or k not in cls.model_fields}

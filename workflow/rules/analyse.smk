@@ -1,0 +1,50 @@
+rule analyse:
+    """Compute every measure of every run, with dask."""
+    input:
+        RESULTS + "/{study}/spikes.zarr",
+        request("analyse"),
+    output:
+        directory(RESULTS + "/{study}/metrics.zarr"),
+        RESULTS + "/{study}/metrics.csv",
+    log:
+        "logs/{study}/analyse.log",
+    conda:
+        "../envs/izhi.yaml"
+    threads: MAX_THREADS
+    resources:
+        mem_mb=mem_mb(request("analyse")),
+        runtime=runtime(request("analyse")),
+    params:
+        job=JOB,
+        order=need(request("analyse"), "order"),
+        folder=study_folder,
+        scheduler=SETTINGS.dask_scheduler or "",
+    message:
+        "Measuring {wildcards.study}"
+    shell:
+        "IZHI_DASK_SCHEDULER={params.scheduler:q} {params.job:q} analyse {params.order:q} {params.folder:q} {threads} 2>&1 | tee {log:q}"
+
+
+rule compare:
+    """Compare each condition with the baseline, and judge the expectations."""
+    input:
+        RESULTS + "/{study}/metrics.zarr",
+        request("report"),
+    output:
+        report(RESULTS + "/{study}/effects.csv", category="{study}"),
+    log:
+        "logs/{study}/compare.log",
+    conda:
+        "../envs/izhi.yaml"
+    threads: 1
+    resources:
+        mem_mb=mem_mb(request("report")),
+        runtime=runtime(request("report")),
+    params:
+        job=JOB,
+        order=need(request("report"), "order"),
+        folder=study_folder,
+    message:
+        "Computing the effects in {wildcards.study}"
+    shell:
+        "{params.job:q} compare {params.order:q} {params.folder:q} {threads} 2>&1 | tee {log:q}"

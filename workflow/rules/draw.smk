@@ -1,0 +1,25 @@
+rule draw:
+    """Draw the figures, and write the report around them."""
+    input:
+        RESULTS + "/{study}/spikes.zarr",
+        RESULTS + "/{study}/metrics.zarr",
+        request("report"),
+    output:
+        report(directory(RESULTS + "/{study}/figures"), patterns=["{name}.png"], category="{study}"),
+        report(RESULTS + "/{study}/report.html", category="{study}"),
+    log:
+        "logs/{study}/draw.log",
+    conda:
+        "../envs/izhi.yaml"
+    threads: MAX_THREADS
+    resources:
+        mem_mb=mem_mb(request("report")),
+        runtime=runtime(request("report")),
+    params:
+        job=JOB,
+        order=need(request("report"), "order"),
+        folder=study_folder,
+    message:
+        "Drawing {wildcards.study}"
+    shell:
+        "{params.job:q} draw {params.order:q} {params.folder:q} {threads} 2>&1 | tee {log:q}"

@@ -1,0 +1,87 @@
+"""Check the studies and work out the missing runs, before any job starts."""
+
+import math
+import sys
+from pathlib import Path
+
+from izhi_core.errors import IzhiError
+from izhi_core.pipeline.config import find_studies, read_config
+from izhi_core.pipeline.plan import Plan, read_needs, state_folder
+from izhi_core.project_files import shipped
+
+
+def make_plan():
+    """A cluster job reads the workflow too, but needs only the orders written here."""
+    # As a module, the configuration is what the `module` statement passes, not the parent's files.
+    is_module = not workflow.modifier.is_main_snakefile()
+    files = [] if is_module else workflow.config_settings.configfiles
+    settings = read_config(config, [Path(file) for file in files])
+    if not workflow.is_main_process:
+        return settings, None
+    paths = find_studies(settings.studies, [Path(workflow.workdir_init), shipped()])
+    resources = workflow.resource_settings
+    plan = Plan(settings, paths, resources.cores or 1, resources.nodes)
+    plan.write_orders()
+    print(*plan.describe(), sep="\n", file=sys.stderr)
+    return settings, plan
+
+
+try:
+    SETTINGS, PLAN = make_plan()
+except IzhiError as error:
+    sys.exit(f"Error: {error}")
+
+RESULTS = SETTINGS.results.rstrip("/")
+STATE = str(state_folder(SETTINGS))
+JOB = [sys.executable, "-m", "izhi_core.pipeline.jobs"]
+MAX_THREADS = 8  # Snakemake lowers this to --cores
+
+
+wildcard_constraints:
+    study="[^/]+",
+    batch="[0-9a-f]{16}",
+
+
+def request(stage):
+    return f"{STATE}/{{study}}/{stage}"
+
+
+def need(pattern, key):
+    """A function of the wildcards that reads `key` from the request or order at `pattern`."""
+    return lambda wildcards: read_needs(pattern.format(**wildcards))[key]
+
+
+def mem_mb(pattern):
+    """Each retry doubles the memory and the time."""
+    estimate = need(pattern, "memory_mb")
+    return lambda wildcards, attempt: math.ceil(estimate(wildcards) * 2 ** (attempt - 1))
+
+
+def runtime(pattern):
+    estimate = need(pattern, "seconds")
+    return lambda wildcards, attempt: math.ceil(
+        (5 + 5 * estimate(wildcards) / 60) * 2 ** (attempt - 1)
+    )
+
+
+def study_folder(wildcards):
+    return f"{RESULTS}/{wildcards.study}"
+
+
+def missing_batches(wildcards):
+    if PLAN is None or wildcards.study not in PLAN.studies:
+        return []
+    return [f"{RESULTS}/runs/{name}.zarr" for name in PLAN.batches_for(wildcards.study)]
+
+
+def final_outputs(wildcards):
+    names = ["spikes.zarr", "metrics.zarr", "metrics.csv", "effects.csv", "figures", "report.html"]
+    return [f"{RESULTS}/{study}/{name}" for study in PLAN.studies for name in names]
+
+
+def say_where_to_look():
+    for study in PLAN.studies:
+        folder = Path(RESULTS, study).absolute()
+        if (folder / "report.html").exists():
+            print(f"\n{study}: open {folder / 'report.html'}", file=sys.stderr)
+            print("  Beside it: figures/, effects.csv, metrics.zarr, spikes.zarr", file=sys.stderr)
