@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 import seaborn as sns
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from izhi_core.analysis.statistics import mean_of
 from izhi_core.analysis.sweep import Sweep
 from izhi_core.analysis.synchrony import REGIMES
-from izhi_core.figures.style import evenly, panels, short, themed
+from izhi_core.figures.style import evenly, panels, plain_log_ticks, short, themed
 
-_REGIME_COLOURS = ("#444444", "#56B4E9", "#0072B2", "#E69F00", "#D55E00", "#DDDDDD")
+_REGIME_COLOURS = ("#444444", "#009E73", "#56B4E9", "#F0E442", "#CC79A7", "#DDDDDD")
 _MOST_CELLS = 200
 
 
@@ -51,12 +51,17 @@ def heat_maps(sweep: Sweep, measure: str) -> Figure:
     means = mean_of(sweep.values(measure))
     maps = {pair: sweep.section(means, *pair)[-1] for pair in sweep.pairs}
     known = np.concatenate([each[np.isfinite(each)] for each in maps.values()])
-    norm = Normalize(*((known.min(), known.max()) if len(known) else (0, 1)))
+    low, high = (known.min(), known.max()) if len(known) else (0, 1)
+    # A few runaway conditions would otherwise leave all others in one colour.
+    norm = (LogNorm if 0 < 20 * low < high else Normalize)(low, high)
     figure, axes = panels(len(maps), columns=4, size=(3.0, 2.4) if len(maps) > 1 else (5, 3.8))
     for panel, (pair, values) in zip(axes, maps.items(), strict=True):
         _draw_map(panel, sweep, values, pair, cmap="viridis", norm=norm)
     scale = ScalarMappable(norm, "viridis")
-    figure.colorbar(scale, ax=axes, label=sweep.title(measure), aspect=30, pad=0.02, fraction=0.04)
+    bar = figure.colorbar(scale, ax=axes, aspect=30, pad=0.02, fraction=0.04)
+    bar.set_label(sweep.title(measure))
+    if isinstance(norm, LogNorm):
+        plain_log_ticks(bar.ax.yaxis)
     return figure
 
 

@@ -12,7 +12,7 @@ import matplotlib as mpl
 import numpy as np
 import seaborn as sns
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, NullLocator
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -88,11 +88,15 @@ def is_logarithmic(labels: Sequence[float]) -> bool:
     return bool(np.median(values) < 0.25 * values[-1])
 
 
-def log_scale(axis: Any, name: str) -> None:
-    """With plain numbers as labels, since mathematical text is turned off."""
-    axis.set(**{f"{name}scale": "log"})
-    getattr(axis, f"{name}axis").set_major_formatter(FuncFormatter(lambda x, _: f"{x:g}"))
-    getattr(axis, f"{name}axis").set_minor_formatter(NullFormatter())
+def log_scale(panel: Any, name: str) -> None:
+    panel.set(**{f"{name}scale": "log"})
+    plain_log_ticks(getattr(panel, f"{name}axis"))
+
+
+def plain_log_ticks(axis: Any) -> None:
+    """Plain numbers as labels, since mathematical text is turned off."""
+    axis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:g}"))
+    axis.set_minor_locator(NullLocator())
 
 
 def say_empty(axis: Any, text: str) -> None:

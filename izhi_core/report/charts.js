@@ -110,6 +110,14 @@ function drawCurve(parent, chart, p, title) {
   });
 }
 
+// Logarithmic over a wide range, or a few runaway conditions leave all others in one colour.
+const isWide = (low, high) => low > 0 && high > 20 * low;
+
+function shareOf(value, low, high) {
+  if (isWide(low, high)) return Math.log(value / low) / Math.log(high / low);
+  return high > low ? (value - low) / (high - low) : 0.5;
+}
+
 function shade(share) {
   const k = Math.min(Math.floor(share * 4), 3);
   return `rgb(${VIRIDIS[k].map((c, i) => Math.round(c + (VIRIDIS[k + 1][i] - c) * (share * 4 - k)))})`;
@@ -128,7 +136,7 @@ function drawMap(parent, chart, p, low, high) {
     if (i % everyColumn === 0) below.draw(svg, left + (i + 0.5) * w, height + 12, i / everyColumn);
     rows.forEach((row, j) => {
       const [value, x, y] = [chart.values[p][i][j], left + i * w, height - (j + 1) * h];
-      const share = high > low ? (value - low) / (high - low) : 0.5;
+      const share = shareOf(value, low, high);
       const cell = add(svg, "rect", { x, y, width: w + 0.4, height: h + 0.4, fill: value === null ? "#ddd" : shade(share) });
       add(cell, "title", {}, `${column}, ${row}: ${show(value)}`);
       const fill = value === null || share > 0.55 ? "black" : "white";
@@ -144,6 +152,7 @@ function drawKey(parent, title, low, high) {
   const svg = canvas(parent, 110, 190, "colour scale");
   for (let k = 0; k < 40; k++) add(svg, "rect", { x: 24, y: 174 - 4.3 * k, width: 14, height: 5, fill: shade(k / 39) });
   write(svg, 44, 10, show(high), "start");
+  write(svg, 44, 92, show(isWide(low, high) ? Math.sqrt(low * high) : (low + high) / 2), "start");
   write(svg, 44, 175, show(low), "start");
   write(svg, 10, 92, cut(title, 30), "middle", -90);
 }

@@ -1,0 +1,116 @@
+"""The `izhi` command. Sweeps themselves are run by `snakemake`."""
+
+import argparse
+import os
+import shlex
+import sys
+from pathlib import Path
+
+from izhi_core.errors import IzhiError
+from izhi_core.pipeline.config import Config, find_studies, read_config
+from izhi_core.pipeline.plan import Plan, in_words
+from izhi_core.project_files import init_project, shipped
+from izhi_core.version import __version__
+
+
+def init(arguments: argparse.Namespace) -> None:
+    """Start a project in a folder: a Snakefile, the configuration and example studies."""
+    init_project(arguments.folder)
+    print(f"Created. Now: cd {shlex.quote(str(arguments.folder))} && snakemake --cores all")
+
+
+def check(arguments: argparse.Namespace) -> None:
+    """Check studies and print their plan, without running or writing anything."""
+    config = _config(arguments)
+    plan = Plan(config, find_studies(config.studies, [shipped()]), arguments.cores)
+    for name, each in plan.studies.items():
+        study, design = each.study, each.study.design
+        costs = [condition.cost for condition in study.conditions]
+        seconds = sum(run.condition.cost.seconds for run in each.missing)
+        disk_mb = sum(cost.disk_mb for cost in costs) * design.replicates
+        axes = [f"{axis.name} ({len(axis.labels):,})" for axis in design.axes]
+        lines = {
+            "design": " × ".join([*axes, f"replicate ({design.replicates:,})"]),
+            "baseline": ", ".join(f"{k} {v}" for k, v in study.baseline.items()) or "no axes",
+            "runs": f"{design.n_runs:,}, of which {each.n_done:,} exist",
+            "time": f"about {in_words(seconds / arguments.cores)} to simulate the rest on "
+            f"{arguments.cores} cores" if each.missing else "nothing to simulate",
+            "memory": f"about {_size(max(cost.memory_mb for cost in costs))} a job",
+            "disk": f"about {_size(disk_mb)}",
+        }  # fmt: skip
+        print(f"{name}: ok", *(f"  {key:9}{text}" for key, text in lines.items()), sep="\n")
+
+
+def status(arguments: argparse.Namespace) -> None:
+    """Show how far each study has come. Runs count as their batch finishes."""
+    config = _config(arguments)
+    paths = _known_studies(config, given_only=bool(arguments.studies))
+    for path in paths:
+        (each,) = Plan(config.model_copy(update={"max_memory_mb": 1e30}), [path], 1).studies.values()
+        done, total = each.n_done, each.study.design.n_runs
+        has_report = each.is_assembled and Path(config.results, path.stem, "report.html").exists()
+        stage = "finished" if has_report else "simulated" if done == total else "unfinished"
+        bar = "#" * (20 * done // total)
+        print(f"{path.stem}: [{bar:.<20}] {done:,} of {total:,} runs, {stage}")
+
+
+def clean(arguments: argparse.Namespace) -> None:
+    """Delete the stored runs that no study uses, and what killed jobs left behind."""
+    from izhi_core.pipeline import cleaning
+
+    config = _config(arguments)
+    listed = read_config({}, []).studies
+    config.studies = list(dict.fromkeys([*listed, *config.studies]))
+    result = cleaning.clean(config, _known_studies(config), dry_run=arguments.dry_run)
+    print(
+        f"{'Would remove' if arguments.dry_run else 'Removed'} {result.removed_runs:,} unused runs "
+        f"and {result.leftovers:,} unfinished or damaged batches; {result.kept_runs:,} runs stay."
+    )
+
+
+def _config(arguments: argparse.Namespace) -> Config:
+    given = {"studies": arguments.studies, "results": arguments.results}
+    return read_config({key: value for key, value in given.items() if value}, [])
+
+
+def _known_studies(config: Config, *, given_only: bool = False) -> list[Path]:
+    from izhi_core.pipeline.cleaning import planned_studies
+
+    paths = find_studies(config.studies, [shipped()]) if config.studies else []
+    paths += [] if given_only else planned_studies(config)
+    return list({path.resolve(): path for path in paths}.values())
+
+
+def _size(megabytes: float) -> str:
+    return f"{megabytes / 1000:,.1f} GB" if megabytes >= 1000 else f"{max(megabytes, 1):.0f} MB"
+
+
+def _cores(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError("give a whole number from 1")
+    return int(text)
+
+
+def main(argv: list[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(prog="izhi", epilog="Run studies with: snakemake --cores N")
+    parser.add_argument("--version", action="version", version=f"izhi {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for action in (init, check, status, clean):
+        command = commands.add_parser(action.__name__, help=action.__doc__, description=action.__doc__)
+        command.set_defaults(action=action)
+        if action is init:
+            command.add_argument("folder", type=Path, metavar="DIR")
+            continue
+        command.add_argument("studies", nargs="*", metavar="STUDY", help="default: the configured")
+        command.add_argument("--results", metavar="DIR", help="default: the configured folder")
+        if action is check:
+            command.add_argument("--cores", type=_cores, default=os.cpu_count() or 1)
+        if action is clean:
+            command.add_argument("-n", "--dry-run", action="store_true", help="only count")
+    arguments = parser.parse_args(argv)
+    try:
+        arguments.action(arguments)
+    except IzhiError as error:
+        sys.exit(f"Error: {error}")
+    except OSError as error:
+        sys.exit(f"Error: {error.filename}: {error.strerror}. Check the path and its permissions.")
