@@ -1,4 +1,4 @@
-"""Runs the studies that config/config.yaml lists: snakemake --cores N"""
+# Runs the studies that config/config.yaml lists: snakemake --cores N
 
 
 include: "workflow/Snakefile"

@@ -12,7 +12,15 @@ from izhi_core.errors import IzhiError
 from izhi_core.version import __version__
 
 if TYPE_CHECKING:
-    from izhi_core.api import PopulationSpikes, analyse, effects, measure, open_partial, simulate, snakefile
+    from izhi_core.api import (
+        PopulationSpikes,
+        analyse,
+        effects,
+        measure,
+        open_partial,
+        simulate,
+        snakefile,
+    )
 
 __all__ = [
     "IzhiError",

@@ -12,7 +12,15 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
-__all__ = ["PopulationSpikes", "analyse", "effects", "measure", "open_partial", "simulate", "snakefile"]
+__all__ = [
+    "PopulationSpikes",
+    "analyse",
+    "effects",
+    "measure",
+    "open_partial",
+    "simulate",
+    "snakefile",
+]
 
 
 def simulate(

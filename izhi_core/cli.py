@@ -46,7 +46,9 @@ def status(arguments: argparse.Namespace) -> None:
     config = _config(arguments)
     paths = _known_studies(config, given_only=bool(arguments.studies))
     for path in paths:
-        (each,) = Plan(config.model_copy(update={"max_memory_mb": 1e30}), [path], 1).studies.values()
+        (each,) = Plan(
+            config.model_copy(update={"max_memory_mb": 1e30}), [path], 1
+        ).studies.values()
         done, total = each.n_done, each.study.design.n_runs
         has_report = each.is_assembled and Path(config.results, path.stem, "report.html").exists()
         stage = "finished" if has_report else "simulated" if done == total else "unfinished"
@@ -96,7 +98,9 @@ def main(argv: list[str] | None = None) -> None:
     parser.add_argument("--version", action="version", version=f"izhi {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for action in (init, check, status, clean):
-        command = commands.add_parser(action.__name__, help=action.__doc__, description=action.__doc__)
+        command = commands.add_parser(
+            action.__name__, help=action.__doc__, description=action.__doc__
+        )
         command.set_defaults(action=action)
         if action is init:
             command.add_argument("folder", type=Path, metavar="DIR")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from izhi_core.errors import IzhiError
 
-_SNAKEFILE = '''"""Runs the studies that config/config.yaml lists: snakemake --cores N"""
+_SNAKEFILE = """# Runs the studies that config/config.yaml lists: snakemake --cores N
 
 import izhi_core
 
@@ -16,7 +16,7 @@ rule studies:
     input:
         rules.all.input,
     localrule: True
-'''
+"""
 
 
 def shipped() -> Path:

@@ -1,12 +1,13 @@
 """Running the engine, and turning what it gives into what is stored."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from izhi_core.engine.recording import SpikeCounter
+from izhi_core.engine.sharing import Shared
 from izhi_core.engine.simulation import Simulation
 from izhi_core.errors import IzhiError
 from izhi_core.models.network import Network
@@ -16,6 +17,8 @@ from izhi_core.store.batch import write_batch
 from izhi_core.store.runs import Record, Shape, StoredRun
 from izhi_core.study.cost import useful_threads
 from izhi_core.study.identity import network_digest, run_id
+
+_WINDOW_DISK_MB = 20
 
 
 class RunKeys(Settings):
@@ -47,10 +50,11 @@ def run_once(
     replicate: int,
     threads: int,
     take_spikes: Callable[[np.ndarray, np.ndarray], None],
+    shared: Shared | None = None,
 ) -> StoredRun:
     """Simulate, handing over the spikes as they come."""
     shape = shape_of(network)
-    simulation = Simulation(network, seed, replicate, threads)
+    simulation = Simulation(network, seed, replicate, threads, shared)
     counter = SpikeCounter(network)
     for piece in simulation.spikes():
         take_spikes(*piece)
@@ -66,18 +70,43 @@ def run_once(
     return StoredRun(record, series, traces)
 
 
-def run_batch(conditions: list[dict[str, Any]], path: Path, threads: int) -> list[Record]:
+def run_batch(conditions: list[dict[str, Any]], path: Path, threads: int) -> None:
     """Simulate the conditions of `Batch.to_json` into one store."""
+    shared = Shared()
     with write_batch(path) as writer:
-        for each in conditions:
-            network = resolve(each["preset"], each["parameters"], Path(each["folder"]))
-            if network_digest(network) != each["digest"]:
-                raise IzhiError(
-                    "a file that the study refers to has changed since the runs were planned. "
-                    "Run snakemake again."
-                )
-            used = min(threads, useful_threads(network))
-            for replicate in each["replicates"]:
-                keys = each["digest"], each["seed"], replicate
-                writer.add_run(run_once(network, *keys, used, writer.add_spikes))
-    return writer.records
+        for window in _windows(conditions):
+            networks = [_network_of(each) for each in window]
+            runs = [
+                (replicate, k) for k, each in enumerate(window) for replicate in each["replicates"]
+            ]
+            for replicate, k in sorted(runs):
+                keys = window[k]["digest"], window[k]["seed"], replicate
+                used = min(threads, useful_threads(networks[k]))
+                reuse = shared if len(window) > 1 else None
+                writer.add_run(run_once(networks[k], *keys, used, writer.add_spikes, reuse))
+
+
+def _windows(conditions: list[dict[str, Any]]) -> Iterator[list[dict[str, Any]]]:
+    """Neighbouring conditions, which run replicate by replicate to share their random numbers.
+
+    A window is small enough for its spikes to stay in memory while assembly sorts them back.
+    """
+    window: list[dict[str, Any]] = []
+    disk_mb = 0.0
+    for each in conditions:
+        if window and disk_mb + each["disk_mb"] > _WINDOW_DISK_MB:
+            yield window
+            window, disk_mb = [], 0.0
+        window.append(each)
+        disk_mb += each["disk_mb"]
+    yield window
+
+
+def _network_of(condition: dict[str, Any]) -> Network:
+    network = resolve(condition["preset"], condition["parameters"], Path(condition["folder"]))
+    if network_digest(network) != condition["digest"]:
+        raise IzhiError(
+            "a file that the study refers to has changed since the runs were planned. "
+            "Run snakemake again."
+        )
+    return network

@@ -129,11 +129,8 @@ def _without_union_tags(location: Key, data: Any, *, keep_last: bool) -> Key:
     """The parts of pydantic's location that the user wrote."""
     key = []
     for part in location:
-        if isinstance(data, list) and isinstance(part, int) and part < len(data):
-            data = data[part]
-        elif isinstance(data, dict) and part in data:
-            data = data[part]
-        else:
-            continue
-        key.append(part)
+        items: Any = dict(enumerate(data)) if isinstance(data, list) else data
+        if isinstance(items, dict) and part in items:
+            data = items[part]
+            key.append(part)
     return (*key, location[-1]) if keep_last else tuple(key)

@@ -14,7 +14,7 @@ cases:
   adaptive_if: {model: adaptive_if, current_scale: 1.5}
   quadratic_if: {model: quadratic_if, current_scale: 8}
   if_or_burst: {model: if_or_burst, current_scale: 3}
-  resonate_and_fire: {model: resonate_and_fire, current_scale: 16, dt_ms: 0.005}
+  resonate_and_fire: {model: resonate_and_fire, current_scale: 11, dt_ms: 0.005}
   fitzhugh_nagumo: {model: fitzhugh_nagumo, current_scale: 1}
   morris_lecar_1: {model: morris_lecar_1, current_scale: 100}
   morris_lecar_2: {model: morris_lecar_2, current_scale: 150}

@@ -19,7 +19,7 @@ from izhi_core.store.reading import Piece, read_pieces, read_runs, run_dims
 _KEPT_SPIKES = 2**22  # a block with more than these reads them again for each pass
 
 
-class lazy(cached_property):  # noqa: N801
+class lazy(cached_property):
     """`cached_property` without Python 3.11's lock, which all instances and threads share."""
 
     def __get__(self, instance: Any, owner: Any = None) -> Any:

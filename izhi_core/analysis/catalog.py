@@ -14,7 +14,7 @@ Default = Literal["always", "networks", "cells", "on request"]
 
 
 class Measure(NamedTuple):
-    """`compute(block)` gives an array over run × population, and then over `dim` if there is one."""
+    """`compute(block)` gives an array over run × population, and then over any `dim`."""
 
     compute: Callable[[Any], np.ndarray]
     units: str

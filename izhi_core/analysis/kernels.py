@@ -1,6 +1,6 @@
 """Compiled passes over spikes. Each takes one piece and adds to sums that outlive it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -49,7 +49,7 @@ def measured_span(piece: Piece, k: int, frame: Frame) -> tuple[int, int, int]:
     return run, first_from(piece.time_ms, start, stop, frame.transient_ms[run] + 1e-7), stop
 
 
-def holds(frame: Frame, run: int, population: int, neuron: int) -> bool:
+def holds(frame: Frame, run: int, population: int, neuron: int) -> Any:
     return np.uint64(neuron - frame.first[run, population]) < np.uint64(frame.size[run, population])
 
 

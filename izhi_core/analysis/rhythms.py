@@ -9,6 +9,9 @@ from izhi_core.analysis.catalog import Measure, built_in, ratio
 if TYPE_CHECKING:
     from izhi_core.analysis.block import Block
 
+# Between two frequencies of a Hann spectrum, a peak loses up to 28% of its height.
+_FUNDAMENTAL_SHARE = 0.7
+
 
 def frequencies_hz(segment_ms: int) -> np.ndarray:
     return np.arange(segment_ms // 2 + 1) * 1000 / segment_ms
@@ -40,21 +43,30 @@ def _highest_peak(block: "Block") -> tuple[np.ndarray, np.ndarray]:
     power = block.spectrum
     inner = power[..., 2:-1]
     peaks = np.where((inner > power[..., 1:-2]) & (inner >= power[..., 3:]), inner, 0)
-    frequency = frequencies_hz(block.settings.segment_ms)[2 + peaks.argmax(axis=-1)]
-    return frequency, ratio(peaks.max(axis=-1), power[..., 1:].mean(axis=-1))
+    highest, height = 2 + peaks.argmax(axis=-1), peaks.max(axis=-1)
+    # Sharp volleys have harmonics as high as their own rate, which is the one to report.
+    bins, chosen = np.arange(2, power.shape[-1] - 1), highest
+    for multiple in (2, 3):
+        near = np.abs(bins - highest[..., None] / multiple) < 0.7
+        rivals = np.where(near & (peaks >= _FUNDAMENTAL_SHARE * height[..., None]), peaks, 0)
+        chosen = np.where(rivals.any(axis=-1), 2 + rivals.argmax(axis=-1), chosen)
+    frequency = frequencies_hz(block.settings.segment_ms)[chosen]
+    return frequency, ratio(height, power[..., 1:].mean(axis=-1))
 
 
 @built_in("Hz", "peak frequency")
 def peak_frequency_hz(block: "Block") -> np.ndarray:
     """Where the spectrum's highest peak lies, if its prominence reaches `min_prominence`; else
-    NaN. Poisson: NaN in at least 99% of runs."""
+    NaN. A peak at a half or a third of that frequency is taken instead if it is at least 70% as
+    high. Poisson: NaN in at least 99% of runs."""
     frequency, prominence = _highest_peak(block)
     return np.where(prominence >= block.settings.min_prominence, frequency, np.nan)
 
 
 @built_in("1", "peak prominence")
 def peak_prominence(block: "Block") -> np.ndarray:
-    """The highest peak's power over the spectrum's mean power. Poisson: about 4 for two segments,
+    """The highest peak's power over the spectrum's mean power. Very sharp, slow volleys spread their
+    power over many harmonics and need a longer `segment_ms`. Poisson: about 4 for two segments,
     and nearer to 1 for more."""
     return _highest_peak(block)[1]
 

@@ -109,7 +109,7 @@ class Sweep:
         return pd.DataFrame(rows)
 
     def off_baseline(self, *free: str) -> np.ndarray:
-        """For each condition, on how many of the axes but the `free` ones it leaves the baseline."""
+        """On how many axes, the `free` ones aside, each condition leaves the baseline."""
         count = np.zeros([1, *map(len, self.labels.values())], int)
         for k, axis in enumerate(self.axes):
             if axis not in free:
@@ -126,5 +126,8 @@ class Sweep:
 
 def _dims_of_runs(metrics: xr.Dataset) -> list[str]:
     """The dimensions of the variable that has the fewest beside population and replicate."""
-    candidates = [each.dims for each in metrics.data_vars.values() if "replicate" in each.dims]
-    return list(dict.fromkeys([*map(str, min(candidates, key=len)), "population"]))
+    candidates = [
+        tuple(each.dims) for each in metrics.data_vars.values() if "replicate" in each.dims
+    ]
+    fewest = min(candidates, key=len)
+    return list(dict.fromkeys([*map(str, fewest), "population"]))

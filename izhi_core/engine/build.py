@@ -1,17 +1,19 @@
 """Laying out the arrays and stages of a group: the neurons of one population on one thread."""
 
 from collections import Counter
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from izhi_core.engine import neurons, recording
 from izhi_core.engine.channels import Channel
-from izhi_core.engine.compiler import Stage, aligned_zeros, call, padded
+from izhi_core.engine.compiler import Packed, Stage, aligned_zeros, call, padded
 from izhi_core.engine.delivery import delivery_stage
 from izhi_core.engine.inputs import poisson_spikes, random_current
 from izhi_core.engine.integrators import INTEGRATORS
 from izhi_core.engine.random import Seeds, draw_per_neuron
+from izhi_core.engine.sharing import Shared
 from izhi_core.engine.spikes import SpikeLog, SpikeLogs
 from izhi_core.engine.wiring import Link
 from izhi_core.models.distributions import Drawn
@@ -20,19 +22,21 @@ from izhi_core.models.stimuli import Noise, Poisson, RandomLevels, Waveform, sum
 from izhi_core.models.synapses import Synapse
 
 
+class Setup(NamedTuple):
+    """What all groups of a run have in common."""
+
+    network: Network
+    seeds: Seeds
+    logs: SpikeLogs
+    segment_steps: int
+    shared: Shared
+
+
 class Group:
     """`stages` take a step and log its spikes; `deliveries` then bring in everyone's spikes."""
 
-    def __init__(
-        self,
-        network: Network,
-        name: str,
-        members: range,
-        seeds: Seeds,
-        logs: SpikeLogs,
-        thread: int,
-        segment_steps: int,
-    ) -> None:
+    def __init__(self, setup: Setup, name: str, members: range, thread: int) -> None:
+        network, seeds, logs, segment_steps, self._shared = setup
         self.network, self.name, self.members = network, name, members
         self.population = network.populations[name]
         self.model = self.population.equations
@@ -97,7 +101,7 @@ class Group:
                 ends = sources, self.members, ranges[self.name].start
                 link = Link(projection, *ends, self._network_seeds, earlier[projection.source])
                 self.deliveries.append(
-                    delivery_stage(link, self._channel(projection.synapse), logs)
+                    delivery_stage(link, self._channel(projection.synapse), logs, self._shared)
                 )
                 earlier[projection.source] += 1
 
@@ -105,10 +109,22 @@ class Group:
         values: dict[str, Any] = {}
         for name, value in (self.model.defaults | self.population.parameters).items():
             if isinstance(value, Drawn):
-                values[name] = self._zeros()
-                values[name][:] = draw_per_neuron(value, name, self._network_seeds, self.members)
+                key = (
+                    name,
+                    repr(vars(value)),
+                    self._network_seeds,
+                    self.members,
+                    self.network.precision,
+                )
+                draw = partial(self._draw, name, value)
+                values[name] = self._shared.get(key, 8 * len(self.members), draw)
             else:
                 values[name] = self.real(value)
+        return values
+
+    def _draw(self, name: str, distribution: Drawn) -> np.ndarray:
+        values = self._zeros()
+        values[:] = draw_per_neuron(distribution, name, self._network_seeds, self.members)
         return values
 
     def _initial_state(self, values: dict[str, Any], parameters: Any) -> tuple[np.ndarray, ...]:
@@ -134,6 +150,7 @@ class Group:
             dt=self.real(1 / network.steps_per_ms),
             has_reset=model.reset is not None,
         )
+        packed = Packed(cells)
         hold_peak = network.reset_style == "hold_peak"
         interpolated = network.reset_style == "interpolated"
         refractory = values.get("refractory_ms")
@@ -145,17 +162,17 @@ class Group:
         inside = method if interpolated else (None, None)
 
         self.stages += [
-            Stage(neurons.integrate, *method, cells, jumps, resume, before),
+            Stage(neurons.integrate, *method, model.reset, packed, jumps, resume, before),
             Stage(
                 neurons.detect,
-                *(*inside, cells, resume, before, hold_peak, *due, log, self.members.start),
+                *(*inside, packed, resume, before, hold_peak, *due, log, self.members.start),
             ),
         ]
         self._add_recording()
         if model.reset is not None:
             held = 0.0 if refractory is None else _in_steps(refractory, network.steps_per_ms)
             self.stages.append(
-                Stage(neurons.reset_due, *inside, model.reset, cells, resume, held, *due)
+                Stage(neurons.reset_due, *inside, model.reset, packed, resume, held, *due)
             )
 
     def _add_recording(self) -> None:

@@ -7,6 +7,7 @@ and other plain functions, which are inlined. Kernels allocate nothing and hold 
 `fastmath` stays off, so arithmetic happens exactly as written on every CPU.
 """
 
+import ctypes
 import hashlib
 import math
 import struct
@@ -30,6 +31,7 @@ from numba.np.arrayobj import populate_array
 from izhi_core.errors import IzhiError
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+TUPLES: Any = types.BaseTuple
 _PACKAGE = Path(__file__).parents[1]
 _known: set[Callable[..., Any]] = set()
 
@@ -42,16 +44,25 @@ class Stage:
     def __init__(self, kernel: Callable[..., None], *arguments: Any) -> None:
         words: list[int | float] = []
         self.compiled, layout = _compile(kernel, _describe(arguments, words))
-        self.packed = np.frombuffer(layout.pack(*words), np.int64)
+        self.packed = np.frombuffer(bytearray(layout.pack(*words)), np.int64)
         self.arguments = arguments
 
     @property
     def addresses(self) -> tuple[int, int]:
         """Of the machine code, and of the arguments that it expects."""
-        return self.compiled.address, self.packed.ctypes.data
+        return self.compiled.address, address_of(self.packed)
 
     def __call__(self, step: int = 0) -> None:
-        self.compiled.ctypes(step, self.packed.ctypes.data)
+        self.compiled.ctypes(step, address_of(self.packed))
+
+
+class Packed:
+    """An argument that several stages take, prepared once."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+        self.words: list[int | float] = []
+        self.description = _describe(value, self.words)
 
 
 def call(kernel: Callable[..., None], first: int, *arguments: Any) -> None:
@@ -64,13 +75,23 @@ def natively_compiled(function: Callable[..., Any]) -> None:
     _known.add(function)
 
 
+def address_of(array: Any) -> int:
+    """As `array.ctypes.data`, which is slow enough to show in the cost of a small run."""
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))
+    except (TypeError, ValueError):  # read-only, empty or strided
+        if not array.flags.c_contiguous:
+            raise TypeError("kernels take contiguous arrays only") from None
+        return array.ctypes.data
+
+
 def aligned_zeros(shape: tuple[int, ...], dtype: Any, *, clear: bool = True) -> np.ndarray:
     """Zeros that start on a cache line, which halves the cost of a wide load or store."""
     if shape[-1] <= 16:
         return np.zeros(shape, dtype)
     size = math.prod(shape) * np.dtype(dtype).itemsize
     raw = (np.zeros if clear else np.empty)(size + 64, np.uint8)
-    skip = -raw.ctypes.data % 64
+    skip = -address_of(raw) % 64
     return raw[skip : skip + size].view(dtype).reshape(shape)
 
 
@@ -83,10 +104,12 @@ def _describe(value: Any, words: list[int | float]) -> Any:
     """A hashable description of `value`'s type. Its content is appended to `words`."""
     kind = type(value)
     if kind is np.ndarray:
-        if not value.flags.c_contiguous:
-            raise TypeError("kernels take contiguous arrays only")
-        words += (value.ctypes.data, *value.shape)
-        return kind, value.dtype, value.ndim
+        words.append(address_of(value))
+        words += value.shape
+        return kind, value.dtype.char, value.ndim
+    if kind is Packed:
+        words += value.words
+        return value.description
     if isinstance(value, tuple):
         return kind, *[_describe(item, words) for item in value]
     if value is None or kind is FunctionType:
@@ -106,7 +129,7 @@ def _numba_type(description: Any) -> Any:
         return numba.from_dtype(np.dtype(int if description is bool else description))
     kind, *parts = description
     if kind is np.ndarray:
-        return types.Array(numba.from_dtype(parts[0]), parts[1], "C")
+        return types.Array(numba.from_dtype(np.dtype(parts[0])), parts[1], "C")
     return types.BaseTuple.from_types([_numba_type(part) for part in parts], kind)
 
 
@@ -209,7 +232,7 @@ def _unpacker(description: Any) -> Any:
 
 
 def _load(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any:
-    if isinstance(kind, types.BaseTuple):
+    if isinstance(kind, TUPLES):
         items = [_load(context, builder, item, words) for item in kind]
         return context.make_tuple(builder, kind, items)
     if isinstance(kind, types.Float):

@@ -6,12 +6,25 @@ Each target receives them by projection and then by rising source, whatever the 
 import numpy as np
 
 from izhi_core.engine.channels import Channel
-from izhi_core.engine.compiler import Stage
+from izhi_core.engine.compiler import Stage, aligned_zeros
 from izhi_core.engine.intrinsics import at, prefetch
+from izhi_core.engine.sharing import Shared
 from izhi_core.engine.spikes import SpikeLogs, spikes_of
-from izhi_core.engine.wiring import Link, Rows, dense_weights, sparse_rows
+from izhi_core.engine.wiring import Link, Rows, dense_matrix, sparse_rows, weight_levels
 
-_AHEAD = 4  # spikes: enough to hide the latency of memory behind the rows in between
+_AHEAD = 6  # spikes: enough to hide the latency of memory behind the rows in between
+
+
+def _from_sources(
+    step: int, fired: np.ndarray, marks: np.ndarray, thread: int, first_source: int, count: int
+) -> tuple[int, int]:
+    """The part of a thread's spikes that these sources fired. A step's spikes rise by neuron."""
+    first, stop = spikes_of(step, marks, thread)
+    before = inside = 0
+    for neuron in fired[thread, first:stop]:
+        before += neuron < first_source
+        inside += neuron < first_source + count
+    return first + before, first + inside
 
 
 def deliver_dense(
@@ -21,15 +34,33 @@ def deliver_dense(
     first_source: int,
     ring: np.ndarray,
     lag: int,
-    weights: np.ndarray,
+    matrix: np.ndarray,
+    lowest: float,
+    quantum: float,
+    sums: np.ndarray,
 ) -> None:
-    arriving = ring[(step + lag) % len(ring)]
+    """Sum the levels as whole numbers, four rows at a time so that their loads overlap."""
+    count, width = 0, len(sums)
     for thread in range(len(marks)):
-        for k in range(*spikes_of(step, marks, thread)):
-            source = fired[thread, k] - first_source
-            if 0 <= source < len(weights):
-                for i in range(len(arriving)):
-                    arriving[i] += weights[source, i]
+        first, stop = _from_sources(step, fired, marks, thread, first_source, len(matrix))
+        sources = fired[thread, first:stop]
+        count += len(sources)
+        for source in sources:
+            prefetch(matrix[source - first_source], 0)
+        for k in range(0, len(sources) - 3, 4):
+            a, b = matrix[sources[k] - first_source], matrix[sources[k + 1] - first_source]
+            c, d = matrix[sources[k + 2] - first_source], matrix[sources[k + 3] - first_source]
+            for i in range(width):
+                sums[i] += a[i] + b[i] + c[i] + d[i]
+        for k in range(len(sources) & ~3, len(sources)):
+            a = matrix[sources[k] - first_source]
+            for i in range(width):
+                sums[i] += a[i]
+    if count:
+        arriving = ring[(step + lag) % len(ring)]
+        for i in range(width):
+            arriving[i] += count * lowest + quantum * sums[i]
+            sums[i] = 0
 
 
 def deliver_sparse(
@@ -43,31 +74,39 @@ def deliver_sparse(
 ) -> None:
     base, n_sources = (step + lag) % len(ring), len(rows.starts) - 1
     for thread in range(len(marks)):
-        first, stop = spikes_of(step, marks, thread)
-        for k in range(first, stop):
-            source = fired[thread, k] - first_source
-            if not 0 <= source < n_sources:
-                continue
-            if k + 2 * _AHEAD < stop:
-                prefetch(rows.starts, fired[thread, k + 2 * _AHEAD] - first_source)
-                _prefetch_row(rows, min(fired[thread, k + _AHEAD] - first_source, n_sources))
-            for synapse in range(rows.starts[source], rows.starts[source + 1]):
-                slot = base + at(rows.delays, synapse)
-                slot = np.uint64(slot - len(ring) if slot >= len(ring) else slot)
-                ring[slot, rows.targets[synapse]] += at(rows.weights, synapse)
+        first, stop = _from_sources(step, fired, marks, thread, first_source, n_sources)
+        sources = fired[thread, first:stop]
+        for source in sources:
+            prefetch(rows.starts, source - first_source)
+        for k in range(-_AHEAD, len(sources)):
+            if k + _AHEAD < len(sources):
+                _prefetch_row(rows, sources[k + _AHEAD] - first_source)
+            if k >= 0:
+                _deliver_row(ring, base, rows, sources[k] - first_source)
+
+
+def _deliver_row(ring: np.ndarray, base: int, rows: Rows, source: int) -> None:
+    for synapse in range(rows.starts[source], rows.starts[source + 1]):
+        slot = base + at(rows.delays, synapse)
+        slot = np.uint64(slot - len(ring) if slot >= len(ring) else slot)
+        ring[slot, rows.targets[synapse]] += at(rows.weights, synapse)
 
 
 def _prefetch_row(rows: Rows, source: int) -> None:
-    start = np.int64(rows.starts[source])
-    for offset in range(0, 96, 16):
-        prefetch(rows.targets, start + offset)
-        prefetch(rows.weights, start + offset)
-        prefetch(rows.delays, start + offset)
+    """Its beginning. On a long row the processor's own prefetching takes over."""
+    start, stop = np.int64(rows.starts[source]), np.int64(rows.starts[source + 1])
+    for synapse in range(start, min(stop + 15, start + 128), 16):
+        prefetch(rows.targets, synapse)
+        prefetch(rows.weights, synapse)
+        prefetch(rows.delays, synapse)
 
 
-def delivery_stage(link: Link, channel: Channel, logs: SpikeLogs) -> Stage:
+def delivery_stage(link: Link, channel: Channel, logs: SpikeLogs, shared: Shared) -> Stage:
     common = logs.neurons, logs.marks, link.sources.start, channel.ring
-    if link.projection.is_dense:
-        delay = round(link.projection.delay_range_ms[0] * logs.steps_per_ms)
-        return Stage(deliver_dense, *common, channel.lag + delay, dense_weights(link))
-    return Stage(deliver_sparse, *common, channel.lag, sparse_rows(link, logs.steps_per_ms))
+    if not link.projection.is_dense(len(link.sources)):
+        return Stage(deliver_sparse, *common, channel.lag, sparse_rows(link, logs.steps_per_ms))
+    lag = channel.lag + round(link.projection.delay_range_ms[0] * logs.steps_per_ms)
+    levels = weight_levels(link.projection.weight)
+    matrix = dense_matrix(link, levels, shared)
+    sums = aligned_zeros(matrix.shape[1:], np.int32)
+    return Stage(deliver_dense, *common, lag, matrix, levels.lowest, levels.quantum, sums)

@@ -8,7 +8,8 @@ import numpy as np
 from izhi_core.engine.intrinsics import moved
 
 # Exact in float32, and so they leave a step in whichever precision it has.
-HALF, ONE, TWO, SIX = np.float32(0.5), np.float32(1), np.float32(2), np.float32(6)
+_CONSTANTS: Any = np.array([0.5, 1, 2, 6], np.float32)
+HALF, ONE, TWO, SIX = _CONSTANTS
 
 
 def euler(f: Any, y: Any, current: float, p: Any, dt: float) -> Any:

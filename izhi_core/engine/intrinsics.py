@@ -3,13 +3,13 @@
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, overload
 
-from izhi_core.engine.compiler import natively_compiled
+from izhi_core.engine.compiler import TUPLES, natively_compiled
 from izhi_core.models import maths
 
+intrinsic: Any = extending.intrinsic  # callers leave out the first argument, which mypy cannot see
 _WORD, _HALF_WORD = ir.IntType(64), ir.IntType(32)
 
 
@@ -18,16 +18,16 @@ def _pointer(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> A
 
 
 def _item_type(kind: Any) -> Any:
-    if isinstance(kind, types.BaseTuple):
+    if isinstance(kind, TUPLES):
         items = [_item_type(item) for item in kind]
         return types.BaseTuple.from_types(items, getattr(kind, "instance_class", None))
     return getattr(kind, "dtype", kind)
 
 
 def _item(context: Any, builder: Any, kind: Any, value: Any, index: Any) -> Any:
-    if isinstance(kind, types.BaseTuple):
+    if isinstance(kind, TUPLES):
         parts = zip(kind, cgutils.unpack_tuple(builder, value), strict=True)
-        items = [_item(context, builder, *part, index) for part in parts]
+        items = [_item(context, builder, each, part, index) for each, part in parts]
         return context.make_tuple(builder, _item_type(kind), items)
     if isinstance(kind, types.Array):
         return builder.load(_pointer(context, builder, kind, value, index))
@@ -113,7 +113,7 @@ float64_bits = _reinterpretation(types.float64, types.int64)
 bits_float64 = _reinterpretation(types.int64, types.float64)
 
 
-@overload(maths.power_of_two, jit_options={"forceinline": True})
+@extending.overload(maths.power_of_two, jit_options={"forceinline": True})
 def _power_of_two(k: float) -> Any:
     def from_bits(k: float) -> float:
         return bits_float64(float64_bits(k + (1023 + 2.0**52)) << 52)

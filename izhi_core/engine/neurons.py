@@ -49,7 +49,7 @@ def set_initial_state(count: int, initial: Any, state: Any, parameters: Any) -> 
 
 
 def integrate(
-    step: int, method: Any, f: Any, cells: Cells, jumps: Any, resume: Any, before: Any
+    step: int, method: Any, f: Any, reset: Any, cells: Cells, jumps: Any, resume: Any, before: Any
 ) -> None:
     """Advance every neuron, and flag those that reach the threshold or are no longer finite."""
     drive = cells.drive[step & (len(cells.drive) - 1)]
@@ -64,8 +64,10 @@ def integrate(
             new = with_v(new, new[0] + (jumps[i] if dt > 0 else 0.0))
         put(cells.state, i, new)
         threshold = at(cells.threshold, i)
-        was_above = (old[0] >= threshold) & (cells.has_reset == 0)
-        cells.crossed[i] = not ((new[0] < threshold) | was_above)
+        crossed = not new[0] < threshold
+        if reset is None:  # v stays above for several steps, and only the first is a spike
+            crossed &= not old[0] >= threshold
+        cells.crossed[i] = crossed
 
 
 def locate(method: Any, f: Any, old: Any, current: float, p: Any, dt: float, level: float) -> float:

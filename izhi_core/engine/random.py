@@ -18,6 +18,8 @@ from izhi_core.models.maths import polynomial
 
 u32, u64, i32, f32 = np.uint32, np.uint64, np.int32, np.float32
 
+NORMAL_REACH = 6.67  # standard deviations: no draw from 31 random bits goes further
+
 _ATANH = tuple(f32(2 / k) for k in (9, 7, 5, 3, 1))
 _SINE = tuple(f32((-1) ** k / math.factorial(2 * k + 1)) for k in reversed(range(6)))
 _COSINE = tuple(f32((-1) ** k / math.factorial(2 * k)) for k in reversed(range(7)))
@@ -81,7 +83,7 @@ def log_uniform(word: Any) -> Any:
 
 
 def normal_pair(first: Any, second: Any) -> tuple[Any, Any]:
-    """Two standard normal numbers by Box-Muller. They reach 6.66 standard deviations."""
+    """Two standard normal numbers by Box-Muller."""
     radius = math.sqrt(f32(-2) * log_uniform(first))
     radius = -radius if second & u32(1) else radius
     angle = f32(i32(second)) * f32(math.pi * 2.0**-32)  # half a turn; the sign gives the rest

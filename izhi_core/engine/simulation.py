@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from izhi_core.engine.build import Group
+from izhi_core.engine.build import Group, Setup
 from izhi_core.engine.compiler import Stage
 from izhi_core.engine.intrinsics import call_stage
 from izhi_core.engine.random import Seeds
 from izhi_core.engine.recording import VOLTAGE_QUANTUM
+from izhi_core.engine.sharing import Shared
 from izhi_core.engine.spikes import NEVER, SpikeLogs, Spikes, wait_for_all
 from izhi_core.models.network import EVERYONE, Network
 
@@ -35,7 +36,14 @@ def run_stages(first_step: int, stages: np.ndarray, length: np.ndarray) -> None:
 class Simulation:
     """Build a network. Iterate over `spikes()` to run it, then read `voltages()`."""
 
-    def __init__(self, network: Network, seed: int, replicate: int, threads: int = 1) -> None:
+    def __init__(
+        self,
+        network: Network,
+        seed: int,
+        replicate: int,
+        threads: int = 1,
+        shared: Shared | None = None,
+    ) -> None:
         self.network = network
         self.n_steps = network.duration_ms * network.steps_per_ms
         size = network.n_neurons
@@ -45,7 +53,9 @@ class Simulation:
         self._segment = 1 << (most.bit_length() - 1)
         self._length = np.zeros(1, np.int64)
         self._logs = SpikeLogs(threads, -(-size // threads) * self._segment, network.steps_per_ms)
-        self._seeds = Seeds(seed, replicate)
+        shared = shared or Shared(enabled=False)
+        shared.next_run()
+        self._setup = Setup(network, Seeds(seed, replicate), self._logs, self._segment, shared)
         self._failed_step = NEVER
         self._pool = ThreadPoolExecutor(threads - 1) if threads > 1 else None
         built = self._on_each_thread(self._build)
@@ -110,9 +120,7 @@ class Simulation:
         for name in network.populations:
             everyone = network.neurons[name]
             if members := range(max(start, everyone.start), min(stop, everyone.stop)):
-                groups.append(
-                    Group(network, name, members, self._seeds, logs, thread, self._segment)
-                )
+                groups.append(Group(self._setup, name, members, thread))
         stages = [stage for group in groups for stage in group.stages]
         if self.threads > 1:
             stages.append(Stage(wait_for_all, logs.marks, thread))

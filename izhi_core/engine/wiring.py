@@ -12,6 +12,7 @@ import numpy as np
 
 from izhi_core.engine.compiler import aligned_zeros, call, padded
 from izhi_core.engine.random import (
+    NORMAL_REACH,
     Seeds,
     Stream,
     buffers,
@@ -21,6 +22,7 @@ from izhi_core.engine.random import (
     uniform_pair,
     words_for,
 )
+from izhi_core.engine.sharing import Shared
 from izhi_core.files.numbers import read_matrix
 from izhi_core.models.distributions import Drawn
 from izhi_core.models.synapses import Projection
@@ -49,31 +51,59 @@ class Rows(NamedTuple):
     delays: Any  # likewise, in steps
 
 
+class Levels(NamedTuple):
+    """A drawn weight is `lowest` + `quantum` · a 16-bit level, with a power of two as quantum.
+
+    That halves the memory that dense delivery reads, and makes every sum of weights exact.
+    """
+
+    lowest: float
+    quantum: float
+    pair: Any  # the level is the whole part of offset + scale · a draw
+    offset: float
+    scale: float
+
+
+def weight_levels(weight: Drawn | float) -> Levels:
+    if not isinstance(weight, Drawn):
+        return Levels(float(np.float32(weight)), 1.0, uniform_pair, 0.0, 0.0)
+    pair, offset, scale = standard_form(weight)
+    reach = (0, 1) if pair is uniform_pair else (-NORMAL_REACH, NORMAL_REACH)
+    low, high = sorted(offset + scale * end for end in reach)
+    # The second term keeps every weight exact in float32.
+    quantum = math.ldexp(
+        1, math.frexp(max((high - low) / 65530, max(-low, high) / 2**23, 1e-30))[1]
+    )
+    lowest = math.floor(low / quantum) * quantum
+    return Levels(lowest, quantum, pair, (offset - lowest) / quantum + 0.5, scale / quantum)
+
+
 def fill_dense(
     first_source: int,
-    weights: np.ndarray,
-    pair: Any,
-    offset: float,
-    scale: float,
+    matrix: np.ndarray,
+    levels: Levels,
     values: np.ndarray,
     words: np.ndarray,
     stream: Stream,
 ) -> None:
-    for row in range(len(weights)):
+    for row in range(len(matrix)):
         source = first_source + row
         if row == 0 or source & 3 == 0:
-            fill_values(source >> 2, values, words, pair, stream)
-        for i in range(weights.shape[1]):
-            weights[row, i] = offset + scale * values[source & 3, i]
+            fill_values(source >> 2, values, words, levels.pair, stream)
+        for i in range(matrix.shape[1]):
+            matrix[row, i] = np.int32(levels.offset + levels.scale * values[source & 3, i])
 
 
-def dense_weights(link: Link) -> np.ndarray:
-    """A row for each source. The columns past the last target are padding."""
-    weight, size = link.projection.weight, len(link.targets)
-    form = standard_form(weight) if isinstance(weight, Drawn) else (uniform_pair, weight, 0.0)
-    weights = aligned_zeros((len(link.sources), padded(size)), np.float32, clear=False)
-    call(fill_dense, link.sources.start, weights, *form, *buffers(size), link.stream("weight"))
-    return weights
+def dense_matrix(link: Link, levels: Levels, shared: Shared) -> np.ndarray:
+    """The levels, with a row for each source. The columns past the last target are padding."""
+    shape, stream = (len(link.sources), padded(len(link.targets))), link.stream("weight")
+
+    def make() -> np.ndarray:
+        matrix = aligned_zeros(shape, np.uint16, clear=False)
+        call(fill_dense, link.sources.start, matrix, levels, *buffers(shape[1]), stream)
+        return matrix
+
+    return shared.get((levels, stream, link.sources, shape), 2 * math.prod(shape), make)
 
 
 def _fill_run(words: np.ndarray, count: int, stream: Stream, target: int, block: int) -> None:
@@ -140,9 +170,7 @@ def fill_sparse(
     values: np.ndarray,
     starts: np.ndarray,
     targets: np.ndarray,
-    pair: Any,
-    offset: float,
-    scale: float,
+    levels: Levels,
     stream: Stream,
 ) -> None:
     """The numbers that `fill_dense` would give to the same sources and targets."""
@@ -152,34 +180,33 @@ def fill_sparse(
         own_values, own_targets = values[ends[0] : ends[1]], targets[ends[0] : ends[1]]
         for k in range(len(own_values)):
             w0, w1, w2, w3 = words_for(stream, own_targets[k], source >> 2)
-            even, odd = pair(w2 if source & 2 else w0, w3 if source & 2 else w1)
-            own_values[k] = offset + scale * (odd if source & 1 else even)
+            even, odd = levels.pair(w2 if source & 2 else w0, w3 if source & 2 else w1)
+            level = np.int32(levels.offset + levels.scale * (odd if source & 1 else even))
+            own_values[k] = levels.lowest + levels.quantum * level
 
 
 def sparse_rows(link: Link, steps_per_ms: int) -> Rows:
     projection = link.projection
-    weight, delay = projection.weight, projection.delay_ms
     weights: Any
     if projection.matrix:
         starts, targets, weights = _from_matrix(link)
     else:
         starts, targets = _from_rule(link)
 
-    def drawn(dtype: Any, purpose: str, *form: Any) -> np.ndarray:
+    def drawn(dtype: Any, purpose: str, levels: Levels) -> np.ndarray:
         values = np.empty(len(targets), dtype)
-        call(fill_sparse, link.sources.start, values, starts, targets, *form, link.stream(purpose))
+        call(fill_sparse, link.sources.start, values, starts, targets, levels, link.stream(purpose))
         return values
 
-    if isinstance(weight, Drawn):
-        weights = drawn(np.float32, "weight", *standard_form(weight))
+    if isinstance(projection.weight, Drawn):
+        weights = drawn(np.float32, "weight", weight_levels(projection.weight))
     elif not projection.matrix:
-        weights = np.float32(weight)
+        weights = np.float32(projection.weight)
     low, high = (ms * steps_per_ms for ms in projection.delay_range_ms)
-    if isinstance(delay, Drawn):
-        return Rows(
-            starts, targets, weights, drawn(np.uint16, "delay", uniform_pair, low + 0.5, high - low)
-        )
-    return Rows(starts, targets, weights, round(low))
+    delays: Any = round(low)
+    if isinstance(projection.delay_ms, Drawn):
+        delays = drawn(np.uint16, "delay", Levels(0.0, 1.0, uniform_pair, low + 0.5, high - low))
+    return Rows(starts, targets, weights, delays)
 
 
 def _index_type(link: Link) -> Any:

@@ -13,7 +13,7 @@ from izhi_core.store.reading import read_pieces
 
 Window = tuple[float, float] | None
 _LONGEST_MS = 2000
-_MOST_DOTS = 30_000
+_MOST_DOTS = 16_000
 
 
 @themed

@@ -35,7 +35,8 @@ def curves(sweep: Sweep, measure: str) -> Figure:
     ]
     named = [sweep.labels[axis] for axis in sweep.swept if not is_numeric(sweep.labels[axis])]
     longest = min(max(map(len, named), default=0), MOST_CATEGORIES)
-    size = max(2.5, 0.3 * longest), 2.5 + (longest > 4)
+    letters = max((len(short(label)) for labels in named for label in labels), default=0)
+    size = max(2.5, 0.3 * longest), 2.1 + 0.045 * letters
     figure, axes = panels(max(len(pairs), 1), columns=5 if longest < 10 else 2, size=size)
     colours = population_colours(sweep.populations)
     for panel, (axis, name) in zip(axes, pairs or [("", "")], strict=True):

@@ -114,10 +114,10 @@ def _planned(results: Results) -> Iterator[tuple[Drawing, Callable[[], Figure]]]
         if name in sweep.metrics:
             caption = "Of the whole network, averaged over the replicates."
             yield plan(name, section, caption, curves.profiles, sweep, name, dim)
-    section = None if traced else "Rasters"
-    yield plan("raster", section, "The baseline.", lambda: activity.raster(results.run(), window))
+    shown = None if traced else "Rasters"
+    yield plan("raster", shown, "The baseline.", lambda: activity.raster(results.run(), window))
     for axis in sweep.swept if not traced else ():
-        yield plan(f"rasters_{axis}", section, f"Along {short(axis, 80)}.", along, axis)
+        yield plan(f"rasters_{axis}", shown, f"Along {short(axis, 80)}.", along, axis)
     for measure in sweep.measures:
         yield plan(f"curves_{measure}", None, "", curves.curves, sweep, measure)
     for measure in sweep.headline if set(sweep.swept) - {"sample"} else ():

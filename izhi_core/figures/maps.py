@@ -36,7 +36,7 @@ def _draw_map(
     panel.set_yticks([])
     for axis, indices, side in zip(pair, kept, (panel.xaxis, panel.yaxis), strict=False):
         ticks = evenly(len(indices), 12)
-        names = [short(sweep.labels[axis][indices[k]], 22) for k in ticks]
+        names = [short(sweep.labels[axis][indices[k]], 30) for k in ticks]
         slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
         is_crowded = side is panel.xaxis and sum(map(len, names)) > 20
         side.set_ticks(np.add(ticks, 0.5), names, **(slant if is_crowded else {}))
@@ -70,7 +70,7 @@ def regime_maps(sweep: Sweep) -> Figure:
     """The whole network's commonest regime among the replicates."""
     labels = sweep.values("regime")[-1:]
     codes = np.stack([(labels == name).sum(axis=-1) for name in REGIMES]).argmax(axis=0)
-    pairs = sweep.pairs or [(axis,) for axis in sweep.swept]
+    pairs: list[Any] = sweep.pairs or [(axis,) for axis in sweep.swept]
     figure, axes = panels(len(pairs), columns=4, size=(3.0, 2.4) if len(pairs) > 1 else (6, 3))
     for panel, pair in zip(axes, pairs, strict=True):
         values = sweep.section(codes, *pair)[0]

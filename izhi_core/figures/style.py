@@ -11,6 +11,7 @@ from typing import Any, ParamSpec, TypeVar
 import matplotlib as mpl
 import numpy as np
 import seaborn as sns
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
@@ -20,16 +21,18 @@ T = TypeVar("T")
 # Okabe and Ito's colour-blind-safe palette.
 _FIXED = {"excitatory": "#D55E00", "inhibitory": "#0072B2", "all": "#222222"}
 PALETTE = ("#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#D55E00", "#0072B2", "#8C6D31", "#999999")
+_DPI = 130
 _THEME = {
     **sns.axes_style("ticks"),
     **sns.plotting_context("paper"),
-    "font.family": "DejaVu Sans",
+    "font.sans-serif": ["DejaVu Sans"],
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
     "legend.frameon": False,
     "text.parse_math": False,  # a $ in a user's name is a dollar sign
-    "pdf.fonttype": 42,
+    "svg.fonttype": "none",  # text stays editable
+    "svg.hashsalt": "izhi",
 }
 
 
@@ -105,9 +108,14 @@ def say_empty(axis: Any, text: str) -> None:
 
 @themed
 def save(figure: Figure, stem: Path) -> None:
-    """As PNG and PDF."""
+    """As PNG and SVG."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", message="Glyph .* missing from font")
-        figure.savefig(f"{stem}.png", dpi=130)
-        figure.set_layout_engine("none")
-        figure.savefig(f"{stem}.pdf", dpi=200, metadata={"CreationDate": None})
+        # savefig would draw everything once more to lay it out.
+        FigureCanvasAgg(figure)
+        figure.set_dpi(_DPI)
+        if layout := figure.get_layout_engine():
+            layout.execute(figure)
+            figure.set_layout_engine(None)
+        figure.savefig(f"{stem}.png", dpi=_DPI, pil_kwargs={"compress_level": 2})
+        figure.savefig(f"{stem}.svg", dpi=200, metadata={"Date": None})

@@ -12,7 +12,7 @@ from izhi_core.errors import IzhiError, Key
 from izhi_core.files.text import parse_scalar, read_text
 
 MAX_FILE_MB = 1
-MAX_VALUES = 1_000_000  # once aliases are expanded
+MAX_VALUES = 500_000  # once aliases are expanded
 MAX_DEPTH = 30
 
 _SPECIAL = {"": None, "~": None, "null": None, ".nan": float("nan"), ".inf": float("inf")}
@@ -29,7 +29,7 @@ class YamlFile:
         self._values = 0
         self.text = read_text(path, max_mb=MAX_FILE_MB)
         root = self._compose(self.text)
-        self.data = None if root is None else self._build(root, ())
+        self.data = None if root is None else self._build(root, (), 0)
 
     def place(self, key: Key) -> str:
         """`file:line` of `key`, or of as much of it as the file holds."""
@@ -43,7 +43,7 @@ class YamlFile:
     def _compose(self, text: str) -> Any:
         try:
             depth = 0
-            for event in yaml.parse(text, _LOADER):  # the composer recurses without a limit
+            for event in yaml.parse(text, _LOADER):  # older composers recurse without a limit
                 depth += isinstance(event, yaml.CollectionStartEvent)
                 depth -= isinstance(event, yaml.CollectionEndEvent)
                 if depth > MAX_DEPTH:
@@ -61,28 +61,30 @@ class YamlFile:
             message = "holds a control character. Remove it."
             raise IzhiError(f"{self.path}:{line_number}: {message}") from None
 
-    def _build(self, node: Any, key: Key) -> Any:
+    def _build(self, node: Any, key: Key, depth: int) -> Any:
         self._values += 1
-        if self._values > MAX_VALUES or len(key) > MAX_DEPTH:
+        if self._values > MAX_VALUES or depth > MAX_DEPTH:
             message = f"its aliases expand to over {MAX_VALUES:,} values. Use fewer of them."
             raise self._error(node, message)
         self.lines.setdefault(key, node.start_mark.line + 1)
         if isinstance(node, yaml.MappingNode):
-            return self._mapping(node, key)
+            return self._mapping(node, key, depth + 1)
         if isinstance(node, yaml.SequenceNode):
             self._refuse_decimal_commas(node)
-            return [self._build(item, (*key, str(i))) for i, item in enumerate(node.value)]
+            return [
+                self._build(item, (*key, str(i)), depth + 1) for i, item in enumerate(node.value)
+            ]
         text = node.value.strip()
         return _SPECIAL[text.lower()] if text.lower() in _SPECIAL else parse_scalar(text)
 
-    def _mapping(self, node: Any, key: Key) -> dict[str, Any]:
+    def _mapping(self, node: Any, key: Key, depth: int) -> dict[str, Any]:
         own: dict[str, Any] = {}
         merged: dict[str, Any] = {}
         for name_node, value_node in node.value:
             if not isinstance(name_node, yaml.ScalarNode):
                 raise self._error(name_node, "a key must be a name. Remove its brackets.")
             if name_node.value == "<<":
-                sources = self._build(value_node, key)
+                sources = self._build(value_node, key, depth)
                 for source in sources if isinstance(sources, list) else [sources]:
                     if not isinstance(source, dict):
                         raise self._error(name_node, "`<<` needs a mapping. Point it at one.")
@@ -93,7 +95,7 @@ class YamlFile:
                 first = self.lines[*key, name]
                 raise self._error(name_node, f"'{name}' is also on line {first}. Keep only one.")
             self.lines[*key, name] = name_node.start_mark.line + 1
-            own[name] = self._build(value_node, (*key, name))
+            own[name] = self._build(value_node, (*key, name), depth)
         return merged | own
 
     def _refuse_decimal_commas(self, node: Any) -> None:

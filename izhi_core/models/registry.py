@@ -1,9 +1,10 @@
 """Models by name: ours, and those in users' files."""
 
+from functools import cache
 from pathlib import Path
 
 from izhi_core.errors import SettingError, unknown
-from izhi_core.files.python import load_module
+from izhi_core.files.python import describe_failure, load_module
 from izhi_core.models import continuous, integrate_and_fire, izhikevich
 from izhi_core.models.neuron import Model
 
@@ -34,7 +35,24 @@ def find_model(name: str) -> Model:
     model = getattr(load_module(Path(name)), "MODEL", None)
     if not isinstance(model, Model):
         raise SettingError("model", f"{name} defines no model. Add `MODEL = Model(...)` to it.")
+    _try_out(model, Path(name))
     return model
+
+
+@cache
+def _try_out(model: Model, path: Path) -> None:
+    """Call a user's equations once in Python, whose errors are clearer than the compiler's."""
+    try:
+        p = model.pack({})
+        state = model.initial(float(model.v0), p)
+        results = {"initial": state, "derivative": model.derivative(state, 0.0, p)}
+        results |= {"reset": model.reset(state, p)} if model.reset else {}
+    except Exception as error:
+        raise SettingError("model", describe_failure(path, error)) from None
+    for name, result in results.items():
+        if not isinstance(result, tuple) or len(result) != len(model.variables):
+            message = f"{path}: make {name} return a tuple with one number for each variable."
+            raise SettingError("model", message)
 
 
 def find_cell_type(cell_type: str, model_name: str | None) -> tuple[str, dict[str, float]]:

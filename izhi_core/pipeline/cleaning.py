@@ -50,7 +50,9 @@ def clean(config: Config, studies: list[Path], *, dry_run: bool) -> Cleaned:
         removed, kept = removed + len(run_ids) - len(wanted), kept + len(wanted)
         if len(wanted) < len(run_ids) and not dry_run:
             if wanted:
-                _copy_runs(store, wanted, index.folder / f"{digest([store.name, wanted])[:16]}.zarr")
+                _copy_runs(
+                    store, wanted, index.folder / f"{digest([store.name, wanted])[:16]}.zarr"
+                )
             shutil.rmtree(store)
     for each in () if dry_run else leftovers:
         shutil.rmtree(each, ignore_errors=True)

@@ -3,6 +3,7 @@
 Each imports only what it needs, as imports cost more than many runs do.
 """
 
+import gc
 import json
 import os
 import sys
@@ -92,6 +93,7 @@ JOBS = {job.__name__: job for job in (simulate, assemble, analyse, compare, draw
 def main(job: str, order: str, target: str, threads: str) -> None:
     # Libraries would otherwise start a thread for every core of the machine.
     os.environ |= {"OPENBLAS_NUM_THREADS": "1", "ZARR_THREADING__MAX_WORKERS": threads}
+    gc.set_threshold(200_000)  # collecting while the libraries load takes a third of that time
     try:
         JOBS[job](json.loads(Path(order).read_bytes()), Path(target), int(threads))
     except IzhiError as error:
@@ -108,3 +110,4 @@ def main(job: str, order: str, target: str, threads: str) -> None:
 
 if __name__ == "__main__":
     main(*sys.argv[1:])
+    gc.freeze()  # or Python collects it all on the way out

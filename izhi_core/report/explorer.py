@@ -59,7 +59,7 @@ def _intervals(sweep: Sweep, measure: str) -> list[dict[str, Any]]:
         shares = {k: 100 * v.to_numpy() for k, v in table.groupby("source", sort=False).share}
         ranked = sorted(shares, key=lambda k: (k != importance.SEED, -np.nan_to_num(shares[k][-1])))
         kept = sorted(ranked[:12], key=lambda k: -np.nan_to_num(shares[k][-1]))
-        rows = {k: [[share, 0, share, 1] for share in shares[k]] for k in kept}
+        rows = {k: np.array([[share, 0, share, 1] for share in shares[k]]) for k in kept}
         add("Share of the variance over the whole grid", "% of the variance", rows)
     return charts
 
@@ -93,6 +93,6 @@ def _maps(sweep: Sweep, measure: str) -> list[dict[str, Any]]:
         side = min(int((_MOST_CELLS_IN_ALL / n_maps) ** 0.5), 50)
         kept = [evenly(len(sweep.labels[axis]), max(side, 4)) for axis in pair]
         labels = [[str(sweep.labels[a][k]) for k in ks] for a, ks in zip(pair, kept, strict=True)]
-        values = sweep.section(means, *pair)[:, *np.ix_(*kept)]
+        values = sweep.section(means, *pair).take(kept[0], 1).take(kept[1], 2)
         charts.append({"axes": pair, "labels": labels, "values": _plain(values)})
     return charts

@@ -1,8 +1,11 @@
 """The findings and warnings that open the report, as plain sentences."""
 
+from typing import Any
+
 import numpy as np
 
 from izhi_core.analysis import effects, excitability, importance
+from izhi_core.analysis.statistics import estimate
 from izhi_core.analysis.sweep import Sweep
 from izhi_core.analysis.tables import per_measure_tables
 
@@ -10,7 +13,7 @@ _MOST_FINDINGS = 10
 UNCONVERGED = 0.05
 
 
-def number(value: float, sign: str = "") -> str:
+def number(value: Any, sign: str = "") -> str:
     """Three significant digits, without an exponent for everyday sizes."""
     if not np.isfinite(value):
         return "–"
@@ -38,7 +41,7 @@ def _units(sweep: Sweep, measure: str) -> str:
 
 
 def _summary(sweep: Sweep, measure: str) -> str:
-    result = effects.estimate(sweep.section(sweep.values(measure))[-1])
+    result = estimate(sweep.section(sweep.values(measure))[-1])
     if not result.n:
         return f"The {_name(sweep, measure)} is undefined in every run."
     interval = f" (95% interval {number(result.low)} to {number(result.high)})" * int(result.n > 1)

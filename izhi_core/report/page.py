@@ -63,5 +63,5 @@ def _embedded(path: Path) -> str:
     """A palette of 256 colours looks the same and takes a third of the room."""
     buffer = io.BytesIO()
     with Image.open(path) as image:
-        image.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE).save(buffer, "png")
+        image.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE).save(buffer, "png")
     return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()

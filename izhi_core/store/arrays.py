@@ -5,6 +5,7 @@ import shutil
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from zarr.codecs import BloscCodec, Crc32cCodec, ZstdCodec
 from izhi_core.store.manifest import seal
 
 STREAM_CHUNK = 2**20
+_KEPT_CHUNKS = 16  # a batch holds neighbouring conditions replicate by replicate
 
 
 @contextmanager
@@ -99,20 +101,17 @@ class Appender:
 
 
 class ChunkReader:
-    """Reads spans of a one-dimensional array, keeping the chunk that it read last."""
+    """Reads spans of a one-dimensional array, keeping the chunks that it read last."""
 
     def __init__(self, array: Any) -> None:
         self._array = array
-        self._start = -1
-        self._chunk = np.empty(0)
+        self._chunk = lru_cache(_KEPT_CHUNKS)(lambda first: array[first : first + STREAM_CHUNK])
 
     def pieces(self, start: int, count: int) -> Iterator[np.ndarray]:
         stop = start + count
         while start < stop:
-            if self._start != (first := start - start % STREAM_CHUNK):
-                self._chunk = np.asarray(self._array[first : first + STREAM_CHUNK])
-                self._start = first
-            yield self._chunk[start - first : stop - first]
+            first = start - start % STREAM_CHUNK
+            yield self._chunk(first)[start - first : stop - first]
             start = first + STREAM_CHUNK
 
     def read(self, start: int, count: int) -> np.ndarray:

@@ -19,7 +19,7 @@ from izhi_core.study.design import Design
 from izhi_core.version import FORMAT_VERSION, RESULTS_VERSION, __version__
 
 _VALUES_PER_CHUNK = 2**20
-_OPEN_BATCHES = 8
+_OPEN_BATCHES = 4
 _LIBRARIES = ("numpy", "numba", "llvmlite", "scipy", "xarray", "zarr", "dask", "snakemake")
 
 

@@ -65,7 +65,7 @@ class BatchReader:
         self._readers: dict[str, ChunkReader] = {}
         with self._checked():
             self._group: Any = zarr.open_group(str(path), mode="r")
-            rows = json.loads(zlib.decompress(self._group["records"][:].tobytes()))
+            rows = json.loads(zlib.decompress(np.asarray(self._group["records"]).tobytes()))
         shape, spikes, series, traces = None, 0, 0, 0
         for *fields, shape_fields in rows:
             shape = shape if shape and list(shape) == shape_fields else Shape(*shape_fields)

@@ -33,17 +33,7 @@ def write_dataset(dataset: xr.Dataset, path: Path, manifest: dict[str, Any]) -> 
             placement = tuple(map(str, variable.dims)), data.shape, data.chunksize
             sources.append(data)
             targets.append(create_array(group, str(name), *placement, data.dtype, attrs))
-        dask.array.store(sources, [_Target(each) for each in targets], lock=False)
-
-
-class _Target:
-    """Hides a zarr array from dask, which would otherwise hash it."""
-
-    def __init__(self, array: Any) -> None:
-        self.array = array
-
-    def __setitem__(self, index: Any, values: np.ndarray) -> None:
-        self.array[index] = values
+        dask.array.store(sources, targets, lock=False)
 
 
 def single_run(run: StoredRun, spikes: dict[str, np.ndarray], attrs: dict[str, Any]) -> xr.Dataset:

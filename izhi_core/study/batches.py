@@ -46,9 +46,10 @@ class Batch:
             conditions.append(
                 {
                     "preset": study.design.preset,
-                    "parameters": study.design.parameters(condition.index),
+                    "parameters": study.design.parameters(condition.place),
                     "folder": str(study.path.absolute().parent),
                     "digest": condition.digest,
+                    "disk_mb": condition.cost.disk_mb * len(runs),
                     "seed": study.design.seed,
                     "replicates": [run.replicate for run in runs],
                 }

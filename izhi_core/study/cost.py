@@ -40,9 +40,9 @@ def estimate(network: Network) -> Cost:
     for each in network.projections.values():
         sources, targets = (network.populations[end].size for end in (each.source, each.target))
         synapses = targets * each.inputs_per_target(sources)
-        if each.is_dense:
+        if each.is_dense(sources):
             nanoseconds += synapses * (0.8 + 0.1 * spikes_per_neuron)
-            size_bytes += 4 * synapses
+            size_bytes += 2 * synapses
         else:
             nanoseconds += synapses * (10 + 1.5 * spikes_per_neuron)
             has_weights = isinstance(each.weight, Drawn) or each.matrix is not None

@@ -24,7 +24,7 @@ BASE_CASE = "base"
 
 
 class Condition(NamedTuple):
-    index: Index
+    place: Index
     digest: str
     cost: Cost
 

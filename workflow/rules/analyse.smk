@@ -1,11 +1,11 @@
 rule analyse:
     """Compute every measure of every run, with dask."""
     input:
-        RESULTS + "/{study}/spikes.zarr",
+        f"{RESULTS}/{{study}}/spikes.zarr",
         request("analyse"),
     output:
-        directory(RESULTS + "/{study}/metrics.zarr"),
-        RESULTS + "/{study}/metrics.csv",
+        directory(f"{RESULTS}/{{study}}/metrics.zarr"),
+        f"{RESULTS}/{{study}}/metrics.csv",
     log:
         "logs/{study}/analyse.log",
     conda:
@@ -28,10 +28,10 @@ rule analyse:
 rule compare:
     """Compare each condition with the baseline, and judge the expectations."""
     input:
-        RESULTS + "/{study}/metrics.zarr",
+        f"{RESULTS}/{{study}}/metrics.zarr",
         request("report"),
     output:
-        report(RESULTS + "/{study}/effects.csv", category="{study}"),
+        report(f"{RESULTS}/{{study}}/effects.csv", category="{study}"),
     log:
         "logs/{study}/compare.log",
     conda:

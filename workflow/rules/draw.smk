@@ -1,12 +1,14 @@
 rule draw:
     """Draw the figures, and write the report around them."""
     input:
-        RESULTS + "/{study}/spikes.zarr",
-        RESULTS + "/{study}/metrics.zarr",
+        f"{RESULTS}/{{study}}/spikes.zarr",
+        f"{RESULTS}/{{study}}/metrics.zarr",
         request("report"),
     output:
-        report(directory(RESULTS + "/{study}/figures"), patterns=["{name}.png"], category="{study}"),
-        report(RESULTS + "/{study}/report.html", category="{study}"),
+        report(
+            directory(f"{RESULTS}/{{study}}/figures"), patterns=["{name}.png"], category="{study}"
+        ),
+        report(f"{RESULTS}/{{study}}/report.html", category="{study}"),
     log:
         "logs/{study}/draw.log",
     conda:

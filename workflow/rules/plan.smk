@@ -1,4 +1,4 @@
-"""Check the studies and work out the missing runs, before any job starts."""
+# Check the studies and work out the missing runs, before any job starts.
 
 import math
 import sys

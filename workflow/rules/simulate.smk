@@ -1,4 +1,4 @@
-BATCH = STATE + "/batches/{batch}.json"
+BATCH = f"{STATE}/batches/{{batch}}.json"
 
 
 rule simulate:
@@ -6,7 +6,7 @@ rule simulate:
     input:
         BATCH,
     output:
-        directory(RESULTS + "/runs/{batch}.zarr"),
+        directory(f"{RESULTS}/runs/{{batch}}.zarr"),
     log:
         "logs/runs/{batch}.log",
     conda:
@@ -29,7 +29,7 @@ rule gather:
         missing_batches,
         request("assemble"),
     output:
-        temp(touch(STATE + "/{study}/gathered")),
+        temp(touch(f"{STATE}/{{study}}/gathered")),
     localrule: True
     message:
         "All runs of {wildcards.study} are simulated"
@@ -38,10 +38,10 @@ rule gather:
 rule assemble:
     """Copy a study's runs together, in the order of its grid."""
     input:
-        STATE + "/{study}/gathered",
+        f"{STATE}/{{study}}/gathered",
         request("assemble"),
     output:
-        directory(RESULTS + "/{study}/spikes.zarr"),
+        directory(f"{RESULTS}/{{study}}/spikes.zarr"),
     log:
         "logs/{study}/assemble.log",
     conda:

@@ -1,0 +1,60 @@
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+PEERS := .venv-peers
+SNAKEFILES := Snakefile workflow
+
+.PHONY: run install test test-slurm lint format replicate docs bench peer-values lock
+
+run: install
+	$(BIN)/snakemake --cores $(CORES)
+
+install: .venv/installed
+
+# pip compiles the libraries' bytecode. Ours is installed in place, so it is compiled here.
+.venv/installed: pyproject.toml requirements.lock
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "izhi needs Python 3.11 or newer: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --compile --constraint requirements.lock --editable '.[dev]'
+	$(BIN)/python -m compileall -q izhi_core
+	touch $@
+
+test: install
+	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadfile
+
+test-slurm: install
+	tests/slurm/run.sh
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check $(SNAKEFILES)
+	$(BIN)/snakemake --lint
+
+format: install
+	$(BIN)/ruff format .
+	$(BIN)/ruff check --fix .
+	$(BIN)/snakefmt $(SNAKEFILES)
+
+replicate: install
+	$(BIN)/snakemake --cores $(CORES) --config 'studies=config/studies/replication/*.yaml'
+	$(BIN)/python tools/findings.py
+
+docs: install
+	$(BIN)/python tools/reference.py
+
+$(PEERS)/installed: benchmarks/peers/requirements.txt
+	$(PYTHON) -m venv $(PEERS)
+	$(PEERS)/bin/python -m pip install --requirement $<
+	touch $@
+
+bench: install $(PEERS)/installed
+	$(BIN)/python -m benchmarks $(ONLY)
+
+peer-values: install $(PEERS)/installed
+	$(BIN)/python tests/peers/write_trains.py
+	$(PEERS)/bin/python tests/peers/write_values.py
+
+lock: install
+	$(BIN)/python -m pip freeze --exclude-editable > requirements.lock

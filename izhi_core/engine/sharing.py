@@ -1,0 +1,30 @@
+"""Random numbers that one run leaves for the next.
+
+Conditions of one replicate have the same neurons and weights. They have the same noise too, but
+reading that back from memory is no faster than drawing it again.
+"""
+
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+_LARGEST_BYTES = 2**24  # so that a run never holds much of the one before it
+
+
+class Shared:
+    def __init__(self, *, enabled: bool = True) -> None:
+        self._enabled = enabled
+        self._previous: dict[Hashable, Any] = {}
+        self._current: dict[Hashable, Any] = {}
+
+    def next_run(self) -> None:
+        """Forget whatever the last run did not use."""
+        self._previous, self._current = self._current, {}
+
+    def get(self, key: Hashable, size_bytes: int, make: Callable[[], T]) -> T:
+        """`key` must hold everything that the result of `make` depends on."""
+        if not self._enabled or size_bytes > _LARGEST_BYTES:
+            return make()
+        self._current[key] = self._previous[key] if key in self._previous else make()
+        return self._current[key]

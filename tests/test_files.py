@@ -1,0 +1,103 @@
+import openpyxl
+import pytest
+
+from izhi_core import IzhiError
+from izhi_core.files.numbers import read_current
+from izhi_core.study.load import load_study
+
+TABLE = "case,weight_inh,excitatory_ratio,reset_style\ncafé,0.5,0.7,\n007,,0.85,hold_peak\n"
+SAME_CASES = {
+    "café": {"weight_inh": 0.5, "excitatory_ratio": 0.7},
+    "007": {"excitatory_ratio": 0.85, "reset_style": "hold_peak"},
+}
+CURRENT = "time_ms,current\n0,1.5\n0.5,-2.25\n10,0\n"
+
+
+def saved_forms(text):
+    semicolons = text.replace(",", ";").replace(".", ",")
+    header, rows = text.split("\n", 1)
+    forms = {
+        "crlf": text.replace("\n", "\r\n"),
+        "cr": text.replace("\n", "\r"),
+        "semicolons": semicolons,
+        "declared": "sep=;\n" + semicolons,
+        "tabs": semicolons.replace(";", "\t"),
+        "blank rows": "\n" + text.replace("\n", "\n\n,,\n"),
+        "title": "My table\n\n" + text,
+        "padded title": "My table,,,\n" + text,
+        "title with a comma": "Results, May\n" + semicolons,
+        "spaces": text.replace(",", " , ").replace("\n", " \n"),
+        "upper case": header.upper() + "\n" + rows.replace("hold_peak", "Hold_Peak"),
+        "spare column": text.replace("\n", ",\n"),
+    }
+    encoded = {
+        name: text.encode(name)
+        for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")
+    }
+    return {name: form.encode() for name, form in forms.items()} | encoded
+
+
+def cases_of(project, cases):
+    study = load_study(project.study(cases=cases))
+    return study.design.axes[0].labels, study.run_ids
+
+
+@pytest.mark.parametrize("form", saved_forms(TABLE))
+def test_a_case_table_gives_the_same_runs_however_it_was_saved(project, form):
+    (project.folder / "t.csv").write_bytes(saved_forms(TABLE)[form])
+    assert cases_of(project, "t.csv") == cases_of(project, SAME_CASES)
+
+
+def test_cases_from_a_workbook(project):
+    book = openpyxl.Workbook()
+    rows = [["Title"], [], ["Name", "weight_inh", "excitatory_ratio", "reset_style"]]
+    for row in (*rows, ["café", 0.5, 0.7], ["007", None, 0.85, "hold_peak"]):
+        book.active.append(row)
+    book.save(project.folder / "t.xlsx")
+    assert cases_of(project, "t.xlsx") == cases_of(project, SAME_CASES)
+
+
+@pytest.mark.parametrize("form", saved_forms(CURRENT))
+def test_a_current_is_the_same_however_it_was_saved(tmp_path, form):
+    (tmp_path / "i.csv").write_bytes(saved_forms(CURRENT)[form])
+    assert read_current(tmp_path / "i.csv").values.tolist() == [[0, 1.5], [0.5, -2.25], [10, 0]]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("case,dt_ms\na,1\nb,0.3", "3: dt_ms 0.3 does not divide"),
+        ("case,dt_ms\na,1\na,0.5", "3: the case 'a' is repeated"),
+        ("case,dt_ms,DT_MS\na,1,1", "1: the header has 'dt_ms' twice"),
+        ("case,dt_ms\na,0,5", "1: the header has a column without a name"),
+        (
+            'case,n_neurons\na,"1,000"',
+            "2: '1,000' could be a decimal or have a thousands separator",
+        ),
+        ("case;n_neurons;dt_ms\na;1.000;0,5", "2: '1.000' could be"),
+        ("case,dt_ms\n", "1: there is only a header"),
+        ("\n", " the table is empty"),
+    ],
+)
+def test_a_mistake_in_a_case_table_names_its_line(project, text, message):
+    (project.folder / "t.csv").write_text(text)
+    with pytest.raises(IzhiError) as error:
+        cases_of(project, "t.csv")
+    assert f"t.csv:{message}" in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("t,i\n0,1\n1,NaN", "3: column 2 holds 'NaN'"),
+        ("t,i\n0,1\n1,", "3: column 2 holds ''"),
+        ("t,i\n5,1\n2,1", "3: the time does not increase"),
+        ("time (s),i\n0,1", " 'time (s)' is in seconds"),
+        ("1\n2", "1: found 1 columns"),
+    ],
+)
+def test_a_mistake_in_a_current_names_its_line(tmp_path, text, message):
+    (tmp_path / "i.csv").write_text(text)
+    with pytest.raises(IzhiError) as error:
+        read_current(tmp_path / "i.csv")
+    assert f"i.csv:{message}" in str(error.value)

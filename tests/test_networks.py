@@ -1,0 +1,238 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+from helpers import SMALL, assert_same_spikes, simulate_study
+from scipy import stats
+
+from izhi_core import IzhiError, analyse, open_partial, simulate
+from izhi_core.analysis.metrics import compute_metrics
+from izhi_core.analysis.settings import Analysis
+from izhi_core.engine.random import Seeds
+from izhi_core.engine.wiring import Link, sparse_rows
+from izhi_core.models.presets import Izhikevich2003, resolve
+from izhi_core.models.synapses import Projection
+from izhi_core.running import run_batch
+from izhi_core.study.batches import Batch, runs_of
+from izhi_core.study.load import load_study
+
+STRONG = SMALL | {"weight_scaling": "1/k"}
+
+
+@pytest.mark.parametrize("sparse", [{"in_degree": 200}, {"connection_probability": 1}])
+@pytest.mark.parametrize("timing", [{}, {"dt_ms": 0.25, "delay_ms": 1.5}])
+def test_dense_and_sparse_storage_give_the_same_spikes(sparse, timing):
+    assert_same_spikes(simulate(**STRONG, **timing), simulate(**STRONG, **timing, **sparse))
+
+
+@pytest.mark.parametrize(
+    "parameters",
+    [
+        STRONG,
+        STRONG
+        | {
+            "in_degree": 40,
+            "delay_max_ms": 4,
+            "reset_style": "interpolated",
+            "record_neurons": [3, 190],
+        },
+        SMALL | {"preset": "brunel2000", "in_degree": 50},
+    ],
+)
+def test_threads_change_nothing(parameters):
+    alone = simulate(**parameters)
+    assert alone.spike_count > 100
+    for threads in (2, 7):
+        assert alone.identical(simulate(threads=threads, **parameters))
+
+
+def one_spike(dt, delay_ms, synapse, weight=2.0):
+    """The sender fires once, at 5 ms. The receiver is a perfect integrator that never does."""
+    kick = {"kind": "pulse", "start_ms": 5 - dt, "width_ms": dt, "amplitude": 1000}
+    run = simulate(
+        preset="network",
+        dt_ms=dt,
+        duration_ms=60,
+        transient_ms=0,
+        record_neurons=[0],
+        populations={
+            "sender": {"size": 1, "model": "perfect_if", "stimulus": kick},
+            "receiver": {"size": 1, "model": "perfect_if", "parameters": {"v_threshold": 1e9}},
+        },
+        projections={
+            "link": {
+                "source": "sender",
+                "target": "receiver",
+                "weight": weight,
+                "delay_ms": delay_ms,
+                "synapse": synapse,
+            }
+        },
+    )
+    assert run.izhi.spikes()[["time_ms", "population"]].values.tolist() == [[5.0, "sender"]]
+    return run.isel(neuron=0)
+
+
+@pytest.mark.parametrize("dt", [0.5, 0.1])
+@pytest.mark.parametrize("delay_ms", [0, 0.5, 7])
+@pytest.mark.parametrize(
+    ("kind", "shape"),
+    [
+        ("pulse", lambda s: 1.0 * (s < 1)),
+        ("exponential", lambda s: np.exp(-s)),
+        ("alpha", lambda s: s * np.exp(1 - s)),
+    ],
+)
+def test_a_current_has_its_closed_form_after_exactly_its_delay(dt, delay_ms, kind, shape):
+    run = one_spike(dt, delay_ms, {"kind": kind, "tau_ms": 3})
+    since = (run.trace_time_ms.values - 5 - delay_ms).round(9)
+    np.testing.assert_allclose(run.trace_current, 2 * (since >= 0) * shape(since / 3), atol=1e-12)
+
+
+@pytest.mark.parametrize("dt", [0.5, 0.1])
+@pytest.mark.parametrize("delay_ms", [0.5, 7, {"uniform": [3, 3]}])
+def test_a_delta_synapse_moves_v_after_exactly_its_delay(dt, delay_ms):
+    run = one_spike(dt, delay_ms, "delta")
+    arrival = 5 + (3 if isinstance(delay_ms, dict) else delay_ms)
+    np.testing.assert_array_equal(run.trace_v, 2 * (run.trace_time_ms >= arrival))
+
+
+def wiring(**rule):
+    projection = Projection(source="a", target="b", **rule)
+    rows = sparse_rows(Link(projection, range(500), range(500, 2500), 500, Seeds(0, 0), 0), 10)
+    return np.repeat(np.arange(500), np.diff(rows.starts).astype(int)), rows
+
+
+def test_an_in_degree_is_exact_without_repeats_and_favours_no_source():
+    sources, rows = wiring(in_degree=40, weight={"normal": [1, 0.1]}, delay_ms={"uniform": [1, 3]})
+    assert (np.bincount(rows.targets) == 40).all()
+    assert len(set(zip(sources, rows.targets, strict=True))) == 80_000
+    assert stats.chisquare(np.bincount(sources)).pvalue > 0.001
+    assert stats.kstest(rows.weights, stats.norm(1, 0.1).cdf).pvalue > 0.001
+    shares = np.r_[0.5, np.ones(19), 0.5] / 20
+    assert stats.chisquare(np.bincount(rows.delays)[10:], 80_000 * shares).pvalue > 0.001
+
+
+def test_a_probability_gives_binomial_degrees():
+    sources, rows = wiring(probability=0.1)
+    for degrees, n in ((np.bincount(rows.targets), 500), (np.bincount(sources), 2000)):
+        assert degrees.mean() == pytest.approx(0.1 * n, rel=0.012)
+        assert degrees.var() == pytest.approx(0.09 * n, rel=4 * np.sqrt(2 / len(degrees)))
+    assert not len(wiring(probability=0)[0])
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".npy"])
+def test_a_matrix_wires_its_rows_to_its_columns(tmp_path, suffix):
+    matrix, path = np.array([[0, 1.5, 0], [2, 0, -4.0]]), tmp_path / f"w{suffix}"
+    np.save(path, matrix) if suffix == ".npy" else np.savetxt(path, matrix, delimiter=",")
+    senders = {"size": 2, "model": "perfect_if", "parameters": {"v0": 17}}
+    network = {
+        "populations": {"a": senders, "b": {"size": 3, "model": "perfect_if"}},
+        "projections": {"p": {"source": "a", "target": "b", "matrix": str(path), "weight": 2}},
+    }
+    run = simulate(preset="network", threads=2, record_neurons=[2, 3, 4], **network)
+    np.testing.assert_array_equal(run.trace_current.sel(trace_time_ms=0.1), 2 * matrix.sum(axis=0))
+    with pytest.raises(
+        IzhiError, match=r"has 2 rows and 3 columns\. Give it 2 rows \(sources\) and 4"
+    ):
+        simulate(preset="network", **network, **{"populations.b.size": 4})
+
+
+def test_a_preset_is_its_general_form():
+    general = Izhikevich2003(**STRONG).parts() | {"duration_ms": 400}
+    preset, spelled_out = simulate(**STRONG), simulate(preset="network", **general)
+    assert_same_spikes(preset, spelled_out)
+    assert preset.run_id == spelled_out.run_id
+
+
+@pytest.mark.parametrize(("scaling", "factor"), [("none", 1), ("1/K", 4), ("1/sqrt(K)", 2)])
+def test_weights_scale_with_the_inputs(scaling, factor):
+    for inputs in ({"n_neurons": 250}, {"in_degree": 250}, {"connection_probability": 0.25}):
+        network = resolve("izhikevich2003", inputs | {"weight_scaling": scaling})
+        assert network.projections["ei"].weight.uniform == (0, 0.5 * factor)
+
+
+def test_cutting_a_pathway_hides_its_source_from_its_target():
+    def own_spikes(population, **parameters):
+        return simulate(**STRONG, **parameters).sel(population=population).izhi.spikes()
+
+    assert own_spikes("excitatory", strength_ie=0).equals(
+        own_spikes("excitatory", strength_ie=0, drive_inh=5)
+    )
+    assert own_spikes("inhibitory", strength_ei=0).equals(
+        own_spikes("inhibitory", strength_ei=0, drive_exc=5)
+    )
+    assert not own_spikes("excitatory", strength_ee=0).equals(own_spikes("excitatory"))
+    assert not own_spikes("inhibitory", strength_ii=0).equals(own_spikes("inhibitory"))
+
+
+def test_pure_uncoupled_cells_are_rs_and_fs():
+    alone = {"weight_exc": 0, "weight_inh": 0, "thalamic_gain_exc": 0, "thalamic_gain_inh": 0}
+    spikes = simulate(**SMALL, **alone, cells="pure", drive_exc=10, drive_inh=6).izhi.spikes()
+    for neuron, cell_type, current in ((5, "RS", 10), (199, "FS", 6)):
+        single = simulate(preset="cell", cell_type=cell_type, current=current, duration_ms=400)
+        assert (
+            spikes.time_ms[spikes.neuron == neuron].tolist() == single.spike_time_ms.values.tolist()
+        )
+
+
+def test_starting_voltages_can_be_spread():
+    v0 = simulate(**SMALL, v0_spread_mv=10, record_neurons=range(200)).trace_v[:, 0]
+    assert stats.kstest(v0, stats.uniform(-75, 20).cdf).pvalue > 0.001
+
+
+@pytest.mark.parametrize(
+    ("g", "eta", "duration_ms", "rate_hz", "rhythm_hz", "regime"),
+    [  # rates and rhythms: Brunel (2000), Table 1, up to those of NEST 3.10; 327 Hz is the mean field's
+        (3, 2, 300, 327, (300, 360), "synchronous regular"),
+        (6, 4, 1200, 60.7, (170, 190), "synchronous irregular"),
+        (5, 2, 2200, 37.7, None, "asynchronous irregular"),
+        (4.5, 0.9, 3200, 5.5, (18, 28), "synchronous irregular"),
+    ],
+)
+def test_brunels_regimes_at_full_size(g, eta, duration_ms, rate_hz, rhythm_hz, regime):
+    run = simulate(preset="brunel2000", g=g, eta=eta, duration_ms=duration_ms)
+    found = analyse(run.sel(population="all"), measures=["rate_hz", "peak_frequency_hz", "regime"])
+    assert found.rate_hz == pytest.approx(rate_hz, rel=0.1)
+    assert found.regime == regime
+    peak = float(found.peak_frequency_hz)
+    assert rhythm_hz[0] <= peak <= rhythm_hz[1] if rhythm_hz else np.isnan(peak)
+
+
+def test_a_network_that_cannot_fit_is_refused_with_the_estimate():
+    with pytest.raises(IzhiError, match=r"needs about [\d,.]+ GB of memory.*in_degree"):
+        simulate(n_neurons=5_000_000)
+
+
+def test_long_runs_are_streamed_and_measured_in_pieces(project):
+    """About 15 million spikes, which take 180 MB whole."""
+    study = project.study(
+        base={
+            "n_neurons": 5000,
+            "in_degree": 5,
+            "drive_exc": 150,
+            "drive_inh": 150,
+            "duration_ms": 12_000,
+        }
+    )
+    simulate_study(project.study("warm", base=SMALL | {"in_degree": 5}), project.results)
+    conditions = Batch(list(runs_of(load_study(study)))).to_json()["conditions"]
+    tracemalloc.start()
+    run_batch(conditions, project.results / "runs" / "long.zarr", 1)
+    assert tracemalloc.get_traced_memory()[1] < 100e6
+    tracemalloc.stop()
+    spikes = open_partial(study, results=project.results)
+    assert spikes.sizes["spike"] * 12 > 150e6
+    settings = Analysis(measures=["rate_hz", "cv_isi", "pairwise_correlation", "spike_contrast"])
+    expected = analyse(spikes.compute(), **settings.model_dump())
+    tracemalloc.start()
+    result = compute_metrics(spikes, settings).compute(scheduler="synchronous")
+    assert tracemalloc.get_traced_memory()[1] < 100e6
+    tracemalloc.stop()
+    assert result.equals(expected)
+    table = (
+        spikes.isel(replicate=0).sel(population="inhibitory").izhi.spikes().query("time_ms > 200")
+    )
+    intervals = table.groupby("neuron").time_ms.diff().groupby(table.neuron)
+    cv = (intervals.std(ddof=0) / intervals.mean()).mean()
+    assert result.cv_isi.sel(population="inhibitory").item() == pytest.approx(cv)

@@ -1,0 +1,193 @@
+import re
+
+import numpy as np
+import pytest
+from helpers import STUDIES, Project
+
+from izhi_core import IzhiError, version
+from izhi_core.models.presets import Izhikevich2003
+from izhi_core.pipeline.config import find_studies
+from izhi_core.study.batches import make_batches, runs_of
+from izhi_core.study.load import load_study
+
+
+@pytest.fixture
+def load(tmp_path):
+    def from_text(text):
+        (tmp_path / "s.yaml").write_text(text, "utf-8")
+        return load_study(tmp_path / "s.yaml")
+
+    return from_text
+
+
+@pytest.mark.parametrize("path", sorted(STUDIES.rglob("*.yaml")), ids=lambda path: path.stem)
+def test_every_shipped_study_is_valid(path):
+    study = load_study(path)
+    assert len(study.run_ids) == study.design.n_runs > 0
+
+
+def test_the_default_study_is_a_thousand_full_size_runs():
+    design = load_study(STUDIES / "ablation.yaml").design
+    assert design.n_runs >= 1000
+    assert {design.network(index, None).n_neurons for index in design.indices()} == {1000}
+
+
+@pytest.mark.parametrize(
+    ("axis", "values"),
+    [
+        ("{start: 0, stop: 0.4, step: 0.1}", [0, 0.1, 0.2, 0.3, 0.4]),
+        ("{start: 4, stop: 7.5, step: 1}", [4, 5, 6, 7]),
+        ("{start: 1, stop: 0.4, step: 0.3}", [1, 0.7, 0.4]),
+        ("{start: 0.1, stop: 0.7, num: 4}", [0.1, 0.3, 0.5, 0.7]),
+        ("{start: 1e-3, stop: 1, num: 4, log: true}", [0.001, 0.01, 0.1, 1]),
+        ("0.3", [0.3]),
+        ("[1e-3, 010, .5]", [0.001, 10, 0.5]),
+        ("[4,5,6]", [4, 5, 6]),
+    ],
+)
+def test_axes_hold_the_values_that_were_meant(load, axis, values):
+    assert load(f"grid: {{weight_exc: {axis}}}").design.axes[0].labels == values
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("seed: 1\ngrid:\n  exitatory_ratio: [0.8]", "3: unknown parameter 'exitatory_ratio'. Did you mean 'excitatory_ratio'?"),
+        ("seed: 1\nreplicas: 3", "2: unknown key 'replicas'. Did you mean 'replicates'?"),
+        ("base:\n  dt_ms: 1\n  DT_ms: 2", "3: 'dt_ms' is also on line 2"),
+        ("grid:\n  dt_ms:\n  - 1\n  - 1.0", "4: 'dt_ms' has 1.0 twice"),
+        ("grid:\n  dt_ms: []", "2: the axis 'dt_ms' is empty"),
+        ("grid:\n  dt_ms:", "2: the axis 'dt_ms' is empty"),
+        ("grid:\n  excitatory_ratio: [0,8, 0,9]", "2: '0,8' looks like a decimal comma. Write 0.8"),
+        ("base:\n  excitatory_ratio: 0,8", "2: excitatory_ratio: '0,8' has a comma"),
+        ("grid:\n  excitatory_ratio:\n  - 0.5\n  - 80", "4: excitatory_ratio is 80. It should be less than or equal to 1"),
+        ("base:\n  weight_exc: .nan", "2: weight_exc: nan is not a finite number"),
+        ("base:\n  weight_exc: NaN", "2: weight_exc: 'NaN' is not a number"),
+        ("base:\n  weight_exc: true", "2: weight_exc: True is not a number"),
+        ("base:\n  dt_ms: 1\n  transient_ms: 1000", "3: transient_ms (1000) leaves nothing of duration_ms (1000)"),
+        ("seed: 1\ngrid: {duration_ms: [100, 500]}", "2: transient_ms (200) leaves nothing of duration_ms (100)"),
+        ("seed: 1\ngrid: {dt_ms: [1, 0.4]}", "2: dt_ms 0.4 does not divide"),
+        ("seed: 1\nbase: {noise_interval_ms: 0.5}", "2: dt_ms 1 does not divide the noise interval of 0.5 ms"),
+        ("base:\n  reset_style: hold", "2: reset_style is 'hold'. It should be 'immediate', 'hold_peak' or"),
+        ("seed: 1\nreplicates: 2.5", "2: replicates is 2.5. It should be a valid integer"),
+        ("grid:\n\tdt_ms: [1]", "2: not valid YAML"),
+        ("grid:\n  dt_ms:[1]", "1: grid is 'dt_ms:[1]'. It should be `key: value` pairs"),
+        ("- 1", "1: the content is [1]"),
+        ("seed: 1\npreset: brunel", "2: unknown preset 'brunel'. Did you mean 'brunel2000'?"),
+        ("grid:\n  weight_exc: {start: 0, stop: 1}", "2: a range needs either step or num"),
+        ("cases:\n  a: {dt_ms: 0.5}\n  b:\n    wieght_inh: 0", "4: unknown parameter 'wieght_inh'"),
+        ("cases: {a: {dt_ms: 0.5}}\ngrid:\n  dt_ms: [1]", "3: 'dt_ms' is also set by a case"),
+        ("seed: 1\ncases: nowhere.csv", "2: there is no file 'nowhere.csv'"),
+        ("grid: {dt_ms: [1, 0.5]}\nbaseline: {dt_ms: 0.1}", "2: unknown value of dt_ms '0.1'"),
+        ("analysis:\n  measures: [rate_hz, cv_is]", "2: unknown measure 'cv_is'. Did you mean 'cv_isi'?"),
+        ("expect:\n- {claim: c, measure: lv, change: rises, to: {g: 1}}", "2: unknown axis 'g'"),
+        ("preset: cell\nbase:\n  curent: 1", "3: unknown parameter 'curent'. Did you mean 'current'?"),
+        ("preset: cell\nbase:\n  model: leaky", "3: unknown model 'leaky'. Did you mean 'leaky_if'?"),
+        ("preset: cell\nbase:\n  stimulus:\n  - {kind: stepp}", "4: unknown kind 'stepp'. Did you mean 'step'?"),
+        ("preset: cell\nbase:\n  stimulus:\n  - kind: step", "4: 'stimulus.0.amplitude' is missing"),
+        ("preset: cell\ngrid:\n  stimulus.0.start_ms: [1]", "3: 'stimulus' has 0 items"),
+        ("preset: network\nbase: {populations: {E: {size: 5}}}\ngrid:\n  populations.e.size: [1]", "4: unknown population 'e'. Did you mean 'E'?"),
+        ("seed: 1\ngrid: {n_neurons: [10, 5000000]}", "2: one run needs about"),
+        ("grid:\n  weight_exc: {start: 0, stop: 1, step: 1e-12}", "2: 1,000,000,000,001 values are over the limit"),
+        ("grid:\n  weight_exc: &a {start: 0, stop: 1, num: 9999}\n  weight_inh: *a", "3: 99,980,001 conditions are over the limit"),
+        ("seed: 1\nreplicates: 20000000", "2: 20,000,000 runs are over the limit of 10,000,000"),
+        ("a: &a [*a]", "1: its aliases expand to over"),
+        ("a: &a {<<: *a}", "1: its aliases expand to over"),
+        ("- " * 100 + "x", "1: nested over 30 levels deep"),
+        ("x: [&a0 [1, 1], " + ", ".join(f"&a{i + 1} [{f'*a{i}, ' * 9}]" for i in range(12)) + "]", "1: its aliases expand"),
+        ("#" * 2**20 + "\n\n", " larger than the limit of 1 MB"),
+    ],
+    ids=lambda value: re.sub(r"\W+", "_", value[:30]),
+)  # fmt: skip
+def test_a_mistake_is_named_with_its_file_and_line(load, text, message):
+    with pytest.raises(IzhiError) as error:
+        load(text)
+    assert f"s.yaml:{message}" in str(error.value)
+
+
+def test_finding_studies(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for folder, name in (("a", "x"), ("b", "X"), ("a", "y [1]"), ("b", "runs")):
+        Project(folder).study(name)
+    assert [path.stem for path in find_studies(["a/*.yaml", "a/y [1].yaml"], [])] == ["x", "y [1]"]
+    for patterns, message in (
+        (["a/x.yaml", "b/X.yaml"], "would both write to"),
+        (["c/*.yaml"], "no study file matches"),
+        (["a/x.yml"], "Did you mean 'a/x.yaml'"),
+        (["b/runs.yaml"], "reserved"),
+    ):
+        with pytest.raises(IzhiError, match=message):
+            find_studies(patterns, [])
+
+
+def test_cases_are_measured_against_the_base(load):
+    study = load(
+        "cases: {No: {weight_inh: 0}}\nvary: {dt_ms: [0.5, 0.1]}\ngrid: {weight_exc: [0.1, 0.5], pulse_ms: [2, 3]}"
+    )
+    assert study.design.axes[0].labels == ["base", "No", "dt_ms=0.5", "dt_ms=0.1"]
+    assert study.baseline == {"case": "base", "weight_exc": 0.5, "pulse_ms": 2}
+    assert study.design.parameters((1, 0, 1)) == {"weight_inh": 0, "weight_exc": 0.1, "pulse_ms": 3}
+    assert load("cases: {a: {dt_ms: 0.5}, control: }").baseline == {"case": "control"}
+    assert load("vary: {dt_ms: [0.5, 1]}").baseline == {"case": "dt_ms=1"}
+    assert load("preset: cell\nbase: {cell_type: FS}\ngrid: {d: [1, 2, 8]}").baseline == {"d": 2}
+
+
+@pytest.mark.parametrize("method", ["sobol", "lhs"])
+def test_a_sample_fills_its_ranges_evenly(load, method):
+    ranges = (
+        "{weight_exc: [0, 2], weight_inh: {start: 0.01, stop: 100, log: true}, n_neurons: [10, 99]}"
+    )
+    columns = (
+        load(f"sample: {{method: {method}, size: 16, ranges: {ranges}}}").design.axes[0].columns
+    )
+    for shares in (np.divide(columns["weight_exc"], 2), (np.log10(columns["weight_inh"]) + 2) / 4):
+        assert sorted((shares * 16).astype(int)) == list(range(16))
+    assert all(type(n) is int for n in columns["n_neurons"])
+
+
+def test_a_larger_sobol_sample_keeps_its_runs(load):
+    small, large = (
+        load(f"sample: {{size: {n}, ranges: {{weight_exc: [0, 1]}}}}").run_ids for n in (5, 12)
+    )
+    assert large[:5] == small
+
+
+def test_identity_ignores_spelling(load):
+    cells = ["{cell_type: FS}", "{a: 0.1, d: 2.0, model: Izhikevich, v0: -65, u0: -13, dt_ms: 1}"]
+    assert len({load(f"preset: cell\nbase: {each}").run_ids[0] for each in cells}) == 1
+    assert load("").run_ids == load("base: {delay_ms: -0.0, integrator: IZHIKEVICH2003}").run_ids
+
+
+def test_identity_survives_a_new_parameter_but_not_a_new_results_version(load, monkeypatch):
+    from izhi_core.models.network import Network
+    from izhi_core.study.identity import network_digest
+
+    class LaterNetwork(Network):
+        plasticity: float = 0
+
+    parts = Izhikevich2003().parts()
+    assert network_digest(LaterNetwork(**parts)) == load("").conditions[0].digest
+    assert network_digest(LaterNetwork(**parts, plasticity=1)) != load("").conditions[0].digest
+    before = load("replicates: 2").run_ids
+    monkeypatch.setattr(version, "RESULTS_VERSION", version.RESULTS_VERSION + 1)
+    assert not set(before) & set(load("replicates: 2").run_ids)
+
+
+@pytest.mark.parametrize("cores", [1, 2, 7])
+def test_batches_are_even_in_cost_and_fill_the_cores(load, cores):
+    runs = list(runs_of(load("grid: {dt_ms: [1, 0.1]}\nreplicates: 4000")))
+    batches = make_batches(runs, cores, min_seconds=2, memory_mb=1e5)
+    seconds = [batch.seconds for batch in batches]
+    assert [run for batch in batches for run in batch.runs] == runs
+    assert len(batches) % cores == 0
+    assert 2 <= min(seconds) <= max(seconds) <= min(30, 1.05 * min(seconds))
+    assert len(make_batches(runs[:20], cores, min_seconds=2, memory_mb=1e5)) == 1
+
+
+def test_one_large_run_gets_the_idle_cores(load):
+    runs = list(runs_of(load("base: {n_neurons: 500000, in_degree: 100}\nreplicates: 4")))
+    assert [batch.threads for batch in make_batches(runs[:1], 4, 2, 1e5)] == [4]
+    assert [batch.threads for batch in make_batches(runs, 4, 2, 1e5)] == [1] * 4
+    assert [
+        batch.threads for batch in make_batches(runs, 4, 2, 2.5 * runs[0].condition.cost.memory_mb)
+    ] == [2] * 4
