@@ -53,7 +53,7 @@ def test_poisson_trains_have_the_documented_values():
         "first_spike_latency_ms": (1000 / rate, 8),
         "adaptation_index": (0, 0.1),
         "pairwise_correlation": (0, 1.2e-4),
-        "spike_contrast": (0, 0.05),
+        "spike_contrast": (1 / 8, 0.005),
         "spike_synchronization": (0.25, 0.003),
         "opening_synchrony": (1, 0.45),
         "power_gamma": (2 * rate / n * 70, 0.4),

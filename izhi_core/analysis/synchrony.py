@@ -63,7 +63,7 @@ def pairwise_correlation(block: "Block") -> np.ndarray:
 def spike_contrast(block: "Block") -> np.ndarray:
     """The largest product of the histogram's contrast and the share of active neurons, over
     half-overlapping bins from T/2 down to `contrast_min_bin_ms`. NaN unless some neuron fires
-    twice. Poisson: falls towards 0 as the trains grow in number and length. (Ciba et al. 2018)"""
+    twice. Poisson: 1/8 in long trains, as the last bin is half empty. (Ciba et al. 2018)"""
     return block.spike_contrast()
 
 

@@ -22,8 +22,8 @@ class Config(Settings):
     """Study files: paths or globs."""
     results: Text = "results"
     """The folder for results."""
-    min_batch_seconds: Positive = 2
-    """The least work worth a job. Batches are at most about 15 times as long."""
+    min_batch_seconds: Positive | None = None
+    """The least work worth a job; the most is 15 times this. Default: 2, or 300 on a cluster."""
     threads_per_run: PositiveCount | None = None
     """Threads for each large run. Default: the cores that other batches leave idle."""
     max_memory_mb: Positive | None = None
@@ -70,7 +70,10 @@ def find_studies(patterns: list[str], folders: list[Path]) -> list[Path]:
                 raise IzhiError(
                     f"{other} and {path} would both write to results/{path.stem}. Rename one."
                 )
-    return list(by_name.values())
+    here = Path.cwd()
+    return [
+        each.relative_to(here) if each.is_relative_to(here) else each for each in by_name.values()
+    ]
 
 
 def _matches(pattern: str, folders: list[Path]) -> list[Path]:

@@ -59,8 +59,11 @@ class Plan:
         self.batches: dict[str, Batch] = {}
         unique = {run.id: run for plan in self.studies.values() for run in plan.missing}
         if unique:
-            sizing = jobs or cores, config.min_batch_seconds, self.memory_mb
-            for batch in make_batches(list(unique.values()), *sizing):
+            runs, shortest = list(unique.values()), config.min_batch_seconds or (300 if jobs else 2)
+            if jobs:  # unlike an idle core, an idle queue slot is no loss
+                affordable = int(sum(run.condition.cost.seconds for run in runs) / shortest)
+                cores = min(jobs, max(affordable, 1))
+            for batch in make_batches(runs, cores, shortest, self.memory_mb):
                 batch.threads = config.threads_per_run or (1 if jobs else batch.threads)
                 self.batches[self._free_name(batch.name)] = batch
 
@@ -115,6 +118,9 @@ class Plan:
             is_analysed = self._is_current(study, "metrics.zarr", analysis)
             needs = _needs(study)
             _request(state / name / "assemble", plan.design_order, plan.is_assembled, needs)
+            if plan.is_assembled:  # in place of the `gather` rule's output
+                (state / name / "gathered").touch()
+                os.utime(state / name / "gathered", (1, 1))
             _request(state / name / "analyse", analysis, is_analysed, needs)
             _request(state / name / "report", questions, True, needs)
 
@@ -131,7 +137,7 @@ class Plan:
                 work = f"{len(plan.missing):,} to simulate, about {in_words(seconds)} on one core"
             else:
                 work = f"nothing to simulate; results are in {self.results / name}"
-            yield f"{name}: {total:,} runs, {plan.n_done:,} stored, {work}"
+            yield f"{name}: {total:,} {'run' if total == 1 else 'runs'}, {plan.n_done:,} stored, {work}"
 
 
 def in_words(seconds: float) -> str:

@@ -26,11 +26,12 @@ def estimate(network: Network) -> Cost:
     n, duration_ms = network.n_neurons, network.duration_ms
     steps = duration_ms * network.steps_per_ms
     spikes_per_neuron = _ASSUMED_RATE_HZ * duration_ms / 1000
-    nanoseconds, size_bytes, traced = 2e5 + n * duration_ms, 0.0, 0
+    nanoseconds = 3e5 * (1 + len(network.projections)) + 1.5 * n * duration_ms
+    size_bytes, traced = 0.0, 0
     for population in network.populations.values():
         model = population.equations
         work = _EVALUATIONS.get(str(network.integrator), 1) * (
-            0.7 if model.reset else len(model.variables)
+            1 if model.reset else len(model.variables)
         )
         nanoseconds += steps * work * (25 + population.size)
         per_neuron = 8 * (2 * len(model.variables) + len(population.parameters) + 8)

@@ -15,14 +15,13 @@ rule analyse:
         mem_mb=mem_mb(request("analyse")),
         runtime=runtime(request("analyse")),
     params:
-        job=JOB,
         order=need(request("analyse"), "order"),
         folder=study_folder,
-        scheduler=SETTINGS.dask_scheduler or "",
     message:
         "Measuring {wildcards.study}"
     shell:
-        "IZHI_DASK_SCHEDULER={params.scheduler:q} {params.job:q} analyse {params.order:q} {params.folder:q} {threads} 2>&1 | tee {log:q}"
+        '"$IZHI_PYTHON" -m izhi_core.pipeline.jobs analyse '
+        "{params.order:q} {params.folder:q} {threads} 2>&1 | tee {log:q}"
 
 
 rule compare:
@@ -41,10 +40,10 @@ rule compare:
         mem_mb=mem_mb(request("report")),
         runtime=runtime(request("report")),
     params:
-        job=JOB,
         order=need(request("report"), "order"),
         folder=study_folder,
     message:
         "Computing the effects in {wildcards.study}"
     shell:
-        "{params.job:q} compare {params.order:q} {params.folder:q} {threads} 2>&1 | tee {log:q}"
+        '"$IZHI_PYTHON" -m izhi_core.pipeline.jobs compare '
+        "{params.order:q} {params.folder:q} {threads} 2>&1 | tee {log:q}"

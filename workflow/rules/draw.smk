@@ -18,10 +18,10 @@ rule draw:
         mem_mb=mem_mb(request("report")),
         runtime=runtime(request("report")),
     params:
-        job=JOB,
         order=need(request("report"), "order"),
         folder=study_folder,
     message:
         "Drawing {wildcards.study}"
     shell:
-        "{params.job:q} draw {params.order:q} {params.folder:q} {threads} 2>&1 | tee {log:q}"
+        '"$IZHI_PYTHON" -m izhi_core.pipeline.jobs draw '
+        "{params.order:q} {params.folder:q} {threads} 2>&1 | tee {log:q}"

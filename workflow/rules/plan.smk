@@ -1,6 +1,7 @@
 # Check the studies and work out the missing runs, before any job starts.
 
 import math
+import os
 import sys
 from pathlib import Path
 
@@ -31,10 +32,13 @@ try:
 except IzhiError as error:
     sys.exit(f"Error: {error}")
 
+STUDIES = PLAN.studies if PLAN else {}
 RESULTS = SETTINGS.results.rstrip("/")
 STATE = str(state_folder(SETTINGS))
-JOB = [sys.executable, "-m", "izhi_core.pipeline.jobs"]
 MAX_THREADS = 8  # Snakemake lowers this to --cores
+
+# Not params, as a change in those would make Snakemake redo finished work.
+os.environ.update(IZHI_PYTHON=sys.executable, IZHI_DASK_SCHEDULER=SETTINGS.dask_scheduler or "")
 
 
 wildcard_constraints:
@@ -54,7 +58,9 @@ def need(pattern, key):
 def mem_mb(pattern):
     """Each retry doubles the memory and the time."""
     estimate = need(pattern, "memory_mb")
-    return lambda wildcards, attempt: math.ceil(estimate(wildcards) * 2 ** (attempt - 1))
+    return lambda wildcards, attempt, threads: math.ceil(
+        (estimate(wildcards) + 300 * max(threads - 2, 0)) * 2 ** (attempt - 1)
+    )
 
 
 def runtime(pattern):
@@ -68,19 +74,34 @@ def study_folder(wildcards):
     return f"{RESULTS}/{wildcards.study}"
 
 
+def unassembled_studies():
+    """As a regular expression, with every character spelled out so that none is special."""
+    names = [name for name, each in STUDIES.items() if not each.is_assembled]
+    return "|".join("".join(f"\\U{ord(c):08x}" for c in name) for name in names) or "(?!)"
+
+
 def missing_batches(wildcards):
-    if PLAN is None or wildcards.study not in PLAN.studies:
-        return []
     return [f"{RESULTS}/runs/{name}.zarr" for name in PLAN.batches_for(wildcards.study)]
 
 
-def final_outputs(wildcards):
+def results_of(study):
     names = ["spikes.zarr", "metrics.zarr", "metrics.csv", "effects.csv", "figures", "report.html"]
-    return [f"{RESULTS}/{study}/{name}" for study in PLAN.studies for name in names]
+    return [f"{RESULTS}/{study}/{name}" for name in names]
+
+
+def final_outputs(wildcards):
+    paths = []
+    for number, study in enumerate(STUDIES):
+        paths += [f"{STATE}/braces/{number}/{{"] if "{" in study else results_of(study)
+    return paths
+
+
+def results_with_braces(wildcards):
+    return results_of(list(STUDIES)[int(wildcards.number)].replace("{", "{brace}"))
 
 
 def say_where_to_look():
-    for study in PLAN.studies:
+    for study in STUDIES:
         folder = Path(RESULTS, study).absolute()
         if (folder / "report.html").exists():
             print(f"\n{study}: open {folder / 'report.html'}", file=sys.stderr)

@@ -15,21 +15,22 @@ rule simulate:
     resources:
         mem_mb=mem_mb(BATCH),
         runtime=runtime(BATCH),
-    params:
-        job=JOB,
     message:
         "Simulating batch {wildcards.batch}"
     shell:
-        "{params.job:q} simulate {input:q} {output:q} {threads} 2>&1 | tee {log:q}"
+        '"$IZHI_PYTHON" -m izhi_core.pipeline.jobs simulate '
+        "{input:q} {output:q} {threads} 2>&1 | tee {log:q}"
 
 
 rule gather:
-    """Wait for a study's batches. As a temporary file, it lets them be deleted afterwards."""
+    """Wait for a study's batches. Once the study is assembled, nothing depends on them."""
     input:
         missing_batches,
         request("assemble"),
     output:
         temp(touch(f"{STATE}/{{study}}/gathered")),
+    wildcard_constraints:
+        study=unassembled_studies(),
     localrule: True
     message:
         "All runs of {wildcards.study} are simulated"
@@ -51,10 +52,10 @@ rule assemble:
         mem_mb=mem_mb(request("assemble")),
         runtime=runtime(request("assemble")),
     params:
-        job=JOB,
         order=need(request("assemble"), "order"),
         folder=study_folder,
     message:
         "Assembling the spikes of {wildcards.study}"
     shell:
-        "{params.job:q} assemble {params.order:q} {params.folder:q} {threads} 2>&1 | tee {log:q}"
+        '"$IZHI_PYTHON" -m izhi_core.pipeline.jobs assemble '
+        "{params.order:q} {params.folder:q} {threads} 2>&1 | tee {log:q}"

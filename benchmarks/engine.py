@@ -1,0 +1,93 @@
+"""Single runs beside Brian2, NEST and NumPy."""
+
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack
+from typing import Any
+
+from benchmarks.harness import Contender, Result, check_rates, interleave, on_cores, peer, table
+from benchmarks.peers import numpy_loop
+from izhi_core.engine.recording import SpikeCounter
+from izhi_core.engine.sharing import Shared
+from izhi_core.engine.simulation import Simulation
+from izhi_core.models.presets import resolve
+from izhi_core.running import run_once
+
+CONDITIONS = 20  # that a batch runs for one replicate before it draws new weights
+
+
+def izhi(
+    preset: str = "izhikevich2003", threads: int = 1, times: int = 1, **parameters: Any
+) -> Contender:
+    """The loop includes all that a sweep records. Short runs are averaged over `times`."""
+    network = resolve(preset, parameters)
+
+    def run(seed: int) -> Result:
+        build_s = loop_s = rate_hz = 0.0
+        for replicate in range(times):
+            started = time.perf_counter()
+            simulation = Simulation(network, seed, replicate, threads)
+            built = time.perf_counter()
+            counter = SpikeCounter(network)
+            for piece in simulation.spikes():
+                counter.add(piece)
+            simulation.voltages()
+            rates = counter.rates_hz()
+            build_s, loop_s = build_s + built - started, loop_s + time.perf_counter() - built
+            rate_hz += rates[-1, 200:].mean()
+        return {"build_s": build_s / times, "loop_s": loop_s / times, "rate_hz": rate_hz / times}
+
+    return run
+
+
+def in_a_batch(seed: int) -> Result:
+    """Whole runs, building included, as a batch takes them."""
+    network, shared = resolve("izhikevich2003", {}), Shared()
+    started = time.perf_counter()
+    for _ in range(CONDITIONS):
+        run = run_once(network, "", seed, 0, 1, lambda *spikes: None, shared)
+    seconds = (time.perf_counter() - started) / CONDITIONS
+    return {"build_s": 0.0, "loop_s": seconds, "rate_hz": float(run.series[0, -1, 200:].mean())}
+
+
+def compare(title: str, contenders: dict[str, Contender], yardstick: str, repeats: int) -> None:
+    results = interleave(contenders, repeats)
+    check_rates(results)
+
+    def rows() -> Iterator[list[object]]:
+        for name, each in results.items():
+            times = [1000 * each["build_s"] or "", 1000 * each["loop_s"]]
+            ratio = results[yardstick]["loop_s"] / each["loop_s"]
+            yield [name, each.get("compile_s") or "", *times, f"{ratio:.1f}×", each["rate_hz"]]
+
+    header = [title, "compile (s)", "build (ms)", "loop (ms)", f"speed against {yardstick}"]
+    table([*header, "rate (Hz)"], list(rows()))
+
+
+def against_numpy() -> None:
+    """The one comparison that needs no peers installed."""
+    with on_cores(1):
+        compare("Default network", {"NumPy": numpy_loop.run, "izhi": izhi(times=10)}, "NumPy", 20)
+
+
+def main() -> None:
+    with on_cores(1), ExitStack() as stack:
+        contenders = {
+            "Brian2": stack.enter_context(peer("brian2", 1000, 1000)),
+            "NEST": stack.enter_context(peer("nest", "izhikevich2003", 1)),
+            "NumPy": numpy_loop.run,
+            "izhi": izhi(times=10),
+            "izhi, float32": izhi(times=10, precision="float32"),
+            "izhi in a batch, with building": in_a_batch,
+        }
+        compare("Default network, one core", contenders, "Brian2", 40)
+    with on_cores(1), peer("brian2", 10_000, 100) as brian2:
+        contenders = {"Brian2": brian2, "izhi": izhi(times=3, n_neurons=10_000, in_degree=100)}
+        compare("10,000 neurons, 1,000,000 synapses, one core", contenders, "Brian2", 15)
+    with on_cores(2), peer("nest", "brunel2000", 2) as nest:
+        contenders = {"NEST": nest, "izhi": izhi("brunel2000", threads=2)}
+        compare("Brunel's asynchronous regime, two threads", contenders, "NEST", 3)
+    with on_cores(2):
+        large = {"n_neurons": 100_000, "in_degree": 100}
+        contenders = {"one thread": izhi(**large), "two threads": izhi(threads=2, **large)}
+        compare("100,000 neurons, 10,000,000 synapses", contenders, "one thread", 15)

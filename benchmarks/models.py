@@ -1,0 +1,74 @@
+"""Each model's cost at the longest step that keeps its rate within 1%."""
+
+import time
+
+import numpy as np
+
+from benchmarks.harness import on_cores, table
+from izhi_core.engine.simulation import Simulation
+from izhi_core.models.presets import resolve
+
+# The current, and the operations a ms that Izhikevich (2004) counts.
+MODELS = {
+    "izhikevich": (10, 13),
+    "perfect_if": (0.15, ""),
+    "leaky_if": (0.6, 5),
+    "adaptive_if": (1.2, 10),
+    "quadratic_if": (3, 7),
+    "if_or_burst": (2, 13),
+    "resonate_and_fire": (10, 10),
+    "fitzhugh_nagumo": (0.6, 72),
+    "morris_lecar_1": (60, 600),
+    "morris_lecar_2": (110, 600),
+    "hodgkin_huxley": (10, 1200),
+    "hodgkin_huxley_reduced": (10, ""),
+}
+STEPS_MS = (0.001, 0.002, 0.005, 0.01, 0.02, 0.025, 0.05, 0.1, 0.2, 0.25, 0.5, 1)
+NEURONS = 1000
+
+
+def run(model: str, size: int, duration_ms: int, **timing: object) -> tuple[float, float]:
+    """The rate in Hz of identical uncoupled neurons, and the seconds that the loop took."""
+    cells = {"size": size, "model": model, "current": MODELS[model][0]}
+    settings = {"populations": {"all": cells}, "duration_ms": duration_ms, "transient_ms": 0}
+    simulation = Simulation(resolve("network", settings | timing), 0, 0)
+    started = time.perf_counter()
+    pieces = list(simulation.spikes())
+    seconds = time.perf_counter() - started
+    times = np.concatenate([piece.time_ms[piece.neuron == 0] for piece in pieces])
+    times = times[times > duration_ms / 3]
+    is_steady = len(times) > 2 and not simulation.diverged
+    return 1000 / np.diff(times).mean() if is_steady else np.nan, seconds
+
+
+def cheapest(model: str) -> tuple[float, str, float]:
+    """(µs per neuron and model second, integrator, step), with the interpolated reset."""
+    style = {"reset_style": "interpolated"}
+    exact, options = run(model, 1, 3000, integrator="rk4", dt_ms=0.0005, **style)[0], []
+    for integrator in ("euler", "rk2", "rk4"):
+        good = None
+        for dt in STEPS_MS:  # up to the first that fails, as a longer one may be right by luck
+            if (
+                not abs(
+                    run(model, 1, 3000, integrator=integrator, dt_ms=dt, **style)[0] / exact - 1
+                )
+                < 0.01
+            ):
+                break
+            good = dt
+        if good:
+            how = {"integrator": integrator, "dt_ms": good, **style}
+            seconds = min(run(model, NEURONS, 200, **how)[1] for _ in range(3))
+            options.append((seconds * 1e6 / NEURONS / 0.2, integrator, good))
+    return min(options)
+
+
+def main() -> None:
+    with on_cores(1):
+        found = {model: cheapest(model) for model in MODELS}
+    rows = [
+        [f"`{model}`", integrator, dt, cost, cost / found["izhikevich"][0], MODELS[model][1]]
+        for model, (cost, integrator, dt) in found.items()
+    ]
+    header = ["Model", "integrator", "step (ms)", "µs per neuron and second", "against Izhikevich"]
+    table([*header, "operations a ms in the literature"], rows)

@@ -1,0 +1,194 @@
+"""Write docs/reference.md and the JSON Schemas from the definitions in the code."""
+
+import inspect
+import json
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel
+
+from izhi_core.analysis import rhythms
+from izhi_core.analysis.settings import Analysis
+from izhi_core.models import presets, stimuli
+from izhi_core.models.distributions import Drawn
+from izhi_core.models.network import Population
+from izhi_core.models.registry import MODELS
+from izhi_core.models.synapses import Projection, Synapse
+from izhi_core.models.timing import Timing
+from izhi_core.pipeline.config import Config
+from izhi_core.study.spec import Expectation, Range, Sample, Span, StudySpec
+
+ROOT = Path(__file__).parents[1]
+_BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤"}
+
+
+def one_line(text: str | None) -> str:
+    return " ".join((text or "").split())
+
+
+def table(header: list[str], rows: list[list[Any]]) -> str:
+    lines = (header, ["---"] * len(header), *rows)
+    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+
+
+def allowed(schema: dict[str, Any]) -> str:
+    schema = schema.get("anyOf", [schema])[0]
+    limits = [f"{sign} {schema[key]:g}" for key, sign in _BOUNDS.items() if key in schema]
+    whole = ["whole"] * (schema.get("type") == "integer")
+    return ", ".join([f"`{word}`" for word in schema.get("enum", ())] or whole + limits)
+
+
+def fields(title: str, model: type[BaseModel], parent: type[BaseModel] | None = None) -> str:
+    """Without those that it takes unchanged from `parent`."""
+    properties, rows = model.model_json_schema()["properties"], []
+    inherited = parent.model_json_schema()["properties"] if parent else {}
+    for name, field in model.model_fields.items():
+        key = field.alias or name
+        if inherited.get(key) != properties[key] and "const" not in properties[key]:
+            default = properties[key].get("default")
+            shown = (
+                "" if default in (None, "", [], {}) else f"`{json.dumps(default)}`".replace('"', "")
+            )
+            meaning = one_line(field.description)
+            rows.append(
+                [
+                    f"`{key}`",
+                    "required" if field.is_required() else shown,
+                    allowed(properties[key]),
+                    meaning,
+                ]
+            )
+    parts = [
+        f"### {title}",
+        one_line(model.__doc__),
+        table(["Key", "Default", "Values", "Meaning"], rows),
+    ]
+    return "\n\n".join(part for part in parts if part)
+
+
+def models() -> list[str]:
+    parts = []
+    for name, model in MODELS.items():
+        variables = ", ".join(f"`{key}` ({unit})" for key, unit in model.variables.items())
+        text = (
+            f"{model.source}. Variables: {variables}. Current in {model.current_unit}. "
+            f"Defaults: `v0` {model.v0:g}, `{model.integrator}`, `dt_ms` {model.dt_ms:g}."
+        )
+        if model.cell_types:
+            text += " Cell types: " + ", ".join(f"`{each}`" for each in model.cell_types) + "."
+        rows = [
+            [f"`{k}`", f"{p.default:g}", p.unit, p.meaning] for k, p in model.parameters.items()
+        ]
+        parts += [f"### `{name}`", text, table(["Parameter", "Default", "Unit", "Meaning"], rows)]
+    return parts
+
+
+def measures() -> str:
+    known = Analysis(bands={}).available() | {"power_<band>": rhythms.band_power("", 0, 1)}
+    rows = []
+    for name, each in known.items():
+        definition = inspect.getdoc(each.compute) or inspect.getdoc(rhythms.band_power)
+        rows.append([f"`{name}`", each.units, each.default, one_line(definition)])
+    return table(["Measure", "Unit", "Computed for", "Definition"], rows)
+
+
+def reference() -> str:
+    kinds = {
+        get_args(each.model_fields["kind"].annotation)[0]: each
+        for each in get_args(stimuli.AnyStimulus)
+    }
+    parts = [
+        "# Reference",
+        "Generated from the code by `make docs`.",
+        "## Study files",
+        fields("Top level", StudySpec),
+        fields("A range in `grid` or `vary`", Range),
+        fields("`sample`", Sample),
+        fields("A range in `sample`", Span),
+        fields("`analysis`", Analysis),
+        fields("An item of `expect`", Expectation),
+        "## Parameters",
+        fields("Of every preset", Timing),
+        *(fields(f"Preset `{name}`", each, Timing) for name, each in presets.PRESETS.items()),
+        fields("A population", Population),
+        fields("A projection", Projection),
+        fields("A synapse", Synapse),
+        fields("A drawn value", Drawn),
+        "## Stimuli",
+        fields("Of every kind", stimuli.Timed),
+        *(fields(f"`kind: {name}`", each, stimuli.Timed) for name, each in kinds.items()),
+        "## Measures",
+        "Each is computed for every run and population, after the transient. One that is undefined "
+        "is NaN. “Poisson” gives the value for N independent Poisson trains of rate r over a time T.",
+        measures(),
+        "## Neuron models",
+        *models(),
+        "## Configuration",
+        fields("The workflow", Config),
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+def study_schema() -> dict[str, Any]:
+    """For editors. Unlike izhi's own checks, it knows each key in lower case only."""
+    schema = StudySpec.model_json_schema()
+    definitions, rules = schema["$defs"], []
+    definitions["Range"] = Range.model_json_schema()
+    for name, preset in presets.PRESETS.items():
+        own = preset.model_json_schema()
+        definitions |= own.pop("$defs", {})
+        one = {key: _short_forms(each) for key, each in own["properties"].items()}
+        axes = {
+            key: {"anyOf": [each, {"type": "array", "items": each}, {"$ref": "#/$defs/Range"}]}
+            | {"description": own["properties"][key].get("description", "")}
+            for key, each in one.items()
+        }
+        others = {"patternProperties": {r"\.": True}, "additionalProperties": name == "cell"}
+        definitions[name], definitions[f"{name}_axes"] = (
+            {"properties": x, **others} for x in (one, axes)
+        )
+        values, axis = ({"$ref": f"#/$defs/{each}"} for each in (name, f"{name}_axes"))
+        chosen = {"properties": {"preset": {"const": name}}}
+        chosen |= {} if name == StudySpec().preset else {"required": ["preset"]}
+        sections = {
+            "base": values,
+            "cases": {"additionalProperties": values},
+            "grid": axis,
+            "vary": axis,
+        }
+        rules.append({"if": chosen, "then": {"properties": sections}})
+    definitions["Span"] = {"anyOf": [definitions["Span"], {"type": "array", "maxItems": 2}]}
+    definitions["Synapse"] = {"anyOf": [definitions["Synapse"], {"type": "string"}]}
+    for part in (schema, definitions["Analysis"], definitions["Population"]):
+        part["properties"] = {key: _short_forms(each) for key, each in part["properties"].items()}
+    schema["properties"]["preset"]["enum"] = list(presets.PRESETS)
+    return schema | {"allOf": rules}
+
+
+def _short_forms(schema: dict[str, Any]) -> dict[str, Any]:
+    """A lone item stands for a list of one."""
+    items = schema.get("anyOf", [schema])[0].get("items")
+    return (
+        {"anyOf": [schema, items], "description": schema.get("description", "")}
+        if items
+        else schema
+    )
+
+
+def generated() -> dict[Path, str]:
+    config = Config.model_json_schema()
+    config["properties"] = {key: _short_forms(each) for key, each in config["properties"].items()}
+    draft = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    files = {
+        ROOT / "workflow" / "schemas" / f"{name}.schema.json": json.dumps(
+            draft | schema, ensure_ascii=False
+        )
+        + "\n"
+        for name, schema in (("study", study_schema()), ("config", config))
+    }
+    return files | {ROOT / "docs" / "reference.md": reference()}
+
+
+if __name__ == "__main__":
+    for path, text in generated().items():
+        path.write_text(text, "utf-8")
