@@ -1,6 +1,7 @@
 """The `izhi` command. Sweeps themselves are run by `snakemake`."""
 
 import argparse
+import io
 import os
 import shlex
 import sys
@@ -112,6 +113,8 @@ def main(argv: list[str] | None = None) -> None:
         if action is clean:
             command.add_argument("-n", "--dry-run", action="store_true", help="only count")
     arguments = parser.parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a terminal may lack a name's letters
     try:
         arguments.action(arguments)
     except IzhiError as error:

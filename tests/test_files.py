@@ -28,6 +28,8 @@ def saved_forms(text):
         "title with a comma": "Results, May\n" + semicolons,
         "spaces": text.replace(",", " , ").replace("\n", " \n"),
         "upper case": header.upper() + "\n" + rows.replace("hold_peak", "Hold_Peak"),
+        "comment": "# saved in May, 2026\n" + text,
+        "notes": header + ",Notes\n" + rows.replace("\n", ",fine\n"),
         "spare column": text.replace("\n", ",\n"),
     }
     encoded = {
@@ -89,6 +91,7 @@ def test_a_mistake_in_a_case_table_names_its_line(project, text, message):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("t,i\n0,1\n#N/A,2", "3: column 1 holds '#N/A'"),
         ("t,i\n0,1\n1,NaN", "3: column 2 holds 'NaN'"),
         ("t,i\n0,1\n1,", "3: column 2 holds ''"),
         ("t,i\n5,1\n2,1", "3: the time does not increase"),
@@ -101,3 +104,9 @@ def test_a_mistake_in_a_current_names_its_line(tmp_path, text, message):
     with pytest.raises(IzhiError) as error:
         read_current(tmp_path / "i.csv")
     assert f"i.csv:{message}" in str(error.value)
+
+
+def test_another_code_page_is_refused_rather_than_misread(project):
+    (project.folder / "t.csv").write_bytes("case,dt_ms\nконтроль,1\n".encode("cp1251"))
+    with pytest.raises(IzhiError, match=r"t\.csv:2: the encoding is unclear"):
+        cases_of(project, "t.csv")

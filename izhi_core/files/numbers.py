@@ -22,27 +22,34 @@ def _numbers(values: np.ndarray) -> Numbers:
     return Numbers(values, digest)
 
 
-def _split_header(path: Path) -> tuple[list[str], list[Row]]:
+def _split_header(path: Path, *wanted: str) -> tuple[list[str], list[Row]]:
+    """If the header has one column beginning with each of `wanted`, keep only those."""
     rows = read_rows(path)
     header: list[str] = []
     if all(value is None or isinstance(value, str) for value in rows[0].values):
         header = [text.lower() for text in rows.pop(0).texts]
     if not rows:
         raise IzhiError(f"{path}: there are no rows below the header. Add the numbers.")
+    named = [[i for i, name in enumerate(header) if name.startswith(each)] for each in wanted]
+    columns = list(range(len(rows[0].values)))
+    if named and all(len(each) == 1 for each in named):
+        columns = [each[0] for each in named]
     for row in rows:
-        for column, (text, value) in enumerate(zip(row.texts, row.values, strict=True), start=1):
+        for column in columns:
+            text, value = row.texts[column], row.values[column]
             if type(value) not in (int, float) or not np.isfinite(float(value)):
                 raise IzhiError(
-                    f"{path}:{row.line}: column {column} holds '{text}'. Write a number in every "
+                    f"{path}:{row.line}: column {column + 1} holds '{text}'. Write a number in every "
                     "cell; with decimal commas, separate the columns with semicolons."
                 )
-    return header, rows
+    kept = [row._replace(values=[row.values[i] for i in columns]) for row in rows]
+    return [header[i] for i in columns if header], kept
 
 
 @cached_until_edited
 def read_current(path: Path) -> Numbers:
     """Rows of (time in ms, current)."""
-    header, rows = _split_header(path)
+    header, rows = _split_header(path, "time", "current")
     values = np.array([row.values for row in rows], dtype=float)
     if values.shape[1] != 2:
         raise IzhiError(

@@ -14,6 +14,7 @@ from izhi_core.files.text import parse_scalar, read_text
 
 MAX_TABLE_MB = 200
 _DECIMAL_COMMA = re.compile(r"[-+−]?[0-9]*,[0-9]+([eE][-+]?[0-9]+)?")
+_COMMENT = re.compile(r"#(\s|#|$)|```")  # not `#1`, a name, nor `#N/A`, a spreadsheet's error
 _THOUSANDS = re.compile(r"[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
@@ -31,7 +32,7 @@ def read_rows(path: Path) -> list[Row]:
     else:
         lines, delimiter = _read_delimited(path)
     lines = [(line, [cell.strip() for cell in cells]) for line, cells in lines]
-    lines = [(line, cells) for line, cells in lines if any(cells) and cells[0][:1] != "#"]
+    lines = [(line, cells) for line, cells in lines if any(cells) and not _COMMENT.match(cells[0])]
     if not lines:
         raise IzhiError(f"{path}: the table is empty. Add a header and at least one row.")
     filled = [sum(map(bool, cells)) for _, cells in lines]

@@ -18,6 +18,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Western text has no long run of accented letters, and no UTF-8 among them.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
 _INTEGER = re.compile(r"[-+]?[0-9]{1,30}")
 _DECIMAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 
@@ -35,6 +37,9 @@ def read_text(path: Path, *, max_mb: float) -> str:
             text = data.decode(encoding)
         except UnicodeError:
             continue
+        if encoding == "cp1252" and (odd := _NOT_WESTERN.search(data)):
+            line = data.count(b"\n", 0, odd.start()) + 1
+            raise IzhiError(f"{path}:{line}: the encoding is unclear. Save the file as UTF-8.")
         if "\0" not in text:
             text = re.sub(r"\r+\n|\r", "\n", text).rstrip("\x1a")
             return unicodedata.normalize("NFC", text.replace("\xa0", " ").replace("\ufeff", ""))
@@ -45,7 +50,7 @@ def _candidate_encodings(data: bytes) -> list[str]:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return [encoding]
-    if b"\0" in data:
+    if data.count(0) > len(data) / 4:
         return ["utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le"]
     return ["utf-8", "cp1252"]
 

@@ -15,6 +15,7 @@ from izhi_core.study.paths import tidy_key, tidy_value
 from izhi_core.study.spec import Range, Sample
 
 MAX_CONDITIONS = 1_000_000
+_NOTES = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
 _WHOLE_NUMBERS = ("n_neurons", "in_degree", "size", "count", "duration_ms", "transient_ms")
 
 
@@ -133,7 +134,7 @@ def _read_cases(path: Path) -> tuple[dict[str, Any], dict[str, str]]:
             problem = f"the case '{name}' is repeated" if name else "this case has no name"
             raise IzhiError(f"{path}:{row.line}: {problem}. Give each row a name of its own.")
         cells = enumerate(zip(columns, row.values, strict=True))
-        cases[name] = {key: value for i, (key, value) in cells if i != label and value is not None}
+        cases[name] = {k: x for i, (k, x) in cells if i != label and k not in _NOTES and x is not None}
         lines[name] = f"{path}:{row.line}"
     return cases, lines
 
