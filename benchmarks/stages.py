@@ -88,13 +88,12 @@ def measure() -> None:
                 vectors = re.findall(
                     r"<(\d+) x (double|float|i\d+)>", stage.compiled.inspect_llvm()
                 )
-                widths[name] = (
-                    " × ".join(Counter(vectors).most_common(1)[0][0]) if vectors else "scalar"
-                )
+                lanes = max((int(n) for n, _ in vectors), default=0)
+                widths[name] = f"{lanes} lanes" if lanes else "scalar"
     rows = [
         [name, f"{count / spent.total():.0%}", widths[name]] for name, count in spent.most_common()
     ]
-    table(["Stage", "share of the loop", "commonest vector in its code"], rows)
+    table(["Stage", "share of the loop", "widest vector in its code"], rows)
 
     compute = Stage(arithmetic, aligned_zeros((1024,), float))
     picks = np.random.default_rng(0).integers(1000, size=7500)  # a row of weights for each spike

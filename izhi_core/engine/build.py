@@ -55,8 +55,9 @@ class Group:
         )
         self._add_random_inputs()
         self._add_projections(logs)
-        self.stages += [channel.stage for channel in self._channels.values()]
+        self.stages += [stage for channel in self._channels.values() for stage in channel.before]
         self._add_neurons(logs.row(thread))
+        self.stages += [stage for channel in self._channels.values() for stage in channel.after]
 
     def prepare(self, steps: range) -> None:
         """Compute the waveforms of a segment."""

@@ -9,6 +9,11 @@ from izhi_core.models.maths import exp
 from izhi_core.models.synapses import Synapse
 
 
+def clear(_: int, level: np.ndarray) -> None:
+    for i in range(len(level)):
+        level[i] = 0.0
+
+
 def take_arrivals(step: int, level: np.ndarray, ring: np.ndarray) -> None:
     """A pulse of one step, or a delta synapse's jump."""
     arrived = ring[step % len(ring)]
@@ -58,13 +63,18 @@ class Channel:
         width = round(tau_steps) if synapse.kind == "pulse" else 1
         rows = longest_delay + 1 + (width if width > 1 else 0)
         self.ring = aligned_zeros((rows, padded(size)), float)
+        self.before: list[Stage] = []  # the neurons' step
+        self.after: list[Stage] = []
+        if rows == 1 and synapse.kind in ("pulse", "delta"):  # nothing waits: read it in place
+            self.level = self.ring[0, :size]
+            self.after.append(Stage(clear, self.level))
+            return
         self.level = aligned_zeros((size,), float)
         kernel: Any
-        decay = exp(-1 / tau_steps)
         if synapse.kind == "alpha":
-            kernel = alpha, decay, aligned_zeros((size,), float), exp(1.0) / tau_steps
+            kernel = alpha, exp(-1 / tau_steps), aligned_zeros((size,), float), exp(1.0) / tau_steps
         elif synapse.kind == "exponential":
-            kernel = exponential, decay
+            kernel = exponential, exp(-1 / tau_steps)
         else:
             kernel = (pulse, width) if width > 1 else (take_arrivals,)
-        self.stage = Stage(kernel[0], self.level, self.ring, *kernel[1:])
+        self.before.append(Stage(kernel[0], self.level, self.ring, *kernel[1:]))

@@ -39,25 +39,20 @@ _known: set[Callable[..., Any]] = set()
 class Stage:
     """A kernel bound to its arguments, whose arrays it keeps alive."""
 
-    __slots__ = ("arguments", "compiled", "packed")
+    __slots__ = ("addresses", "arguments", "compiled", "packed")
 
     def __init__(self, kernel: Callable[..., None], *arguments: Any) -> None:
         words: list[int | float] = []
         self.compiled, layout = _compile(kernel, _describe(arguments, words))
-        self.packed = np.frombuffer(bytearray(layout.pack(*words)), np.int64)
-        self.arguments = arguments
-
-    @property
-    def addresses(self) -> tuple[int, int]:
-        """Of the machine code, and of the arguments that it expects."""
-        return self.compiled.address, address_of(self.packed)
+        self.arguments, self.packed = arguments, bytearray(layout.pack(*words))
+        self.addresses = self.compiled.address, address_of(self.packed)  # of code and arguments
 
     def __call__(self, step: int = 0) -> None:
-        self.compiled.ctypes(step, address_of(self.packed))
+        self.compiled.ctypes(step, self.addresses[1])
 
 
 class Packed:
-    """An argument that several stages take, prepared once."""
+    """A tuple that several stages take, prepared once."""
 
     def __init__(self, value: Any) -> None:
         self.value = value
@@ -91,31 +86,34 @@ def aligned_zeros(shape: tuple[int, ...], dtype: Any, *, clear: bool = True) -> 
         return np.zeros(shape, dtype)
     size = math.prod(shape) * np.dtype(dtype).itemsize
     raw = (np.zeros if clear else np.empty)(size + 64, np.uint8)
-    skip = -address_of(raw) % 64
-    return raw[skip : skip + size].view(dtype).reshape(shape)
+    return np.ndarray(shape, dtype, raw, -address_of(raw) % 64)
 
 
 def padded(n: int) -> int:
     """A row length of at least `n` that keeps every row of an aligned array aligned."""
-    return n if n == 1 else -(-n // 16) * 16
+    return -(-n // 16) * 16
 
 
-def _describe(value: Any, words: list[int | float]) -> Any:
-    """A hashable description of `value`'s type. Its content is appended to `words`."""
-    kind = type(value)
-    if kind is np.ndarray:
-        words.append(address_of(value))
-        words += value.shape
-        return kind, value.dtype.char, value.ndim
-    if kind is Packed:
-        words += value.words
-        return value.description
-    if isinstance(value, tuple):
-        return kind, *[_describe(item, words) for item in value]
-    if value is None or kind is FunctionType:
-        return value
-    words.append(value)
-    return kind
+def _describe(values: tuple[Any, ...], words: list[int | float]) -> Any:
+    """A hashable description of the values' types. Their content is appended to `words`."""
+    description: list[Any] = [type(values)]
+    for value in values:
+        kind = type(value)
+        if kind is np.ndarray:
+            words.append(address_of(value))
+            words += value.shape
+            description.append((kind, value.dtype.char, value.ndim))
+        elif kind is FunctionType or value is None:
+            description.append(value)
+        elif kind is Packed:
+            words += value.words
+            description.append(value.description)
+        elif isinstance(value, tuple):
+            description.append(_describe(value, words))
+        else:
+            words.append(value)
+            description.append(kind)
+    return tuple(description)
 
 
 def _numba_type(description: Any) -> Any:

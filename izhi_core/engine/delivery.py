@@ -6,12 +6,13 @@ Each target receives them by projection and then by rising source, whatever the 
 import numpy as np
 
 from izhi_core.engine.channels import Channel
-from izhi_core.engine.compiler import Stage, aligned_zeros
-from izhi_core.engine.intrinsics import at, prefetch
+from izhi_core.engine.compiler import Stage
+from izhi_core.engine.intrinsics import add_rows, at, prefetch
 from izhi_core.engine.sharing import Shared
 from izhi_core.engine.spikes import SpikeLogs, spikes_of
 from izhi_core.engine.wiring import Link, Rows, dense_matrix, sparse_rows, weight_levels
 
+_ROWS_AT_ONCE = 16  # about as many streams as a processor prefetches
 _AHEAD = 6  # spikes: enough to hide the latency of memory behind the rows in between
 
 
@@ -34,33 +35,25 @@ def deliver_dense(
     first_source: int,
     ring: np.ndarray,
     lag: int,
-    matrix: np.ndarray,
+    levels: np.ndarray,
     lowest: float,
     quantum: float,
-    sums: np.ndarray,
+    starts: np.ndarray,
 ) -> None:
-    """Sum the levels as whole numbers, four rows at a time so that their loads overlap."""
-    count, width = 0, len(sums)
+    """`levels` is the matrix laid flat, and `starts` has room for the start of every row."""
+    arriving, count = ring[(step + lag) % len(ring)], 0
     for thread in range(len(marks)):
-        first, stop = _from_sources(step, fired, marks, thread, first_source, len(matrix))
-        sources = fired[thread, first:stop]
-        count += len(sources)
-        for source in sources:
-            prefetch(matrix[source - first_source], 0)
-        for k in range(0, len(sources) - 3, 4):
-            a, b = matrix[sources[k] - first_source], matrix[sources[k + 1] - first_source]
-            c, d = matrix[sources[k + 2] - first_source], matrix[sources[k + 3] - first_source]
-            for i in range(width):
-                sums[i] += a[i] + b[i] + c[i] + d[i]
-        for k in range(len(sources) & ~3, len(sources)):
-            a = matrix[sources[k] - first_source]
-            for i in range(width):
-                sums[i] += a[i]
-    if count:
-        arriving = ring[(step + lag) % len(ring)]
-        for i in range(width):
-            arriving[i] += count * lowest + quantum * sums[i]
-            sums[i] = 0
+        first, stop = _from_sources(step, fired, marks, thread, first_source, len(starts))
+        for source in fired[thread, first:stop]:
+            starts[count] = (source - first_source) * len(arriving)
+            count += 1
+    for k in range(0, count, _ROWS_AT_ONCE):
+        rows = starts[k : min(k + _ROWS_AT_ONCE, count)]
+        for start in rows:
+            for column in range(0, len(arriving), 32):
+                prefetch(levels, start + column)
+        for column in range(0, len(arriving), 16):
+            add_rows(arriving, column, levels, rows, len(rows) * lowest, quantum)
 
 
 def deliver_sparse(
@@ -103,10 +96,9 @@ def _prefetch_row(rows: Rows, source: int) -> None:
 
 def delivery_stage(link: Link, channel: Channel, logs: SpikeLogs, shared: Shared) -> Stage:
     common = logs.neurons, logs.marks, link.sources.start, channel.ring
-    if not link.projection.is_dense(len(link.sources)):
+    if not link.projection.is_dense:
         return Stage(deliver_sparse, *common, channel.lag, sparse_rows(link, logs.steps_per_ms))
     lag = channel.lag + round(link.projection.delay_range_ms[0] * logs.steps_per_ms)
     levels = weight_levels(link.projection.weight)
-    matrix = dense_matrix(link, levels, shared)
-    sums = aligned_zeros(matrix.shape[1:], np.int32)
-    return Stage(deliver_dense, *common, lag, matrix, levels.lowest, levels.quantum, sums)
+    flat, starts = dense_matrix(link, levels, shared).ravel(), np.empty(len(link.sources), np.int64)
+    return Stage(deliver_dense, *common, lag, flat, levels.lowest, levels.quantum, starts)

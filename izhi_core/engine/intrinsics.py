@@ -146,6 +146,41 @@ def flag_bits(typing: Any, flags: Any, index: Any) -> Any:
 
 
 @intrinsic
+def add_rows(
+    typing: Any, out: Any, column: Any, levels: Any, starts: Any, offset: Any, scale: Any
+) -> Any:
+    """out[c] += offset + scale · Σₖ levels[starts[k] + c], for the 16 columns from `column`.
+
+    The sums stay in a register, which a loop over columns inside a loop over rows cannot do.
+    """
+    narrow, wide, real = (
+        ir.VectorType(t, 16) for t in (ir.IntType(16), _HALF_WORD, ir.DoubleType())
+    )
+
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> None:
+        def vector_at(kind: Any, array: Any, index: Any, vector: Any) -> Any:
+            address = _pointer(context, builder, kind, array, index)
+            return builder.bitcast(address, vector.as_pointer())
+
+        def spread(value: Any) -> Any:
+            first = builder.insert_element(real(None), value, _HALF_WORD(0))
+            return builder.shuffle_vector(first, first, wide(None))
+
+        sums = cgutils.alloca_once_value(builder, wide(None))
+        count = context.make_array(starts)(context, builder, given[3]).nitems
+        with cgutils.for_range(builder, count) as loop:
+            start = builder.add(_item(context, builder, starts, given[3], loop.index), given[1])
+            row = builder.load(vector_at(levels, given[2], start, narrow), align=2)
+            builder.store(builder.add(builder.load(sums), builder.zext(row, wide)), sums)
+        scaled = builder.fmul(spread(given[5]), builder.sitofp(builder.load(sums), real))
+        target = vector_at(out, given[0], given[1], real)
+        added = builder.fadd(builder.load(target, align=8), builder.fadd(spread(given[4]), scaled))
+        builder.store(added, target, align=8)
+
+    return types.void(out, types.intp, levels, starts, types.float64, types.float64), generate
+
+
+@intrinsic
 def prefetch(typing: Any, array: Any, index: Any) -> Any:
     """Start loading array[index] into the cache. Any index is safe."""
 

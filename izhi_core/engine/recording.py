@@ -53,25 +53,31 @@ def sample_traces(
 
 
 def count_spikes(
-    _: int, counts: np.ndarray, bounds: np.ndarray, time_ms: np.ndarray, neuron: np.ndarray
+    _: int, counts: np.ndarray, stops: np.ndarray, time_ms: np.ndarray, neuron: np.ndarray
 ) -> None:
     for k in range(len(neuron)):
-        column = int(np.ceil(time_ms[k])) - 1
-        for row in range(len(bounds)):
-            counts[row, column] += (bounds[row, 0] <= neuron[k]) & (neuron[k] < bounds[row, 1])
+        row = 0
+        for p in range(len(stops) - 1):
+            row += neuron[k] >= stops[p]
+        counts[np.uint64(row), np.uint64(np.int64(np.ceil(time_ms[k])) - 1)] += 1
 
 
 class SpikeCounter:
     """Each population's spikes in 1 ms bins, which include their end."""
 
     def __init__(self, network: Network) -> None:
-        self._bounds = np.array([(each.start, each.stop) for each in network.neurons.values()])
-        self._counts = np.zeros((len(self._bounds), network.duration_ms), np.int64)
+        self._ranges = network.neurons.values()
+        self._stops = np.array([each.stop for each in self._ranges])
+        self._counts = np.zeros((len(self._stops), network.duration_ms))
         self.total = 0
 
     def add(self, spikes: Spikes) -> None:
-        call(count_spikes, 0, self._counts, self._bounds, *spikes)
+        call(count_spikes, 0, self._counts, self._stops, *spikes)
         self.total += len(spikes.neuron)
 
     def rates_hz(self) -> np.ndarray:
-        return self._counts * (1000 / np.maximum(self._bounds[:, 1:] - self._bounds[:, :1], 1))
+        """The last row is the whole network's."""
+        rates = self._counts.copy()
+        rates[-1] = self._counts.sum(axis=0)
+        rates *= [[1000 / max(len(each), 1)] for each in self._ranges]
+        return rates

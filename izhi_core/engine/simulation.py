@@ -90,15 +90,19 @@ class Simulation:
         network = self.network
         mean = np.full((len(network.neurons), network.duration_ms), np.nan, np.float32)
         variance = np.full(len(network.neurons), np.nan)
+        with np.errstate(all="ignore"):  # the moments of a diverged run
+            first, second = np.concatenate(
+                [group.moments[:, : len(group.members)] for group in self.groups], axis=1
+            ) / (network.duration_ms - network.transient_ms)
+            variances = second - first * first
         for row, (name, members) in enumerate(network.neurons.items()):
-            if groups := [group for group in self.groups if name in (group.name, EVERYONE)]:
-                sums = sum(group.voltage_sums for group in groups)
-                mean[row] = sums * (VOLTAGE_QUANTUM / len(members))
+            if members:
+                sums = [each.voltage_sums for each in self.groups if name in (each.name, EVERYONE)]
+                mean[row] = sum(sums[1:], sums[0]) * (VOLTAGE_QUANTUM / len(members))
                 if not self.diverged:
-                    moments = np.hstack([each.moments[:, : len(each.members)] for each in groups])
-                    first, second = moments / (network.duration_ms - network.transient_ms)
                     # cumsum adds in one fixed order, where sum follows the vector width.
-                    variance[row] = np.cumsum(second - first * first)[-1] / len(members)
+                    total = variances[members.start : members.stop].cumsum()[-1]
+                    variance[row] = total / len(members)
         mean[:, self._failed_step // network.steps_per_ms :] = np.nan
         return Voltages(mean, variance, self._traces())
 

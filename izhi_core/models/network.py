@@ -145,11 +145,11 @@ class Network(Timing):
     def network(self, folder: Path | None = None) -> "Network":
         return self
 
-    @property
+    @cached_property
     def steps_per_ms(self) -> int:
         return round(1 / (self.dt_ms or 1))
 
-    @property
+    @cached_property
     def n_neurons(self) -> int:
         return sum(population.size for population in self.populations.values())
 

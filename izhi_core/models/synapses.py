@@ -72,10 +72,11 @@ class Projection(Settings):
         ends = (delay.uniform or (0, 0)) if isinstance(delay, Drawn) else (delay, delay)
         return min(ends), max(ends)
 
-    def is_dense(self, n_sources: int) -> bool:
-        """Whether it is stored as a full matrix, whose 16-bit columns must sum within 31 bits."""
+    @property
+    def is_dense(self) -> bool:
+        """Whether it is stored as a full matrix."""
         no_rule = (self.in_degree, self.probability, self.matrix) == (None, None, None)
-        return no_rule and not isinstance(self.delay_ms, Drawn) and n_sources <= 2**15
+        return no_rule and not isinstance(self.delay_ms, Drawn)
 
     def inputs_per_target(self, n_sources: int) -> float:
         if self.matrix:

@@ -134,7 +134,9 @@ def _read_cases(path: Path) -> tuple[dict[str, Any], dict[str, str]]:
             problem = f"the case '{name}' is repeated" if name else "this case has no name"
             raise IzhiError(f"{path}:{row.line}: {problem}. Give each row a name of its own.")
         cells = enumerate(zip(columns, row.values, strict=True))
-        cases[name] = {k: x for i, (k, x) in cells if i != label and k not in _NOTES and x is not None}
+        cases[name] = {
+            k: x for i, (k, x) in cells if i != label and k not in _NOTES and x is not None
+        }
         lines[name] = f"{path}:{row.line}"
     return cases, lines
 

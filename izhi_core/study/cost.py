@@ -41,7 +41,7 @@ def estimate(network: Network) -> Cost:
     for each in network.projections.values():
         sources, targets = (network.populations[end].size for end in (each.source, each.target))
         synapses = targets * each.inputs_per_target(sources)
-        if each.is_dense(sources):
+        if each.is_dense:
             nanoseconds += synapses * (0.8 + 0.1 * spikes_per_neuron)
             size_bytes += 2 * synapses
         else:
