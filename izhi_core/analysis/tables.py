@@ -1,8 +1,10 @@
 """The CSV files of a study."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -16,11 +18,22 @@ Table = Callable[[Sweep, str], pd.DataFrame]
 OPTIONAL = ("variance", "sensitivity", "convergence", "step_effects", "excitability", "verdicts")
 
 
-def as_text(value: object) -> object:
-    """Keep a spreadsheet from running a name as a formula."""
-    if isinstance(value, str) and value.lstrip()[:1] in tuple("=+-@"):
-        return f"'{value}" if isinstance(parse_scalar(value), str) else value
-    return value
+def _cell(value: object) -> str:
+    """A name that a spreadsheet would run as a formula gets a leading apostrophe."""
+    if not isinstance(value, str):
+        return repr(value)
+    if value.lstrip()[:1] in tuple("=+-@") and isinstance(parse_scalar(value), str):
+        value = f"'{value}"
+    return '"' + value.replace('"', '""') + '"' if re.search('[",;\t\r\n]', value) else value
+
+
+def _lines(table: pd.DataFrame) -> str:
+    """Formats each distinct value once, which makes it several times as fast as `to_csv`."""
+    columns = []
+    for _, column in table.items():
+        codes, distinct = pd.factorize(column)
+        columns.append(np.array([*map(_cell, distinct.tolist()), ""], object)[codes].tolist())
+    return "".join(",".join(row) + "\n" for row in zip(*columns, strict=True))
 
 
 def write_csv(path: Path, parts: Iterable[pd.DataFrame]) -> None:
@@ -30,11 +43,8 @@ def write_csv(path: Path, parts: Iterable[pd.DataFrame]) -> None:
     try:
         with partial.open("w", encoding="utf-8", newline="") as file:
             for i, part in enumerate(parts):
-                part = part.rename(columns=as_text)
-                for name in part.select_dtypes(exclude=["number", "bool"]):
-                    changes = {x: y for x in part[name].unique() if (y := as_text(x)) is not x}
-                    part[name] = part[name].replace(changes) if changes else part[name]
-                text = part.to_csv(index=False, header=i == 0, lineterminator="\n")
+                header = ",".join(map(_cell, part.columns)) + "\n" if i == 0 else ""
+                text = header + _lines(part)
                 is_ascii &= text.isascii()
                 file.write(text)
         if not is_ascii:  # Excel needs the mark to read UTF-8, and some other readers trip on it

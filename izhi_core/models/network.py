@@ -36,11 +36,11 @@ class Population(Settings):
     """A model's name, or a Python file that defines one. Default: izhikevich."""
     cell_type: str | None = None
     """A named set of parameters."""
-    parameters: dict[str, Value] = {}
+    parameters: dict[str, Value] = Field(default_factory=dict)
     """The model's parameters and starting values (`v0`, `u0`, …). `v0` may be `rest`."""
     current: Number = 0
     """A constant input current."""
-    stimulus: Stimuli = []
+    stimulus: Stimuli = Field(default_factory=list)
     """Further inputs."""
 
     @model_validator(mode="wrap")
@@ -119,7 +119,7 @@ class Network(Timing):
 
     populations: Annotated[dict[str, Population], Field(min_length=1)]
     """By name."""
-    projections: dict[str, Projection] = {}
+    projections: dict[str, Projection] = Field(default_factory=dict)
     """By name."""
 
     @model_validator(mode="after")

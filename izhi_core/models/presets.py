@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import ConfigDict, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from izhi_core.errors import SettingError, unknown
 from izhi_core.models.network import EVERYONE, Network
@@ -85,9 +85,9 @@ class Izhikevich2003(Preset):
     """The same from inhibitory to excitatory."""
     strength_ii: NonNegative = 1
     """The same from inhibitory to inhibitory."""
-    stimulus_exc: Stimuli = []
+    stimulus_exc: Stimuli = Field(default_factory=list)
     """Further inputs to the excitatory neurons."""
-    stimulus_inh: Stimuli = []
+    stimulus_inh: Stimuli = Field(default_factory=list)
     """Further inputs to the inhibitory neurons."""
 
     @model_validator(mode="after")
@@ -227,7 +227,7 @@ class Cell(Preset):
     """A constant input current."""
     current_scale: Number = 1
     """Multiplies `current`, so that one axis can serve models with different units."""
-    stimulus: Stimuli = []
+    stimulus: Stimuli = Field(default_factory=list)
     """Inputs added to `current`."""
     traces: bool = False
     """Store the variables and the input current at every step."""

@@ -30,7 +30,7 @@ def assemble(order: dict[str, Any], folder: Path, threads: int) -> None:
     if lost := sum(run_id not in index.batch_of for run_id in run_ids):
         raise IzhiError(f"{lost:,} runs have gone from {index.folder}. Run snakemake again.")
     design, manifest = Design.from_json(order["design"]), {"order": digest(order)}
-    status = store.assemble(folder / "spikes.zarr", design, run_ids, index, manifest)
+    status = store.assemble(folder / "spikes.zarr", design, run_ids, index, manifest, threads)
     if diverged := int((status == "diverged").sum()):
         print(
             f"Warning: {diverged:,} of {len(status):,} runs of {folder.name} diverged, and their "

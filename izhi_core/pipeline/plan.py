@@ -6,10 +6,12 @@ new when the stage's store is missing, damaged or of another order, and very old
 current. Results therefore stay right even if Snakemake's own records are deleted.
 """
 
+import gc
 import json
 import os
 import uuid
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -45,7 +47,19 @@ class StudyPlan:
         return sum(run_id not in wanted for run_id in self.study.run_ids)
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Planning makes millions of lasting objects, and looking among them for garbage doubles it."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 class Plan:
+    @_without_collecting()
     def __init__(
         self, config: Config, paths: list[Path], cores: int, jobs: int | None = None
     ) -> None:
@@ -93,6 +107,7 @@ class Plan:
             name for name, each in self.batches.items() if any(r.id in wanted for r in each.runs)
         ]
 
+    @_without_collecting()
     def write_orders(self) -> None:
         state = state_folder(self.config)
         for name, batch in self.batches.items():

@@ -104,7 +104,6 @@ class ChunkReader:
     """Reads spans of a one-dimensional array, keeping the chunks that it read last."""
 
     def __init__(self, array: Any) -> None:
-        self._array = array
         self._chunk = lru_cache(_KEPT_CHUNKS)(lambda first: array[first : first + STREAM_CHUNK])
 
     def pieces(self, start: int, count: int) -> Iterator[np.ndarray]:
@@ -115,8 +114,8 @@ class ChunkReader:
             start = first + STREAM_CHUNK
 
     def read(self, start: int, count: int) -> np.ndarray:
-        pieces = list(self.pieces(start, count))
-        return np.concatenate(pieces) if pieces else np.empty(0, self._array.dtype)
+        first, *others = self.pieces(start, count)
+        return np.concatenate([first, *others]) if others else first
 
 
 def block_shape(shape: tuple[int, ...], runs: int) -> tuple[int, ...]:

@@ -3,6 +3,9 @@
 import json
 import math
 from collections import OrderedDict
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -17,6 +20,8 @@ from izhi_core.store.runs import Layout
 from izhi_core.store.variables import VARIABLES, coordinate_attrs
 from izhi_core.study.design import Design
 from izhi_core.version import FORMAT_VERSION, RESULTS_VERSION, __version__
+
+Source = tuple[str, BatchReader | None]  # a run, and the batch that holds it
 
 _VALUES_PER_CHUNK = 2**20
 _OPEN_BATCHES = 4
@@ -43,81 +48,85 @@ def write_coordinate(group: zarr.Group, name: str, dim: str, values: Any) -> Non
 
 
 def assemble(
-    path: Path, design: Design, run_ids: list[str], index: RunIndex, manifest: dict[str, Any]
+    path: Path,
+    design: Design,
+    run_ids: list[str],
+    index: RunIndex,
+    manifest: dict[str, Any],
+    threads: int = 1,
 ) -> np.ndarray:
     """Write the store and return each run's status. A run that no batch holds is `pending`."""
-    stored = {run_id: index.batch_of[run_id] for run_id in run_ids if run_id in index.batch_of}
-    readers = {batch: BatchReader(batch) for batch in set(stored.values())}
-    layout = Layout(readers[batch].records[run_id].shape for run_id, batch in stored.items())
-    source = _Source({run_id: readers[batch] for run_id, batch in stored.items()})
-    with new_store(path, store_attrs(design.to_json()), manifest) as group:
+    batches = {index.batch_of[run_id] for run_id in run_ids if run_id in index.batch_of}
+    readers = {batch: BatchReader(batch) for batch in batches}
+    runs = [(run_id, readers.get(index.batch_of.get(run_id, path))) for run_id in run_ids]
+    layout = Layout(reader.records[run_id].shape for run_id, reader in runs if reader)
+    with (
+        new_store(path, store_attrs(design.to_json()), manifest) as group,
+        ThreadPoolExecutor(threads) as pool,
+    ):
         for axis in design.axes:
             for name, values in {axis.name: axis.labels, **axis.columns}.items():
                 write_coordinate(group, name, axis.name, values)
         for name, labels in {"replicate": range(design.replicates), **layout.coords}.items():
             write_coordinate(group, name, name, labels)
-        return _write_runs(group, design, run_ids, layout, source)
+        status = pool.submit(_write_runs, group, design, layout, runs)
+        list(pool.map(lambda name: _write_spikes(group, name, runs), SPIKE_VARIABLES))
+        return status.result()
 
 
-class _Source:
-    """The reader for each run. Only the last few used keep their chunks in memory."""
-
-    def __init__(self, readers: dict[str, BatchReader]) -> None:
-        self._readers = readers
-        self._recent: OrderedDict[BatchReader, None] = OrderedDict()
-
-    def get(self, run_id: str) -> BatchReader | None:
-        if reader := self._readers.get(run_id):
-            self._recent[reader] = None
-            self._recent.move_to_end(reader)
-            if len(self._recent) > _OPEN_BATCHES:
-                self._recent.popitem(last=False)[0].release()
-        return reader
+def _releasing(runs: list[Source], *names: str) -> Iterator[Source]:
+    """Go through the runs, leaving chunks of these arrays only with the last few readers."""
+    recent: OrderedDict[BatchReader, None] = OrderedDict()
+    for run_id, reader in runs:
+        if reader:
+            recent[reader] = None
+            recent.move_to_end(reader)
+            if len(recent) > _OPEN_BATCHES:
+                recent.popitem(last=False)[0].release(*names)
+        yield run_id, reader
+    for reader in recent:
+        reader.release(*names)
 
 
-def _write_runs(
-    group: zarr.Group, design: Design, run_ids: list[str], layout: Layout, source: _Source
-) -> np.ndarray:
+def _write_spikes(group: zarr.Group, name: str, runs: list[Source]) -> None:
+    appender = Appender(group, name, "spike", VARIABLES[name].dtype, VARIABLES[name].attrs)
+    for run_id, reader in _releasing(runs, name):
+        for piece in reader.spikes(run_id, name) if reader else ():
+            appender.append(piece)
+    appender.close()
+
+
+def _write_runs(group: zarr.Group, design: Design, layout: Layout, runs: list[Source]) -> np.ndarray:
     dims = (*(axis.name for axis in design.axes), "replicate")
     shape = (*design.shape, design.replicates)
     variables = layout.per_run()
     inner = {name: layout.inner_shape(variable) for name, variable in variables.items()}
     chunk = block_shape(shape, _VALUES_PER_CHUNK // max(map(math.prod, inner.values())))
     # The few numbers that describe each run are gathered whole, which keeps them to a few files.
-    whole = {name: [] for name in variables if len(inner[name]) < 2}  # type: ignore[var-annotated]
+    parts: dict[str, list[np.ndarray]] = {name: [] for name in variables if len(inner[name]) < 2}
     sampled = " ".join(name for axis in design.axes for name in axis.columns)
     arrays = {}
     for name, variable in variables.items():
-        chunks = (*(block_shape(shape, 2**18) if name in whole else chunk), *inner[name])
+        chunks = (*(block_shape(shape, 2**18) if name in parts else chunk), *inner[name])
         attrs = variable.attrs | ({"coordinates": sampled} if sampled else {})
         placement = variable.dims_with(dims), (*shape, *inner[name]), chunks
         arrays[name] = create_array(group, name, *placement, variable.dtype, attrs)
-    spikes = {
-        name: Appender(group, name, "spike", VARIABLES[name].dtype, VARIABLES[name].attrs)
-        for name in SPIKE_VARIABLES
-    }
 
-    done = 0
+    remaining = _releasing(runs, "series", "traces")
     for block in blocks(shape, chunk):
         lengths = tuple(part.stop - part.start for part in block)
-        ids = run_ids[done : done + math.prod(lengths)]
-        done += len(ids)
-        values = layout.arrays(len(ids))
-        values["run_id"][:] = ids
-        for i, run_id in enumerate(ids):
-            values["spike_start"][i] = spikes["spike_neuron"].length
-            if reader := source.get(run_id):
+        values = layout.arrays(math.prod(lengths))
+        for i, (run_id, reader) in enumerate(islice(remaining, math.prod(lengths))):
+            values["run_id"][i] = run_id
+            if reader:
                 layout.place(values, i, reader.run(run_id))
-                for name, appender in spikes.items():
-                    for piece in reader.spikes(run_id, name):
-                        appender.append(piece)
         for name, array in values.items():
-            if name in whole:
-                whole[name].append(array)
+            if name in parts:
+                parts[name].append(array)
             else:
                 arrays[name][block] = array.reshape(*lengths, *inner[name])
-    for name, parts in whole.items():
-        arrays[name][...] = np.concatenate(parts).reshape(arrays[name].shape)
-    for appender in spikes.values():
-        appender.close()
-    return np.concatenate(whole["status"])
+    whole = {name: np.concatenate(each) for name, each in parts.items()}
+    whole["spike_start"] = np.cumsum(whole["spike_count"]) - whole["spike_count"]
+    for name, array in whole.items():
+        arrays[name][...] = array.reshape(arrays[name].shape)
+    return whole["status"]

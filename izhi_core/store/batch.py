@@ -90,9 +90,10 @@ class BatchReader:
         with self._checked():
             yield from self._reader(name).pieces(start, count)
 
-    def release(self) -> None:
-        """Drop the chunks held in memory."""
-        self._readers.clear()
+    def release(self, *names: str) -> None:
+        """Drop these arrays' chunks from memory."""
+        for name in names:
+            self._readers.pop(name, None)
 
     def _reader(self, name: str) -> ChunkReader:
         if name not in self._readers:

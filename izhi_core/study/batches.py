@@ -47,7 +47,7 @@ class Batch:
                 {
                     "preset": study.design.preset,
                     "parameters": study.design.parameters(condition.place),
-                    "folder": str(study.path.absolute().parent),
+                    "folder": study.folder,
                     "digest": condition.digest,
                     "disk_mb": condition.cost.disk_mb * len(runs),
                     "seed": study.design.seed,

@@ -43,6 +43,10 @@ class Study:
         return self.path.stem
 
     @cached_property
+    def folder(self) -> str:
+        return str(self.path.absolute().parent)
+
+    @cached_property
     def run_ids(self) -> list[str]:
         """In the order of the results: by condition, then by replicate."""
         seed, replicates = self.design.seed, range(self.design.replicates)

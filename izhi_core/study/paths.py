@@ -30,7 +30,8 @@ def tidy_value(path: str, value: Any) -> Any:
 
 def with_overrides(parameters: dict[str, Any], overrides: dict[str, Any]) -> dict[str, Any]:
     """A copy with each path set. Whole values come before the paths that reach into them."""
-    for path in sorted(overrides, key=lambda path: path.count(".")):
+    parameters = parameters | {path: value for path, value in overrides.items() if "." not in path}
+    for path in sorted((path for path in overrides if "." in path), key=len):
         parameters = _with(parameters, path.split("."), 0, overrides[path])
     return parameters
 

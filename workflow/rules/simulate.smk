@@ -47,7 +47,7 @@ rule assemble:
         "logs/{study}/assemble.log",
     conda:
         "../envs/izhi.yaml"
-    threads: min(MAX_THREADS, 2)
+    threads: 3
     resources:
         mem_mb=mem_mb(request("assemble")),
         runtime=runtime(request("assemble")),

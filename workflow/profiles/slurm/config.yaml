@@ -6,5 +6,6 @@ latency-wait: 60
 rerun-incomplete: true
 keep-going: true
 set-threads:  # raise these for large studies, up to the cores of a node
+  assemble: 2
   analyse: 2
   draw: 2
