@@ -35,7 +35,7 @@ def simulate(
     import numpy as np
 
     from izhi_core.models.presets import resolve
-    from izhi_core.running import RunKeys, run_once
+    from izhi_core.running import Order, RunKeys, run_together
     from izhi_core.store.assemble import store_attrs
     from izhi_core.store.datasets import single_run
     from izhi_core.study.cost import check_fits, estimate, machine_memory_mb
@@ -46,8 +46,8 @@ def simulate(
     network = resolve(preset, with_overrides({}, parameters))
     check_fits(estimate(network), machine_memory_mb())
     pieces: list[tuple[np.ndarray, np.ndarray]] = []
-    how = network_digest(network), keys.seed, keys.replicate, keys.threads
-    run = run_once(network, *how, lambda *piece: pieces.append(piece))
+    order = Order(network, network_digest(network), keys.seed, keys.replicate, keys.threads)
+    (run,) = run_together([order], lambda *piece: pieces.append(piece))
     if run.record.status == "diverged":
         message = "the run diverged, so its measures are NaN. Try a smaller dt_ms."
         warnings.warn(message, RuntimeWarning, stacklevel=2)

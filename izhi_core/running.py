@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,10 +15,11 @@ from izhi_core.models.presets import resolve
 from izhi_core.schema import PositiveCount, Seed, Settings
 from izhi_core.store.batch import write_batch
 from izhi_core.store.runs import Record, Shape, StoredRun
-from izhi_core.study.cost import useful_threads
+from izhi_core.study.cost import INTERPRETER_MB, useful_threads
 from izhi_core.study.identity import network_digest, run_id
 
-_WINDOW_DISK_MB = 20
+# What a window of conditions may take. Its spikes stay in memory while assembly sorts them back.
+_WINDOW_DISK_MB, _WINDOW_MEMORY_MB, _WINDOW_CONDITIONS = 20, 100, 32
 
 
 class RunKeys(Settings):
@@ -27,10 +28,49 @@ class RunKeys(Settings):
     threads: PositiveCount
 
 
-def shape_of(network: Network) -> Shape:
+class Order(NamedTuple):
+    network: Network
+    digest: str
+    seed: int
+    replicate: int
+    threads: int
+
+
+def run_together(
+    orders: list[Order],
+    take_spikes: Callable[[np.ndarray, np.ndarray], None],
+    shared: Shared | None = None,
+) -> list[StoredRun]:
+    """Simulate in turn, handing over the spikes as they come.
+
+    All are built first and finished last: a run empties the processor's caches, and Python code
+    that comes right after one takes twice as long.
+    """
+    built = [Simulation(x.network, x.seed, x.replicate, x.threads, shared) for x in orders]
+    counters = [SpikeCounter(each.network) for each in orders]
+    for simulation, counter in zip(built, counters, strict=True):
+        for piece in simulation.spikes():
+            take_spikes(*piece)
+            counter.add(piece)
+    return [_stored(*each) for each in zip(orders, built, counters, strict=True)]
+
+
+def _stored(order: Order, simulation: Simulation, counter: SpikeCounter) -> StoredRun:
+    shape, voltages = _shape_of(order.network), simulation.voltages()
+    series = np.empty(shape.series, np.float32)
+    series[0], series[1] = counter.rates_hz(), voltages.mean
+    series[0][np.isnan(voltages.mean)] = np.nan
+    traces = np.array([voltages.traces[name] for name in shape.trace_units])
+    status = "diverged" if simulation.diverged else "ok"
+    identity = run_id(order.digest, order.seed, order.replicate)
+    record = Record(identity, status, counter.total, voltages.variance.tolist(), shape)
+    return StoredRun(record, series, traces)
+
+
+def _shape_of(network: Network) -> Shape:
     units: dict[str, str] = {}
     for name, population in network.populations.items():
-        if any(neuron in network.neurons[name] for neuron in network.record_neurons):
+        if population.size and any(i in network.neurons[name] for i in network.record_neurons):
             model = population.equations
             units |= {**model.variables, "current": model.current_unit or "1"}
     return Shape(
@@ -43,62 +83,35 @@ def shape_of(network: Network) -> Shape:
     )
 
 
-def run_once(
-    network: Network,
-    digest: str,
-    seed: int,
-    replicate: int,
-    threads: int,
-    take_spikes: Callable[[np.ndarray, np.ndarray], None],
-    shared: Shared | None = None,
-) -> StoredRun:
-    """Simulate, handing over the spikes as they come."""
-    shape = shape_of(network)
-    simulation = Simulation(network, seed, replicate, threads, shared)
-    counter = SpikeCounter(network)
-    for piece in simulation.spikes():
-        take_spikes(*piece)
-        counter.add(piece)
-    voltages = simulation.voltages()
-    series = np.empty(shape.series, np.float32)
-    series[0], series[1] = counter.rates_hz(), voltages.mean
-    series[0][np.isnan(voltages.mean)] = np.nan
-    traces = np.array([voltages.traces[name] for name in shape.trace_units])
-    status = "diverged" if simulation.diverged else "ok"
-    identity = run_id(digest, seed, replicate)
-    record = Record(identity, status, counter.total, voltages.variance.tolist(), shape)
-    return StoredRun(record, series, traces)
-
-
 def run_batch(conditions: list[dict[str, Any]], path: Path, threads: int) -> None:
     """Simulate the conditions of `Batch.to_json` into one store."""
     shared = Shared()
     with write_batch(path) as writer:
         for window in _windows(conditions):
-            networks = [_network_of(each) for each in window]
-            runs = [
-                (replicate, k) for k, each in enumerate(window) for replicate in each["replicates"]
-            ]
-            for replicate, k in sorted(runs):
-                keys = window[k]["digest"], window[k]["seed"], replicate
-                used = min(threads, useful_threads(networks[k]))
-                reuse = shared if len(window) > 1 else None
-                writer.add_run(run_once(networks[k], *keys, used, writer.add_spikes, reuse))
+            by_replicate: dict[int, list[Order]] = {}
+            for each in window:
+                network = _network_of(each)
+                used = min(threads, useful_threads(network))
+                for replicate in each["replicates"]:
+                    order = Order(network, each["digest"], each["seed"], replicate, used)
+                    by_replicate.setdefault(replicate, []).append(order)
+            for _, orders in sorted(by_replicate.items()):
+                for run in run_together(orders, writer.add_spikes, shared if orders[1:] else None):
+                    writer.add_run(run)
 
 
 def _windows(conditions: list[dict[str, Any]]) -> Iterator[list[dict[str, Any]]]:
-    """Neighbouring conditions, which run replicate by replicate to share their random numbers.
-
-    A window is small enough for its spikes to stay in memory while assembly sorts them back.
-    """
+    """Neighbouring conditions, which run replicate by replicate to share their random numbers."""
     window: list[dict[str, Any]] = []
-    disk_mb = 0.0
+    filled = 0.0
     for each in conditions:
-        if window and disk_mb + each["disk_mb"] > _WINDOW_DISK_MB:
+        memory = (each["memory_mb"] - INTERPRETER_MB) / _WINDOW_MEMORY_MB
+        share = max(each["disk_mb"] / _WINDOW_DISK_MB, memory, 1 / _WINDOW_CONDITIONS)
+        if window and filled + share > 1:
             yield window
-            window, disk_mb = [], 0.0
+            window, filled = [], 0.0
         window.append(each)
-        disk_mb += each["disk_mb"]
+        filled += share
     yield window
 
 

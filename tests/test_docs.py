@@ -25,8 +25,7 @@ def test_the_json_schema_takes_the_shipped_studies_and_finds_mistakes():
     schema = json.loads((ROOT / "workflow" / "schemas" / "study.schema.json").read_text("utf-8"))
     validator = jsonschema.Draft202012Validator(schema)
     for path in STUDIES.rglob("*.yaml"):
-        study = yaml.safe_load(path.read_text("utf-8").replace("1/K", "1/k").replace("(K)", "(k)"))
-        validator.validate(study)
+        validator.validate(yaml.safe_load(path.read_text("utf-8")))
     for mistake in ({"replicas": 1}, {"grid": {"excitatory_ratio": [80]}}, {"base": {"eta": 2}}):
         assert not validator.is_valid(mistake)
 

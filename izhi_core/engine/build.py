@@ -92,7 +92,8 @@ class Group:
                 self.stages.append(poisson_spikes(source, ring, len(self.members), stream, per_ms))
             elif isinstance(source, Noise | RandomLevels):
                 self._currents.append(self._zeros())
-                self.stages.append(random_current(source, self._currents[-1], stream, per_ms))
+                how = stream, self.network, self._shared
+                self.stages.append(random_current(source, self._currents[-1], *how))
 
     def _add_projections(self, logs: SpikeLogs) -> None:
         ranges = self.network.neurons

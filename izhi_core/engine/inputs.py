@@ -1,11 +1,13 @@
 """Random input: currents that are redrawn at intervals, and Poisson spikes."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from izhi_core.engine.compiler import Stage, aligned_zeros
+from izhi_core.engine.channels import clear
+from izhi_core.engine.compiler import Stage, aligned_zeros, padded
+from izhi_core.engine.intrinsics import prefetch
 from izhi_core.engine.random import (
     Stream,
     buffers,
@@ -14,9 +16,20 @@ from izhi_core.engine.random import (
     normal_pair,
     uniform_pair,
 )
+from izhi_core.engine.sharing import Shared
+from izhi_core.models.network import Network
 from izhi_core.models.stimuli import Noise, Poisson, RandomLevels
 
 _UNROLL = 16
+
+
+class Draws(NamedTuple):
+    """Blocks of four consecutive draws: only the latest, or all of a run's if they are shared."""
+
+    values: np.ndarray  # slot × 4 × neuron
+    held: np.ndarray  # the block in each slot
+    words: np.ndarray
+    stream: Stream
 
 
 def redraw(
@@ -25,36 +38,50 @@ def redraw(
     offset: float,
     scale: float,
     pair: Any,
-    values: np.ndarray,
-    words: np.ndarray,
-    stream: Stream,
+    draws: Draws,
     interval: int,
     start: int,
     stop: int,
 ) -> None:
     if step == stop:
-        for i in range(len(level)):
-            level[i] = 0.0
+        clear(step, level)
     elif start <= step < stop and (step == start or step % interval == 0):
         index = step // interval
-        if step == start or index & 3 == 0:
-            fill_values(index >> 2, values, words, pair, stream)
+        block, slot = index >> 2, min(index >> 2, len(draws.held) - 1)
+        if draws.held[slot] != block:
+            fill_values(block, draws.values[slot], draws.words, pair, draws.stream)
+            draws.held[slot] = block
+        values = draws.values[slot, index & 3]
         for i in range(len(level)):
-            level[i] = offset + scale * values[index & 3, i]
+            level[i] = offset + scale * values[i]
+        for i in range(0, len(values) * (len(draws.held) > 1), 16):
+            prefetch(values, len(values) + i)  # the next draw's
 
 
 def random_current(
-    source: Noise | RandomLevels, level: np.ndarray, stream: Stream, steps_per_ms: int
+    source: Noise | RandomLevels,
+    level: np.ndarray,
+    stream: Stream,
+    network: Network,
+    shared: Shared,
 ) -> Stage:
     """The stage that keeps `level` at the source's current."""
     if isinstance(source, Noise):
         pair, offset, scale = normal_pair, source.mean, source.sd
     else:
         pair, offset, scale = uniform_pair, source.low, source.high - source.low
-    real, on = level.dtype.type, source.steps(steps_per_ms)
-    timing = round(source.interval_ms * steps_per_ms), on.start, on.stop
-    drawn = real(offset), real(scale), pair, *buffers(len(level)), stream
-    return Stage(redraw, level, *drawn, *timing)
+    width, blocks = padded(len(level)), int(network.duration_ms / source.interval_ms) // 4 + 1
+    size_bytes = 16 * blocks * width
+    slots = blocks if shared.can_keep(size_bytes) else 1
+
+    def make() -> Draws:
+        values = aligned_zeros((slots, 4, width), np.float32, clear=False)
+        return Draws(values, np.full(slots, -1), aligned_zeros((4, width), np.uint32), stream)
+
+    draws = shared.get((pair, stream, width, slots), size_bytes, make)
+    real, on = level.dtype.type, source.steps(network.steps_per_ms)
+    timing = round(source.interval_ms * network.steps_per_ms), on.start, on.stop
+    return Stage(redraw, level, real(offset), real(scale), pair, draws, *timing)
 
 
 def add_poisson(

@@ -1,7 +1,6 @@
 """Random numbers that one run leaves for the next.
 
-Conditions of one replicate have the same neurons and weights. They have the same noise too, but
-reading that back from memory is no faster than drawing it again.
+Conditions of one replicate have the same neurons, weights and noise.
 """
 
 from collections.abc import Callable, Hashable
@@ -22,9 +21,12 @@ class Shared:
         """Forget whatever the last run did not use."""
         self._previous, self._current = self._current, {}
 
+    def can_keep(self, size_bytes: int) -> bool:
+        return self._enabled and size_bytes <= _LARGEST_BYTES
+
     def get(self, key: Hashable, size_bytes: int, make: Callable[[], T]) -> T:
         """`key` must hold everything that the result of `make` depends on."""
-        if not self._enabled or size_bytes > _LARGEST_BYTES:
+        if not self.can_keep(size_bytes):
             return make()
         self._current[key] = self._previous[key] if key in self._previous else make()
         return self._current[key]

@@ -52,9 +52,10 @@ class Simulation:
         most = min(max(_SEGMENT_UPDATES // size, 1), _SEGMENT_STEPS, 2 * self.n_steps - 1)
         self._segment = 1 << (most.bit_length() - 1)
         self._length = np.zeros(1, np.int64)
-        self._logs = SpikeLogs(threads, -(-size // threads) * self._segment, network.steps_per_ms)
         shared = shared or Shared(enabled=False)
         shared.next_run()
+        capacity = -(-size // threads) * self._segment
+        self._logs = SpikeLogs(threads, capacity, network.steps_per_ms, shared)
         self._setup = Setup(network, Seeds(seed, replicate), self._logs, self._segment, shared)
         self._failed_step = NEVER
         self._pool = ThreadPoolExecutor(threads - 1) if threads > 1 else None

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from izhi_core.engine.intrinsics import observe, publish, yield_processor
+from izhi_core.engine.sharing import Shared
 
 # A row of `marks` fills two cache lines. Its first four items are the log's length at the end of
 # the last steps: a thread is never more than one step ahead of another.
@@ -28,10 +29,13 @@ class Spikes(NamedTuple):
 
 
 class SpikeLogs:
-    def __init__(self, threads: int, capacity: int, steps_per_ms: int) -> None:
-        # Room for every neuron to fire at every step. Pages that are never written cost nothing.
-        self.neurons = np.empty((threads, capacity), np.int32)
-        self.times_ms = np.empty((threads, capacity))
+    def __init__(self, threads: int, capacity: int, steps_per_ms: int, shared: Shared) -> None:
+        # Room for every neuron to fire at every step. Pages that are never written cost nothing,
+        # and runs that take turns can use the same ones.
+        shape = threads, capacity
+        self.neurons, self.times_ms = shared.get(
+            ("spikes", shape), 0, lambda: (np.empty(shape, np.int32), np.empty(shape))
+        )
         self.marks = np.zeros((threads, _MARKS_WIDTH), np.int64)
         self.failed = np.full((threads, 1), NEVER)
         self.steps_per_ms = steps_per_ms

@@ -7,7 +7,7 @@ from pydantic import field_serializer, model_validator
 from izhi_core.errors import SettingError
 from izhi_core.files.numbers import read_matrix
 from izhi_core.models.distributions import Drawn, Value
-from izhi_core.schema import AnyCase, Count, File, Fraction, Positive, Settings
+from izhi_core.schema import AnyCase, Count, File, Fraction, Positive, Settings, Text
 
 
 class Synapse(Settings):
@@ -32,9 +32,9 @@ class Synapse(Settings):
 class Projection(Settings):
     """Synapses from one population to another: all to all, unless one rule is given."""
 
-    source: str
+    source: Text
     """The population that sends."""
-    target: str
+    target: Text
     """The population that receives."""
     in_degree: Count | None = None
     """Rule: each target has this many distinct sources."""

@@ -29,7 +29,9 @@ class Timing(Settings):
     """Of the neurons' state and parameters."""
     frozen: Annotated[Literal["nothing", "network", "noise"], AnyCase] = "nothing"
     """The random part that every replicate takes from replicate 0."""
-    record_neurons: Annotated[list[Count], OneOrMore, Field(max_length=1000)] = Field(default_factory=list)
+    record_neurons: Annotated[list[Count], OneOrMore, Field(max_length=1000)] = Field(
+        default_factory=list
+    )
     """Neurons whose variables and input current are stored at every step."""
 
     @classmethod

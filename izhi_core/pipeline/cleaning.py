@@ -54,7 +54,7 @@ def clean(config: Config, studies: list[Path], *, dry_run: bool) -> Cleaned:
                     store, wanted, index.folder / f"{digest([store.name, wanted])[:16]}.zarr"
                 )
             shutil.rmtree(store)
-    for each in () if dry_run else leftovers:
+    for each in () if dry_run else [*leftovers, state_folder(config) / "batches"]:
         shutil.rmtree(each, ignore_errors=True)
     return Cleaned(removed, kept, len(leftovers))
 

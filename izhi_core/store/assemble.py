@@ -5,8 +5,8 @@ import math
 from collections import OrderedDict
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from itertools import islice
 from importlib.metadata import version
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -96,7 +96,9 @@ def _write_spikes(group: zarr.Group, name: str, runs: list[Source]) -> None:
     appender.close()
 
 
-def _write_runs(group: zarr.Group, design: Design, layout: Layout, runs: list[Source]) -> np.ndarray:
+def _write_runs(
+    group: zarr.Group, design: Design, layout: Layout, runs: list[Source]
+) -> np.ndarray:
     dims = (*(axis.name for axis in design.axes), "replicate")
     shape = (*design.shape, design.replicates)
     variables = layout.per_run()

@@ -10,6 +10,7 @@ from typing import Any
 
 from izhi_core.errors import IzhiError, SettingError, unknown
 from izhi_core.files.tables import read_rows
+from izhi_core.files.text import parse_scalar
 from izhi_core.schema import under
 from izhi_core.study.paths import tidy_key, tidy_value
 from izhi_core.study.spec import Range, Sample
@@ -40,6 +41,7 @@ class Axis:
 
 
 def _comparable(value: Any) -> str:
+    value = parse_scalar(value) if isinstance(value, str) else value
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     return _as_text(value).lower()

@@ -50,6 +50,7 @@ class Batch:
                     "folder": study.folder,
                     "digest": condition.digest,
                     "disk_mb": condition.cost.disk_mb * len(runs),
+                    "memory_mb": condition.cost.memory_mb,
                     "seed": study.design.seed,
                     "replicates": [run.replicate for run in runs],
                 }

@@ -36,6 +36,8 @@ def estimate(network: Network) -> Cost:
         nanoseconds += steps * work * (25 + population.size)
         per_neuron = 8 * (2 * len(model.variables) + len(population.parameters) + 8)
         size_bytes += population.size * (per_neuron + 48 * len(population.stimulus))
+        if population.stimulus:  # shared noise, or a segment of the waveform
+            size_bytes += min(4 * population.size * duration_ms, 2**24) + min(8 * steps, 2**19)
         traced = max(traced, len(network.record_neurons) * (len(model.variables) + 1) * steps)
     ring_rows: dict[tuple[str, tuple[str, float]], float] = {}
     for each in network.projections.values():

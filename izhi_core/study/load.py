@@ -21,6 +21,7 @@ from izhi_core.study.spec import Expectation, StudySpec
 
 MAX_RUNS = 10_000_000
 BASE_CASE = "base"
+_STORED_NAMES = ("neuron", "population", "status", "time_ms", "window_ms", "frequency_hz")
 
 
 class Condition(NamedTuple):
@@ -102,6 +103,13 @@ class _Loader:
             with under("grid", name):
                 axes.append(design_axes.grid_axis(name, given))
                 self._check_size(axes)
+        for name in spec.grid:
+            if "/" in name or name in _STORED_NAMES:
+                raise SettingError(("grid", name), f"'{name}' cannot name a dimension. Use cases.")
+        for name in spec.sample.ranges if spec.sample else ():
+            if re.search(r"[/\s]", name):
+                message = f"'{name}' cannot name a coordinate. Rename it without spaces or /."
+                raise SettingError(("sample", "ranges", name), message)
         owners: dict[str, str] = {}
         for axis in axes:
             for path in {path for overrides in axis.overrides for path in overrides}:

@@ -4,7 +4,7 @@ cases:
   doubled: {n_neurons: 2000}
   4 × excitatory: {n_neurons: 3400, excitatory_ratio: 0.9412}
   4 × inhibitory: {n_neurons: 1600, excitatory_ratio: 0.5}
-grid: {weight_scaling: [none, 1/K, 1/sqrt(K)]}
+grid: {weight_scaling: [none, 1/k, 1/sqrt(k)]}
 replicates: 10
 analysis: {measures: [rate_hz, synchrony_chi, cv_isi, spectrum]}
 expect:
@@ -28,19 +28,19 @@ expect:
     margin_percent: 10
   - claim: Doubling both raises the rate by over 10%, with weights scaled by 1/K
     measure: rate_hz
-    at: {weight_scaling: 1/K}
+    at: {weight_scaling: 1/k}
     to: {case: doubled}
     change: rises
     margin_percent: 10
   - claim: Four times the excitatory raises the rate by over 10%, with weights scaled by 1/K
     measure: rate_hz
-    at: {weight_scaling: 1/K}
+    at: {weight_scaling: 1/k}
     to: {case: 4 × excitatory}
     change: rises
     margin_percent: 10
   - claim: Four times the inhibitory lowers the rate by over 10%, with weights scaled by 1/K
     measure: rate_hz
-    at: {weight_scaling: 1/K}
+    at: {weight_scaling: 1/k}
     to: {case: 4 × inhibitory}
     change: falls
     margin_percent: 10
