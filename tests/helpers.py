@@ -45,7 +45,7 @@ class Project:
         done = subprocess.run(
             command,
             cwd=self.folder,
-            env=os.environ | (env or {}),
+            env=os.environ | {"PWD": str(self.folder)} | (env or {}),
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,

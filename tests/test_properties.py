@@ -47,7 +47,7 @@ def test_runs_do_not_depend_on_how_a_study_is_written(grid, random, encoding, fl
         for k in random.sample(list(grid), len(grid))
     }
     defaults = {
-        k: field.default
+        k: field.get_default(call_default_factory=True)
         for k, field in Izhikevich2003.model_fields.items()
         if random.random() < 0.5
     }

@@ -52,7 +52,10 @@ def test_axes_hold_the_values_that_were_meant(load, axis, values):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("seed: 1\ngrid:\n  exitatory_ratio: [0.8]", "3: unknown parameter 'exitatory_ratio'. Did you mean 'excitatory_ratio'?"),
+        (
+            "seed: 1\ngrid:\n  exitatory_ratio: [0.8]",
+            "3: unknown parameter 'exitatory_ratio'. Did you mean 'excitatory_ratio'?",
+        ),
         ("seed: 1\nreplicas: 3", "2: unknown key 'replicas'. Did you mean 'replicates'?"),
         ("base:\n  dt_ms: 1\n  DT_ms: 2", "3: 'dt_ms' is also on line 2"),
         ("grid:\n  dt_ms:\n  - 1\n  - 1.0", "4: 'dt_ms' has 1.0 twice"),
@@ -60,15 +63,30 @@ def test_axes_hold_the_values_that_were_meant(load, axis, values):
         ("grid:\n  dt_ms:", "2: the axis 'dt_ms' is empty"),
         ("grid:\n  excitatory_ratio: [0,8, 0,9]", "2: '0,8' looks like a decimal comma. Write 0.8"),
         ("base:\n  excitatory_ratio: 0,8", "2: excitatory_ratio: '0,8' has a comma"),
-        ("grid:\n  excitatory_ratio:\n  - 0.5\n  - 80", "4: excitatory_ratio is 80. It should be less than or equal to 1"),
+        (
+            "grid:\n  excitatory_ratio:\n  - 0.5\n  - 80",
+            "4: excitatory_ratio is 80. It should be less than or equal to 1",
+        ),
         ("base:\n  weight_exc: .nan", "2: weight_exc: nan is not a finite number"),
         ("base:\n  weight_exc: NaN", "2: weight_exc: 'NaN' is not a number"),
         ("base:\n  weight_exc: true", "2: weight_exc: True is not a number"),
-        ("base:\n  dt_ms: 1\n  transient_ms: 1000", "3: transient_ms (1000) leaves nothing of duration_ms (1000)"),
-        ("seed: 1\ngrid: {duration_ms: [100, 500]}", "2: transient_ms (200) leaves nothing of duration_ms (100)"),
+        (
+            "base:\n  dt_ms: 1\n  transient_ms: 1000",
+            "3: transient_ms (1000) leaves nothing of duration_ms (1000)",
+        ),
+        (
+            "seed: 1\ngrid: {duration_ms: [100, 500]}",
+            "2: transient_ms (200) leaves nothing of duration_ms (100)",
+        ),
         ("seed: 1\ngrid: {dt_ms: [1, 0.4]}", "2: dt_ms 0.4 does not divide"),
-        ("seed: 1\nbase: {noise_interval_ms: 0.5}", "2: dt_ms 1 does not divide the noise interval of 0.5 ms"),
-        ("base:\n  reset_style: hold", "2: reset_style is 'hold'. It should be 'immediate', 'hold_peak' or"),
+        (
+            "seed: 1\nbase: {noise_interval_ms: 0.5}",
+            "2: dt_ms 1 does not divide the noise interval of 0.5 ms",
+        ),
+        (
+            "base:\n  reset_style: hold",
+            "2: reset_style is 'hold'. It should be 'immediate', 'hold_peak' or",
+        ),
         ("seed: 1\nreplicates: 2.5", "2: replicates is 2.5. It should be a valid integer"),
         ("grid:\n\tdt_ms: [1]", "2: not valid YAML"),
         ("grid:\n  dt_ms:[1]", "1: grid is 'dt_ms:[1]'. It should be `key: value` pairs"),
@@ -79,26 +97,55 @@ def test_axes_hold_the_values_that_were_meant(load, axis, values):
         ("cases: {a: {dt_ms: 0.5}}\ngrid:\n  dt_ms: [1]", "3: 'dt_ms' is also set by a case"),
         ("seed: 1\ncases: nowhere.csv", "2: there is no file 'nowhere.csv'"),
         ("grid: {dt_ms: [1, 0.5]}\nbaseline: {dt_ms: 0.1}", "2: unknown value of dt_ms '0.1'"),
-        ("analysis:\n  measures: [rate_hz, cv_is]", "2: unknown measure 'cv_is'. Did you mean 'cv_isi'?"),
+        (
+            "analysis:\n  measures: [rate_hz, cv_is]",
+            "2: unknown measure 'cv_is'. Did you mean 'cv_isi'?",
+        ),
         ("expect:\n- {claim: c, measure: lv, change: rises, to: {g: 1}}", "2: unknown axis 'g'"),
-        ("preset: cell\nbase:\n  curent: 1", "3: unknown parameter 'curent'. Did you mean 'current'?"),
-        ("preset: cell\nbase:\n  model: leaky", "3: unknown model 'leaky'. Did you mean 'leaky_if'?"),
-        ("preset: cell\nbase:\n  stimulus:\n  - {kind: stepp}", "4: unknown kind 'stepp'. Did you mean 'step'?"),
-        ("preset: cell\nbase:\n  stimulus:\n  - kind: step", "4: 'stimulus.0.amplitude' is missing"),
+        (
+            "preset: cell\nbase:\n  curent: 1",
+            "3: unknown parameter 'curent'. Did you mean 'current'?",
+        ),
+        (
+            "preset: cell\nbase:\n  model: leaky",
+            "3: unknown model 'leaky'. Did you mean 'leaky_if'?",
+        ),
+        (
+            "preset: cell\nbase:\n  stimulus:\n  - {kind: stepp}",
+            "4: unknown kind 'stepp'. Did you mean 'step'?",
+        ),
+        (
+            "preset: cell\nbase:\n  stimulus:\n  - kind: step",
+            "4: 'stimulus.0.amplitude' is missing",
+        ),
         ("preset: cell\ngrid:\n  stimulus.0.start_ms: [1]", "3: 'stimulus' has 0 items"),
-        ("preset: network\nbase: {populations: {E: {size: 5}}}\ngrid:\n  populations.e.size: [1]", "4: unknown population 'e'. Did you mean 'E'?"),
+        (
+            "preset: network\nbase: {populations: {E: {size: 5}}}\ngrid:\n  populations.e.size: [1]",
+            "4: unknown population 'e'. Did you mean 'E'?",
+        ),
         ("seed: 1\ngrid: {n_neurons: [10, 5000000]}", "2: one run needs about"),
-        ("grid:\n  weight_exc: {start: 0, stop: 1, step: 1e-12}", "2: 1,000,000,000,001 values are over the limit"),
-        ("grid:\n  weight_exc: &a {start: 0, stop: 1, num: 9999}\n  weight_inh: *a", "3: 99,980,001 conditions are over the limit"),
+        (
+            "grid:\n  weight_exc: {start: 0, stop: 1, step: 1e-12}",
+            "2: 1,000,000,000,001 values are over the limit",
+        ),
+        (
+            "grid:\n  weight_exc: &a {start: 0, stop: 1, num: 9999}\n  weight_inh: *a",
+            "3: 99,980,001 conditions are over the limit",
+        ),
         ("seed: 1\nreplicates: 20000000", "2: 20,000,000 runs are over the limit of 10,000,000"),
         ("a: &a [*a]", "1: its aliases expand to over"),
         ("a: &a {<<: *a}", "1: its aliases expand to over"),
         ("- " * 100 + "x", "1: nested over 30 levels deep"),
-        ("x: [&a0 [1, 1], " + ", ".join(f"&a{i + 1} [{f'*a{i}, ' * 9}]" for i in range(12)) + "]", "1: its aliases expand"),
+        (
+            "x: [&a0 [1, 1], "
+            + ", ".join(f"&a{i + 1} [{f'*a{i}, ' * 9}]" for i in range(12))
+            + "]",
+            "1: its aliases expand",
+        ),
         ("#" * 2**20 + "\n\n", " larger than the limit of 1 MB"),
     ],
     ids=lambda value: re.sub(r"\W+", "_", value[:30]),
-)  # fmt: skip
+)
 def test_a_mistake_is_named_with_its_file_and_line(load, text, message):
     with pytest.raises(IzhiError) as error:
         load(text)
@@ -122,12 +169,15 @@ def test_finding_studies(tmp_path, monkeypatch):
 
 def test_cases_are_measured_against_the_base(load):
     study = load(
-        "cases: {No: {weight_inh: 0}}\nvary: {dt_ms: [0.5, 0.1]}\ngrid: {weight_exc: [0.1, 0.5], pulse_ms: [2, 3]}"
+        "cases: {No: {weight_inh: 0}}\nvary: {dt_ms: [0.5, 0.1]}\n"
+        "grid: {weight_exc: [0.1, 0.5], pulse_ms: [2, 3]}"
     )
     assert study.design.axes[0].labels == ["base", "No", "dt_ms=0.5", "dt_ms=0.1"]
     assert study.baseline == {"case": "base", "weight_exc": 0.5, "pulse_ms": 2}
     assert study.design.parameters((1, 0, 1)) == {"weight_inh": 0, "weight_exc": 0.1, "pulse_ms": 3}
     assert load("cases: {a: {dt_ms: 0.5}, control: }").baseline == {"case": "control"}
+    stimuli = "preset: cell\ngrid: {stimulus: [{kind: step, amplitude: 1}, []]}"
+    assert load(stimuli).baseline == {"stimulus": "[]"}
     assert load("vary: {dt_ms: [0.5, 1]}").baseline == {"case": "dt_ms=1"}
     assert load("preset: cell\nbase: {cell_type: FS}\ngrid: {d: [1, 2, 8]}").baseline == {"d": 2}
 

@@ -118,8 +118,9 @@ def reference() -> str:
         fields("Of every kind", stimuli.Timed),
         *(fields(f"`kind: {name}`", each, stimuli.Timed) for name, each in kinds.items()),
         "## Measures",
-        "Each is computed for every run and population, after the transient. One that is undefined "
-        "is NaN. “Poisson” gives the value for N independent Poisson trains of rate r over a time T.",
+        "Each is computed for every run and population, after the transient. One that is "
+        "undefined is NaN. “Poisson” gives the value for N independent Poisson trains of rate r "
+        "over a time T.",
         measures(),
         "## Neuron models",
         *models(),

@@ -98,7 +98,9 @@ class Analysis(Settings):
         ]
         own = [name for path in self.custom for name in measures_in(path)]
         extra = self._expand("also", known) + self._expand("headline", known)
-        return list(dict.fromkeys(names + extra + own))
+        chosen = list(dict.fromkeys(names + extra + own))
+        # Effects and the report need at least one number.
+        return ["rate_hz", *chosen] if set(chosen) <= set(self.NOT_NUMBERS) else chosen
 
     def _expand(self, key: str, known: dict[str, Measure]) -> list[str]:
         names = []

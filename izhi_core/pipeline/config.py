@@ -32,9 +32,13 @@ class Config(Settings):
     """The address of a `dask.distributed` scheduler for the analysis. Default: local threads."""
 
 
-def read_config(given: dict[str, Any], configfiles: list[Path]) -> Config:
-    """Merge `config/config.yaml` with Snakemake's config. A `--configfile` may be a study."""
-    default = next(path for path in (DEFAULT_CONFIG, shipped() / DEFAULT_CONFIG) if path.exists())
+def read_config(given: dict[str, Any], configfiles: list[Path], home: Path | None = None) -> Config:
+    """Merge `config/config.yaml` with Snakemake's config. A `--configfile` may be a study.
+
+    That file is the working directory's, else that beside the Snakefile in `home`, else ours.
+    """
+    candidates = [folder / DEFAULT_CONFIG for folder in (Path(), home or Path(), shipped())]
+    default = next(path for path in candidates if path.exists())
     file = YamlFile(default, tidy_key)
     try:
         stored = Config.read(file.data or {}).model_dump(exclude_unset=True)

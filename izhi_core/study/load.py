@@ -136,7 +136,12 @@ class _Loader:
     @cached_property
     def _defaults(self) -> dict[str, Any]:
         preset = self.spec.preset
-        defaults = {name: each.default for name, each in PRESETS[preset].model_fields.items()}
+        fields = {
+            k: each for k, each in PRESETS[preset].model_fields.items() if not each.is_required()
+        }
+        defaults = {
+            name: each.get_default(call_default_factory=True) for name, each in fields.items()
+        }
         with suppress(IzhiError):  # the base may be whole only together with an axis
             network = resolve(preset, self.base, self.folder)
             defaults |= {"dt_ms": network.dt_ms, "integrator": network.integrator}

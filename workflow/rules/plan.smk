@@ -16,10 +16,12 @@ def make_plan():
     # As a module, the configuration is what the `module` statement passes, not the parent's files.
     is_module = not workflow.modifier.is_main_snakefile()
     files = [] if is_module else workflow.config_settings.configfiles
-    settings = read_config(config, [Path(file) for file in files])
+    home = Path(workflow.basedir)
+    settings = read_config(config, [Path(file) for file in files], home)
     if not workflow.is_main_process:
         return settings, None
-    paths = find_studies(settings.studies, [Path(workflow.workdir_init), shipped()])
+    called_from = Path(os.getenv("PWD", ""))  # --directory has changed the working directory
+    paths = find_studies(settings.studies, [called_from, home, shipped()])
     resources = workflow.resource_settings
     plan = Plan(settings, paths, resources.cores or 1, resources.nodes)
     plan.write_orders()
