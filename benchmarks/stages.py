@@ -107,7 +107,7 @@ def measure() -> None:
         ["Floor", "ms"],
         [
             [
-                f"{sum(OPERATIONS.values())} million operations at {rate / 1e9:.0f} billion a second",
+                f"{sum(OPERATIONS.values())} M operations at {rate / 1e9:.0f} G a second",
                 compute_ms,
             ],
             [f"15 MB of weights at {15.4 / memory_ms:.0f} GB a second", memory_ms],

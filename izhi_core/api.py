@@ -4,23 +4,11 @@ import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from izhi_core.analysis.catalog import PopulationSpikes, measure
 from izhi_core.errors import IzhiError, unknown
-from izhi_core.project_files import snakefile
 
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
-
-__all__ = [
-    "PopulationSpikes",
-    "analyse",
-    "effects",
-    "measure",
-    "open_partial",
-    "simulate",
-    "snakefile",
-]
 
 
 def simulate(

@@ -1,4 +1,4 @@
-"""The 2003 network in plain NumPy, as docs/model.md states it. It shares no code with the engine."""
+"""The 2003 network in plain NumPy, as docs/model.md states it. It uses none of our code."""
 
 import numpy as np
 

@@ -183,7 +183,7 @@ def test_starting_voltages_can_be_spread():
 
 @pytest.mark.parametrize(
     ("g", "eta", "duration_ms", "rate_hz", "rhythm_hz", "regime"),
-    [  # rates and rhythms: Brunel (2000), Table 1, up to those of NEST 3.10; 327 Hz is the mean field's
+    [  # from Brunel (2000), Table 1, and NEST 3.10; 327 Hz is the mean field's rate
         (3, 2, 300, 327, (300, 360), "synchronous regular"),
         (6, 4, 1200, 60.7, (170, 190), "synchronous irregular"),
         (5, 2, 2200, 37.7, None, "asynchronous irregular"),

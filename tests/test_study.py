@@ -120,7 +120,7 @@ def test_axes_hold_the_values_that_were_meant(load, axis, values):
         ),
         ("preset: cell\ngrid:\n  stimulus.0.start_ms: [1]", "3: 'stimulus' has 0 items"),
         (
-            "preset: network\nbase: {populations: {E: {size: 5}}}\ngrid:\n  populations.e.size: [1]",
+            "preset: network\nbase: {populations: {E: {size: 5}}}\ngrid:\n  populations.e.size: 1",
             "4: unknown population 'e'. Did you mean 'E'?",
         ),
         ("seed: 1\ngrid: {n_neurons: [10, 5000000]}", "2: one run needs about"),

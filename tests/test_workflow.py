@@ -53,8 +53,10 @@ def test_a_second_call_does_nothing_even_without_the_batches_or_snakemakes_recor
     assert NOTHING in copy.snakemake()
     shutil.rmtree(copy.folder / ".snakemake")
     assert NOTHING in copy.snakemake()
+    copy.study(**STUDY | {"description": "new"})
+    assert "Drawing s" in (output := copy.snakemake("-n"))
+    assert "Measuring s" not in output
     copy.study(**STUDY | {"seed": 8})
-    shutil.rmtree(copy.folder / ".snakemake")
     assert "12 to simulate" in (output := copy.snakemake("-n"))
     assert "Drawing s" in output
 

@@ -65,9 +65,9 @@ def peak_frequency_hz(block: "Block") -> np.ndarray:
 
 @built_in("1", "peak prominence")
 def peak_prominence(block: "Block") -> np.ndarray:
-    """The highest peak's power over the spectrum's mean power. Very sharp, slow volleys spread their
-    power over many harmonics and need a longer `segment_ms`. Poisson: about 4 for two segments,
-    and nearer to 1 for more."""
+    """The highest peak's power over the spectrum's mean power. Very sharp, slow volleys spread
+    their power over many harmonics and need a longer `segment_ms`. Poisson: about 4 for two
+    segments, and nearer to 1 for more."""
     return _highest_peak(block)[1]
 
 

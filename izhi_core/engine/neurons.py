@@ -85,6 +85,18 @@ def locate(method: Any, f: Any, old: Any, current: float, p: Any, dt: float, lev
     return low + (high - low) * (level - v_low) / (v_high - v_low) if v_low < level else low
 
 
+def back_to_crossing(
+    step: int, method: Any, f: Any, cells: Cells, old: Any, i: int, share: float
+) -> float:
+    """How long before the step's end neuron `i` crossed. One with a reset is put back there."""
+    p, dt = at(cells.parameters, i), like(share * cells.dt, cells.dt)
+    current, level = input_current(step, cells, i), at(cells.threshold, i)
+    part = locate(method, f, old, current, p, dt, level)
+    if cells.has_reset:
+        put(cells.state, i, with_v(method(f, old, current, p, like(part * dt, dt)), level))
+    return share * (1.0 - part)
+
+
 def is_finite(state: Any) -> bool:
     return math.isfinite(total(0.0, moved(state, 0.0, state)))
 
@@ -113,26 +125,16 @@ def detect(
             if resume is not None:
                 share = free_share(step, resume, i)
             if before is not None:
-                old, p, dt = (
-                    at(before, i),
-                    at(cells.parameters, i),
-                    like(share * cells.dt, cells.dt),
-                )
-                current, level = input_current(step, cells, i), at(cells.threshold, i)
-                part = locate(method, f, old, current, p, dt, level)
-                moment -= share * (1.0 - part)
+                moment -= back_to_crossing(step, method, f, cells, at(before, i), i, share)
                 tick = np.floor(moment / log.steps_per_ms * _TICKS_PER_MS) + 1.0
                 time_ms = min(time_ms, tick / _TICKS_PER_MS)
-                if cells.has_reset:
-                    new = method(f, old, current, p, like(part * dt, dt))
-                    put(cells.state, i, with_v(new, level))
             if not is_finite(at(cells.state, i)):
                 log.failed[0] = min(log.failed[0], step)
             elif share > 0:
                 log_spike(log, first_neuron + i, time_ms)
             if resume is not None:
                 is_due = share > 0 and not hold_peak
-                if hold_peak and share > 0:
+                if hold_peak and share > 0:  # hold it now, and reset it when that step ends
                     cells.state[0][i], resume[i] = at(cells.threshold, i), step + 2
                 elif hold_peak:
                     is_due = resume[i] == step + 1

@@ -91,19 +91,21 @@ def profiles(sweep: Sweep, name: str, dim: str) -> Figure:
     data = sweep.metrics[name].isel(population=-1)
     swept = sweep.swept or [""]
     figure, axes = panels(len(swept), columns=3, size=(3.6, 2.7))
-    x = sweep.metrics[dim].values
+    if dim == "frequency_hz":  # a one-sided spectrum has half the density at both ends
+        data = data.isel(frequency_hz=slice(1, -1))
+    x = data[dim].values
     for panel, axis in zip(axes, swept, strict=True):
         labels = sweep.labels.get(axis, [""])
         chosen = evenly(len(labels), _MOST_LINES)
         ordered = axis != "sample" and is_numeric(labels)
         chosen = sorted(chosen, key=labels.__getitem__) if ordered else chosen
-        palette = sns.color_palette("viridis" if ordered else "colorblind", len(chosen))
+        palette = sns.color_palette("viridis" if ordered or not axis else "colorblind", len(chosen))
         lines, positive = [], [np.empty(0)]
         for k, colour in zip(chosen, palette, strict=True):
             runs = data.isel(sweep.baseline | ({axis: k} if axis else {}))
             y = mean_of(runs.transpose(dim, "replicate").values)
-            lines += panel.plot(x[x > 0], y[x > 0], color=colour, lw=1)
-            positive.append(y[(x > 0) & (y > 0)])
+            lines += panel.plot(x, y, color=colour, lw=1)
+            positive.append(y[y > 0])
         heights = np.concatenate(positive)
         if not len(heights):
             say_empty(panel, "no spikes")

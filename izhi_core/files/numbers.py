@@ -39,8 +39,8 @@ def _split_header(path: Path, *wanted: str) -> tuple[list[str], list[Row]]:
             text, value = row.texts[column], row.values[column]
             if type(value) not in (int, float) or not np.isfinite(float(value)):
                 raise IzhiError(
-                    f"{path}:{row.line}: column {column + 1} holds '{text}'. Write a number in every "
-                    "cell; with decimal commas, separate the columns with semicolons."
+                    f"{path}:{row.line}: column {column + 1} holds '{text}'. Write a number in "
+                    "every cell; with decimal commas, separate the columns with semicolons."
                 )
     kept = [row._replace(values=[row.values[i] for i in columns]) for row in rows]
     return [header[i] for i in columns if header], kept

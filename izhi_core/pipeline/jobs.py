@@ -91,8 +91,7 @@ JOBS = {job.__name__: job for job in (simulate, assemble, analyse, compare, draw
 
 
 def main(job: str, order: str, target: str, threads: str) -> None:
-    # Libraries would otherwise start a thread for every core of the machine.
-    os.environ |= {"OPENBLAS_NUM_THREADS": "1", "ZARR_THREADING__MAX_WORKERS": threads}
+    os.environ["ZARR_THREADING__MAX_WORKERS"] = threads  # else one for every core of the machine
     gc.set_threshold(200_000)  # collecting while the libraries load takes a third of that time
     try:
         JOBS[job](json.loads(Path(order).read_bytes()), Path(target), int(threads))

@@ -11,7 +11,7 @@ import json
 import os
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -95,6 +95,11 @@ class Plan:
             return False
         return damaged_file(store, manifest) is None
 
+    def _is_reported(self, name: str, order: dict[str, Any]) -> bool:
+        with suppress(OSError), (self.results / name / "report.html").open("rb") as page:
+            return digest(order).encode() in page.read(1000)
+        return False
+
     def _free_name(self, name: str) -> str:
         """A damaged batch keeps its name, and Snakemake would take it for the finished one."""
         while (self.results / "runs" / f"{name}.zarr").exists():
@@ -137,7 +142,7 @@ class Plan:
                 (state / name / "gathered").touch()
                 os.utime(state / name / "gathered", (1, 1))
             _request(state / name / "analyse", analysis, is_analysed, needs)
-            _request(state / name / "report", questions, True, needs)
+            _request(state / name / "report", questions, self._is_reported(name, questions), needs)
 
     def describe(self) -> Iterator[str]:
         """A line for each study, after one for each damaged batch that matters."""
@@ -152,7 +157,8 @@ class Plan:
                 work = f"{len(plan.missing):,} to simulate, about {in_words(seconds)} on one core"
             else:
                 work = f"nothing to simulate; results are in {self.results / name}"
-            yield f"{name}: {total:,} {'run' if total == 1 else 'runs'}, {plan.n_done:,} stored, {work}"
+            runs = "1 run" if total == 1 else f"{total:,} runs"
+            yield f"{name}: {runs}, {plan.n_done:,} stored, {work}"
 
 
 def in_words(seconds: float) -> str:

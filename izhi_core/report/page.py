@@ -15,6 +15,7 @@ from izhi_core.figures.gallery import Drawing, Results
 from izhi_core.report.explorer import chart_data
 from izhi_core.report.findings import findings, number, warnings
 from izhi_core.store.manifest import write_atomically
+from izhi_core.study.identity import digest
 from izhi_core.study.spec import Expectation
 
 _SECTIONS = ("Cells", "Regimes", "Spectra", "Synchrony over time", "Rasters")
@@ -42,6 +43,7 @@ def write_report(results: Results, order: dict[str, Any], drawings: list[Drawing
         (results.spikes.spike_count == 0).sum() if is_silent is None else is_silent.sum()
     )
     page = templates.get_template("page.html").render(
+        order_digest=digest(order),
         name=order["name"],
         description=order["description"],
         design=design,

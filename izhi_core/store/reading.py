@@ -1,14 +1,16 @@
 """Reading the spikes of chosen runs from a dataset, a bounded piece at a time."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-import xarray as xr
 
 from izhi_core.errors import IzhiError
 from izhi_core.store.arrays import STREAM_CHUNK
 from izhi_core.store.manifest import check_format
+
+if TYPE_CHECKING:  # importing xarray loads the accessor, which needs this module
+    import xarray as xr
 
 
 class Piece(NamedTuple):
@@ -19,7 +21,7 @@ class Piece(NamedTuple):
     spans: np.ndarray
 
 
-def run_dims(spikes: xr.Dataset) -> tuple[str, ...]:
+def run_dims(spikes: "xr.Dataset") -> tuple[str, ...]:
     """The swept dimensions and `replicate`, as far as a selection has left them."""
     if "spike_start" not in spikes or "spike_time_ms" not in spikes:
         raise IzhiError("this dataset holds no spikes. Open spikes.zarr, and keep its variables.")
@@ -29,7 +31,7 @@ def run_dims(spikes: xr.Dataset) -> tuple[str, ...]:
     return tuple(map(str, spikes.spike_start.dims))
 
 
-def read_pieces(spikes: xr.Dataset, starts: np.ndarray, counts: np.ndarray) -> Iterator[Piece]:
+def read_pieces(spikes: "xr.Dataset", starts: np.ndarray, counts: np.ndarray) -> Iterator[Piece]:
     """Each run's spikes in time order. Only the chunks that these runs touch are read, once."""
     stops = starts + counts
     spans = zip(starts[counts > 0].tolist(), stops[counts > 0].tolist(), strict=True)
@@ -56,7 +58,7 @@ def read_pieces(spikes: xr.Dataset, starts: np.ndarray, counts: np.ndarray) -> I
 
 
 def read_runs(
-    spikes: xr.Dataset, starts: np.ndarray, counts: np.ndarray
+    spikes: "xr.Dataset", starts: np.ndarray, counts: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The times and neurons of all these runs, one run after another."""
     time_ms, neuron = np.empty(counts.sum()), np.empty(counts.sum(), np.int32)
