@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from typing import Any
 
@@ -50,6 +51,17 @@ def in_a_batch(seed: int) -> Result:
     return {"build_s": 0.0, "loop_s": seconds, "rate_hz": float(run.series[0, -1, 200:].mean())}
 
 
+def side_by_side(contender: Contender) -> Contender:
+    """What the machine's second core is worth when nothing waits for anything."""
+
+    def run(seed: int) -> Result:
+        with ThreadPoolExecutor(2) as pool:
+            one, other = pool.map(contender, [seed, seed])
+        return one | {key: (one[key] + other[key]) / 4 for key in ("build_s", "loop_s")}
+
+    return run
+
+
 def compare(title: str, contenders: dict[str, Contender], yardstick: str, repeats: int) -> None:
     results = interleave(contenders, repeats)
     check_rates(results)
@@ -90,4 +102,5 @@ def main() -> None:
     with on_cores(2):
         large = {"n_neurons": 100_000, "in_degree": 100}
         contenders = {"one thread": izhi(**large), "two threads": izhi(threads=2, **large)}
-        compare("100,000 neurons, 10,000,000 synapses", contenders, "one thread", 15)
+        contenders["two separate runs at once, per run"] = side_by_side(izhi(**large))
+        compare("100,000 neurons, 10,000,000 synapses", contenders, "one thread", 30)

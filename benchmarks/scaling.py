@@ -4,6 +4,7 @@ import multiprocessing
 import re
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,8 @@ from benchmarks.sweeps import sweep
 
 
 def _run(parameters: dict[str, Any]) -> Result:
-    izhi(**parameters | {"n_neurons": 100_000, "duration_ms": 201})(0)  # loads the kernels
+    warm_up = {"n_neurons": min(parameters["n_neurons"], 100_000), "duration_ms": 201}
+    izhi(**parameters | warm_up)(0)  # loads the kernels
     result = izhi(**parameters)(0)
     peak = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
     return result | {"peak_mb": int(peak[1]) / 1000}
@@ -25,16 +27,16 @@ def in_a_new_process(**parameters: Any) -> Result:
 
 
 def main() -> None:
-    sizes = {f"{n:,} neurons": n for n in (100_000, 1_000_000)}
+    sizes = {f"{n:,} neurons": n for n in (10_000, 100_000, 1_000_000)}
     contenders = {
         k: lambda _, n=n: in_a_new_process(n_neurons=n, in_degree=100) for k, n in sizes.items()
     }
     with on_cores(1):
         results = interleave(contenders, 3)
-    small, large = results.values()
     keys = ("build_s", "loop_s", "peak_mb")
     rows = [[name, *(each[key] for key in keys)] for name, each in results.items()]
-    rows.append(["ratio", *(f"{large[key] / small[key]:.1f}×" for key in keys)])
+    for (before, small), (after, large) in pairwise(results.items()):
+        rows.append([f"{after} over {before}", *(f"{large[k] / small[k]:.1f}×" for k in keys)])
     table(["100 inputs a neuron, one core", "build (s)", "loop (s)", "peak memory (MB)"], rows)
 
     rows = []

@@ -87,7 +87,7 @@ def time_peers(workers: list[Contender]) -> Result:
 
 
 def time_nothing_to_do(folder: Path) -> tuple[float, float]:
-    (folder / "Empty").write_text("rule all:\n    input: []\n")
+    (folder / "Empty").touch()
 
     def seconds(command: list[Any]) -> float:
         started = time.perf_counter()

@@ -49,9 +49,12 @@ def create_array(
     """A lost chunk reads as NaN or −1, and a changed one fails its checksum."""
     kind = np.dtype(dtype).kind
     # Spike times repeat whole, which zstd finds best unshuffled. Other numbers share high bytes.
+    # A batch's series hardly compress, so they get the quicker codec.
     is_plain = kind == "O" or name == "spike_time_ms"
     codec = (
-        ZstdCodec(level=1) if is_plain else BloscCodec(cname="zstd", clevel=1, shuffle="shuffle")
+        ZstdCodec(level=1)
+        if is_plain
+        else BloscCodec(cname="lz4" if name == "series" else "zstd", clevel=1, shuffle="shuffle")
     )
     return group.create_array(
         name,

@@ -51,7 +51,12 @@ def write_batch(path: Path) -> Iterator[BatchWriter]:
         for array in writer.arrays.values():
             array.close()
         run_ids += [record.run_id for record in writer.records]
-        packed = np.frombuffer(zlib.compress(json.dumps(writer.records).encode(), 1), np.uint8)
+        shapes = [None, *(record.shape for record in writer.records)]
+        rows = [  # a shape that repeats the one before it is left out
+            (*record[:-1], None if record.shape == before else record.shape)
+            for record, before in zip(writer.records, shapes, strict=False)
+        ]
+        packed = np.frombuffer(zlib.compress(json.dumps(rows).encode(), 1), np.uint8)
         records = Appender(group, "records", "records", np.int8)
         records.append(packed.view(np.int8))
         records.close()
@@ -66,9 +71,10 @@ class BatchReader:
         with self._checked():
             self._group: Any = zarr.open_group(str(path), mode="r")
             rows = json.loads(zlib.decompress(np.asarray(self._group["records"]).tobytes()))
-        shape, spikes, series, traces = None, 0, 0, 0
+        shape: Any = None
+        spikes = series = traces = 0
         for *fields, shape_fields in rows:
-            shape = shape if shape and list(shape) == shape_fields else Shape(*shape_fields)
+            shape = Shape(*shape_fields) if shape_fields else shape
             record = Record(*fields, shape)  # type: ignore[call-arg]
             self.records[record.run_id] = record
             self._starts[record.run_id] = spikes, series, traces

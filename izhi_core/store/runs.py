@@ -1,6 +1,7 @@
 """A finished run as it is stored, and runs side by side as the variables of a dataset."""
 
 from collections.abc import Iterable
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,7 +54,7 @@ class Layout:
         steps: dict[int, int] = {}
         units: dict[str, dict[str, None]] = {}
         duration_ms = 1
-        for shape in shapes:
+        for shape, _ in groupby(shapes):
             names.update(shape.populations)
             duration_ms = max(duration_ms, shape.duration_ms)
             if shape.traced:
