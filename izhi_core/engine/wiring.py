@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from izhi_core.engine.compiler import aligned_zeros, call, padded
+from izhi_core.engine.intrinsics import prefetch
 from izhi_core.engine.random import (
     NORMAL_REACH,
     Seeds,
@@ -158,8 +159,14 @@ def place_synapses(
     """Advance each source's cursor by its synapses, and write them if `targets` is given."""
     chosen, taken, words = scratch
     for target in range(n_targets):
-        for j in range(rule(target, chosen, taken, words, stream, setting)):
-            source = chosen[j]
+        sources = chosen[: rule(target, chosen, taken, words, stream, setting)]
+        # In a large network each of these is far away in memory, so ask for all at once.
+        for source in sources:
+            prefetch(cursors, source)
+        if targets is not None:
+            for source in sources:
+                prefetch(targets, cursors[source])
+        for source in sources:
             if targets is not None:
                 targets[cursors[source]] = target
             cursors[source] += 1
