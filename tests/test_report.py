@@ -91,6 +91,7 @@ def test_a_report_says_what_happened_and_keeps_names_as_text(project):
         hint = page.locator("#intervals circle title").first.text_content()
         shown = float(hint.removeprefix(f"{MARKUP}: ").split()[0].replace("−", "-"))
         assert shown == pytest.approx(table.difference.iloc[0], rel=0.006)
+        assert "left out: 20." in page.inner_text("#undefined")
         assert page.locator("#curves svg").count() == 2
         assert page.locator("#maps svg").first.locator("rect").count() == 8
 

@@ -79,7 +79,9 @@ class Analysis(Settings):
         return bands
 
     def available(self) -> dict[str, Measure]:
-        known = {name: MEASURES[name] for name in _FIRST} | MEASURES
+        # By module, or the order would depend on which one a program happened to import first.
+        ours = sorted(MEASURES, key=lambda name: MEASURES[name].compute.__module__)
+        known = {name: MEASURES[name] for name in (*_FIRST, *ours)}
         known |= {f"power_{name}": rhythms.band_power(name, *hz) for name, hz in self.bands.items()}
         for i, path in enumerate(self.custom):
             with under("custom", i):

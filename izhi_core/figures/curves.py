@@ -48,6 +48,8 @@ def curves(sweep: Sweep, measure: str) -> Figure:
             panel.set_ylabel(wrapped(sweep.title(measure)))
     n = sweep.metrics.sizes["replicate"]
     note = f"mean and 95% interval of {n} replicates" if n > 1 else "one replicate: no interval"
+    if np.isnan(sweep.values(measure)).any():
+        note += ", less any that are NaN" * (n > 1)
     figure.supxlabel(
         note + ("; other axes at baseline" if len(sweep.swept) > 1 else ""), size=8, color="0.4"
     )

@@ -162,6 +162,10 @@ function redraw() {
   const p = document.getElementById("population").selectedIndex;
   const [intervals, curves, maps] = ["intervals", "curves", "maps"].map((id) => document.getElementById(id));
   for (const part of [intervals, curves, maps]) part.replaceChildren();
+  const missing = measure.undefined[p];
+  document.getElementById("undefined").textContent = missing
+    ? `Runs that are NaN here, and left out: ${missing}. effects.csv counts them for each condition.`
+    : "";
   for (const chart of measure.intervals) drawIntervals(intervals, chart, p);
   for (const chart of measure.curves) drawCurve(curves, chart, p, measure.title);
   const known = measure.maps.flatMap((chart) => chart.values[p].flat()).filter((x) => x !== null);

@@ -28,6 +28,7 @@ def chart_data(sweep: Sweep) -> dict[str, Any]:
         "measures": [
             {
                 "title": sweep.title(measure),
+                "undefined": [int(np.isnan(each).sum()) for each in sweep.values(measure)],
                 "intervals": _intervals(sweep, measure),
                 "curves": _curves(sweep, measure),
                 "maps": _maps(sweep, measure),
