@@ -17,7 +17,7 @@ def code_blocks(page, language):
 
 
 def test_the_reference_and_the_schemas_are_up_to_date():
-    for path, text in runpy.run_path(ROOT / "tools" / "reference.py")["generated"]().items():
+    for path, text in runpy.run_path(str(ROOT / "tools" / "reference.py"))["generated"]().items():
         assert path.read_text("utf-8") == text, "run `make docs`"
 
 
