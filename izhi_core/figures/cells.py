@@ -115,7 +115,7 @@ def _draw_plane(panel: Any, each: TracedCell) -> None:
     for point in points:
         panel.plot(*point.state, "o", color=PALETTE[5], mfc=None if point.stable else "white", ms=6)
     names = [each.label(name).replace("\n", " ") for name in ("v", second)]
-    title = f"{short(each.title)}, I = {current:.3g}".lstrip(", ")
+    title = f"{short(each.title, 60)}, I = {current:.3g}".lstrip(", ")
     panel.set(xlabel=names[0], ylabel=names[1], title=wrapped(title, 36))
     panel.set(xlim=xs[[0, -1]], ylim=ys[[0, -1]])
 
