@@ -9,6 +9,7 @@ from izhi_core import IzhiError, analyse, open_partial, simulate
 from izhi_core.analysis.metrics import compute_metrics
 from izhi_core.analysis.settings import Analysis
 from izhi_core.engine.random import Seeds
+from izhi_core.engine.threads import divide
 from izhi_core.engine.wiring import Link, sparse_rows
 from izhi_core.models.presets import Izhikevich2003, resolve
 from izhi_core.models.synapses import Projection
@@ -44,6 +45,36 @@ def test_threads_change_nothing(parameters):
     assert alone.spike_count > 100
     for threads in (2, 7):
         assert alone.identical(simulate(threads=threads, **parameters))
+
+
+@pytest.mark.parametrize("threads", [2, 3, 16])
+@pytest.mark.parametrize("ratio", [0, 0.8, 1])
+@pytest.mark.parametrize("size", [16, 1001, 100_000])
+def test_every_neuron_goes_to_one_thread(size, ratio, threads):
+    parameters = {"n_neurons": size, "excitatory_ratio": ratio, "in_degree": 10}
+    shares = divide(resolve("izhikevich2003", parameters), threads)
+    assert len(shares) == threads
+    assert [neuron for share in shares for neuron in share] == list(range(size))
+    assert max(map(len, shares)) <= 1.15 * size / threads + 1
+
+
+def test_a_thread_with_dearer_neurons_gets_fewer():
+    populations = {
+        "a": {"size": 1000, "model": "hodgkin_huxley"},
+        "b": {"size": 1000, "model": "leaky_if"},
+    }
+    first, _ = divide(resolve("network", {"populations": populations}), 2)
+    assert 500 < len(first) < 700
+
+
+def test_threads_stop_at_the_step_where_any_of_them_diverges():
+    runaway = {"kind": "step", "start_ms": 30, "amplitude": 1e200}
+    populations = {"a": {"size": 50, "current": 10}, "b": {"size": 5, "stimulus": runaway}}
+    network = {"preset": "network", "populations": populations, "integrator": "rk4"}
+    with pytest.warns(RuntimeWarning, match="diverged"):
+        alone, together = (simulate(threads=threads, **network) for threads in (1, 3))
+    assert 0 < alone.spike_time_ms.max() <= 30
+    assert alone.identical(together)
 
 
 def one_spike(dt, delay_ms, synapse, weight=2.0):
@@ -100,22 +131,24 @@ def test_a_delta_synapse_moves_v_after_exactly_its_delay(dt, delay_ms):
 def wiring(**rule):
     projection = Projection(source="a", target="b", **rule)
     rows = sparse_rows(Link(projection, range(500), range(500, 2500), 500, Seeds(0, 0), 0), 10)
-    return np.repeat(np.arange(500), np.diff(rows.starts).astype(int)), rows
+    return np.repeat(np.arange(500), np.diff(rows.starts)), rows.synapses
 
 
 def test_an_in_degree_is_exact_without_repeats_and_favours_no_source():
-    sources, rows = wiring(in_degree=40, weight={"normal": [1, 0.1]}, delay_ms={"uniform": [1, 3]})
-    assert (np.bincount(rows.targets) == 40).all()
-    assert len(set(zip(sources, rows.targets, strict=True))) == 80_000
+    sources, synapses = wiring(
+        in_degree=40, weight={"normal": [1, 0.1]}, delay_ms={"uniform": [1, 3]}
+    )
+    assert (np.bincount(synapses.targets) == 40).all()
+    assert len(set(zip(sources, synapses.targets, strict=True))) == 80_000
     assert stats.chisquare(np.bincount(sources)).pvalue > 0.001
-    assert stats.kstest(rows.weights, stats.norm(1, 0.1).cdf).pvalue > 0.001
+    assert stats.kstest(synapses.weights, stats.norm(1, 0.1).cdf).pvalue > 0.001
     shares = np.r_[0.5, np.ones(19), 0.5] / 20
-    assert stats.chisquare(np.bincount(rows.delays)[10:], 80_000 * shares).pvalue > 0.001
+    assert stats.chisquare(np.bincount(synapses.delays)[10:], 80_000 * shares).pvalue > 0.001
 
 
 def test_a_probability_gives_binomial_degrees():
-    sources, rows = wiring(probability=0.1)
-    for degrees, n in ((np.bincount(rows.targets), 500), (np.bincount(sources), 2000)):
+    sources, synapses = wiring(probability=0.1)
+    for degrees, n in ((np.bincount(synapses.targets), 500), (np.bincount(sources), 2000)):
         assert degrees.mean() == pytest.approx(0.1 * n, rel=0.012)
         assert degrees.var() == pytest.approx(0.09 * n, rel=4 * np.sqrt(2 / len(degrees)))
     assert not len(wiring(probability=0)[0])

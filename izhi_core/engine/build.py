@@ -54,10 +54,10 @@ class Group:
             segment_steps if self._varies else 1, self.population.current, self.real
         )
         self._add_random_inputs()
-        self._add_projections(logs)
+        self._add_projections(logs.common[thread])
         self.stages += [stage for channel in self._channels.values() for stage in channel.before]
-        self._add_neurons(logs.row(thread))
-        self.stages += [stage for channel in self._channels.values() for stage in channel.after]
+        self._add_neurons(logs.own[thread])
+        self.deliveries[:0] = [stage for each in self._channels.values() for stage in each.clearing]
 
     def prepare(self, steps: range) -> None:
         """Compute the waveforms of a segment."""
@@ -95,7 +95,7 @@ class Group:
                 how = stream, self.network, self._shared
                 self.stages.append(random_current(source, self._currents[-1], *how))
 
-    def _add_projections(self, logs: SpikeLogs) -> None:
+    def _add_projections(self, log: SpikeLog) -> None:
         ranges = self.network.neurons
         earlier: Counter[str] = Counter()
         for projection in self.network.projections.values():
@@ -103,7 +103,7 @@ class Group:
                 ends = sources, self.members, ranges[self.name].start
                 link = Link(projection, *ends, self._network_seeds, earlier[projection.source])
                 self.deliveries.append(
-                    delivery_stage(link, self._channel(projection.synapse), logs, self._shared)
+                    delivery_stage(link, self._channel(projection.synapse), log, self._shared)
                 )
                 earlier[projection.source] += 1
 
@@ -167,7 +167,8 @@ class Group:
             Stage(neurons.integrate, *method, model.reset, packed, jumps, resume, before),
             Stage(
                 neurons.detect,
-                *(*inside, packed, resume, before, hold_peak, *due, log, self.members.start),
+                *(*inside, packed, resume, before, hold_peak, *due),
+                *(log, self.members.start, network.steps_per_ms),
             ),
         ]
         self._add_recording()

@@ -56,6 +56,7 @@ class Channel:
     """All input of one kind of synapse to a group of neurons."""
 
     def __init__(self, synapse: Synapse, size: int, longest_delay: int, steps_per_ms: int) -> None:
+        self.steps_per_ms = steps_per_ms
         self.is_jump = synapse.kind == "delta"
         # A current starts with the step after the delay. A jump ends the delay's last step.
         self.lag = 0 if self.is_jump else 1
@@ -64,10 +65,10 @@ class Channel:
         rows = longest_delay + 1 + (width if width > 1 else 0)
         self.ring = aligned_zeros((rows, padded(size)), float)
         self.before: list[Stage] = []  # the neurons' step
-        self.after: list[Stage] = []
+        self.clearing: list[Stage] = []  # right before delivery, which then finds it in the cache
         if rows == 1 and synapse.kind in ("pulse", "delta"):  # nothing waits: read it in place
             self.level = self.ring[0, :size]
-            self.after.append(Stage(clear, self.level))
+            self.clearing.append(Stage(clear, self.level))
             return
         self.level = aligned_zeros((size,), float)
         kernel: Any

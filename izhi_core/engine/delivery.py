@@ -7,31 +7,27 @@ import numpy as np
 
 from izhi_core.engine.channels import Channel
 from izhi_core.engine.compiler import Stage
-from izhi_core.engine.intrinsics import add_rows, at, prefetch
+from izhi_core.engine.intrinsics import BLOCK, add_rows, at, copy_block, prefetch
 from izhi_core.engine.sharing import Shared
-from izhi_core.engine.spikes import SpikeLogs, spikes_of
-from izhi_core.engine.wiring import Link, Rows, dense_matrix, sparse_rows, weight_levels
+from izhi_core.engine.spikes import SpikeLog, spikes_of
+from izhi_core.engine.wiring import (
+    Link,
+    Rows,
+    Synapses,
+    dense_matrix,
+    in_blocks,
+    sparse_rows,
+    weight_levels,
+)
 
 _ROWS_AT_ONCE = 16  # about as many streams as a processor prefetches
-_AHEAD = 6  # spikes: enough to hide the latency of memory behind the rows in between
-
-
-def _from_sources(
-    step: int, fired: np.ndarray, marks: np.ndarray, thread: int, first_source: int, count: int
-) -> tuple[int, int]:
-    """The part of a thread's spikes that these sources fired. A step's spikes rise by neuron."""
-    first, stop = spikes_of(step, marks, thread)
-    before = inside = 0
-    for neuron in fired[thread, first:stop]:
-        before += neuron < first_source
-        inside += neuron < first_source + count
-    return first + before, first + inside
+_QUEUE = 256  # synapses: few enough that the next rows are fetched while these are added
+_AHEAD = 24  # spikes: enough to hide the latency of memory behind the rows in between
 
 
 def deliver_dense(
     step: int,
-    fired: np.ndarray,
-    marks: np.ndarray,
+    log: SpikeLog,
     first_source: int,
     ring: np.ndarray,
     lag: int,
@@ -41,12 +37,11 @@ def deliver_dense(
     starts: np.ndarray,
 ) -> None:
     """`levels` is the matrix laid flat, and `starts` has room for the start of every row."""
-    arriving, count = ring[(step + lag) % len(ring)], 0
-    for thread in range(len(marks)):
-        first, stop = _from_sources(step, fired, marks, thread, first_source, len(starts))
-        for source in fired[thread, first:stop]:
-            starts[count] = (source - first_source) * len(arriving)
-            count += 1
+    arriving = ring[(step + lag) % len(ring)]
+    sources = log.neurons[spikes_of(step, log, first_source, len(starts))]
+    count = len(sources)
+    for k in range(count):
+        starts[k] = (sources[k] - first_source) * len(arriving)
     for k in range(0, count, _ROWS_AT_ONCE):
         rows = starts[k : min(k + _ROWS_AT_ONCE, count)]
         for start in rows:
@@ -58,47 +53,56 @@ def deliver_dense(
 
 def deliver_sparse(
     step: int,
-    fired: np.ndarray,
-    marks: np.ndarray,
+    log: SpikeLog,
     first_source: int,
     ring: np.ndarray,
     lag: int,
     rows: Rows,
+    queue: Synapses,
 ) -> None:
-    base, n_sources = (step + lag) % len(ring), len(rows.starts) - 1
-    for thread in range(len(marks)):
-        first, stop = _from_sources(step, fired, marks, thread, first_source, n_sources)
-        sources = fired[thread, first:stop]
-        for source in sources:
-            prefetch(rows.starts, source - first_source)
-        for k in range(-_AHEAD, len(sources)):
-            if k + _AHEAD < len(sources):
-                _prefetch_row(rows, sources[k + _AHEAD] - first_source)
-            if k >= 0:
-                _deliver_row(ring, base, rows, sources[k] - first_source)
+    """Copy rows to a queue in whole blocks, and add the queue in one loop.
+
+    A loop over each row would end at a length that the processor cannot predict.
+    """
+    base, queued = (step + lag) % len(ring), 0
+    sources = log.neurons[spikes_of(step, log, first_source, len(rows.starts) - 1)]
+    for source in sources:
+        prefetch(rows.starts, source - first_source)
+    for source in sources[:_AHEAD]:
+        _prefetch_block(rows.synapses, rows.starts[source - first_source])
+    for k in range(len(sources)):
+        row = sources[k] - first_source
+        later = sources[min(k + _AHEAD, len(sources) - 1)] - first_source
+        start, stop = rows.starts[row], rows.starts[row + 1]
+        for first in range(start, stop, BLOCK):
+            _prefetch_block(rows.synapses, rows.starts[later] + first - start)
+            copy_block(queue, queued, rows.synapses, first)
+            queued += min(stop - first, BLOCK)
+            if queued > _QUEUE:
+                _add_synapses(ring, base, queue, queued)
+                queued = 0
+    _add_synapses(ring, base, queue, queued)
 
 
-def _deliver_row(ring: np.ndarray, base: int, rows: Rows, source: int) -> None:
-    for synapse in range(rows.starts[source], rows.starts[source + 1]):
-        slot = base + at(rows.delays, synapse)
-        slot = np.uint64(slot - len(ring) if slot >= len(ring) else slot)
-        ring[slot, rows.targets[synapse]] += at(rows.weights, synapse)
+def _prefetch_block(synapses: Synapses, first: int) -> None:
+    for offset in (0, BLOCK // 2, BLOCK - 1):
+        prefetch(synapses, first + offset)
 
 
-def _prefetch_row(rows: Rows, source: int) -> None:
-    """Its beginning. On a long row the processor's own prefetching takes over."""
-    start, stop = np.int64(rows.starts[source]), np.int64(rows.starts[source + 1])
-    for synapse in range(start, min(stop + 15, start + 128), 16):
-        prefetch(rows.targets, synapse)
-        prefetch(rows.weights, synapse)
-        prefetch(rows.delays, synapse)
+def _add_synapses(ring: np.ndarray, base: int, synapses: Synapses, count: int) -> None:
+    for i in range(count):
+        target, weight, delay = at(synapses, i)
+        slot = base + delay
+        ring[np.uint64(slot - len(ring) if slot >= len(ring) else slot), target] += weight
 
 
-def delivery_stage(link: Link, channel: Channel, logs: SpikeLogs, shared: Shared) -> Stage:
-    common = logs.neurons, logs.marks, link.sources.start, channel.ring
+def delivery_stage(link: Link, channel: Channel, log: SpikeLog, shared: Shared) -> Stage:
+    common = log, link.sources.start, channel.ring
     if not link.projection.is_dense:
-        return Stage(deliver_sparse, *common, channel.lag, sparse_rows(link, logs.steps_per_ms))
-    lag = channel.lag + round(link.projection.delay_range_ms[0] * logs.steps_per_ms)
+        rows = sparse_rows(link, channel.steps_per_ms)
+        queue = Synapses(*(in_blocks(_QUEUE, x.dtype) if np.ndim(x) else x for x in rows.synapses))
+        return Stage(deliver_sparse, *common, channel.lag, rows, queue)
+    lag = channel.lag + round(link.projection.delay_range_ms[0] * channel.steps_per_ms)
     levels = weight_levels(link.projection.weight)
     flat, starts = dense_matrix(link, levels, shared).ravel(), np.empty(len(link.sources), np.int64)
     return Stage(deliver_dense, *common, lag, flat, levels.lowest, levels.quantum, starts)

@@ -10,6 +10,7 @@ from izhi_core.engine.compiler import TUPLES, natively_compiled
 from izhi_core.models import maths
 
 intrinsic: Any = extending.intrinsic  # callers leave out the first argument, which mypy cannot see
+BLOCK = 32
 _WORD, _HALF_WORD = ir.IntType(64), ir.IntType(32)
 
 
@@ -181,18 +182,38 @@ def add_rows(
 
 
 @intrinsic
-def prefetch(typing: Any, array: Any, index: Any) -> Any:
-    """Start loading array[index] into the cache. Any index is safe."""
+def copy_block(typing: Any, targets: Any, to: Any, sources: Any, start: Any) -> Any:
+    """targets[k][to:] = sources[k][start : start + BLOCK], for each k that is an array."""
 
     def generate(context: Any, builder: Any, signature: Any, given: Any) -> None:
-        if isinstance(array, types.Array):
-            byte = cgutils.voidptr_t
-            kind = ir.FunctionType(ir.VoidType(), [byte, _HALF_WORD, _HALF_WORD, _HALF_WORD])
-            hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-            address = builder.bitcast(_pointer(context, builder, array, *given), byte)
-            builder.call(hint, [address, _HALF_WORD(0), _HALF_WORD(3), _HALF_WORD(1)])
+        pairs = (cgutils.unpack_tuple(builder, each) for each in given[::2])
+        for kind, target, source in zip(sources, *pairs, strict=True):
+            if isinstance(kind, types.Array):
+                block = ir.VectorType(context.get_data_type(kind.dtype), BLOCK).as_pointer()
+                address = builder.bitcast(_pointer(context, builder, kind, source, given[3]), block)
+                place = builder.bitcast(_pointer(context, builder, kind, target, given[1]), block)
+                builder.store(builder.load(address, align=1), place, align=1)
 
-    return types.void(array, types.intp), generate
+    return types.void(targets, types.intp, sources, types.intp), generate
+
+
+@intrinsic
+def prefetch(typing: Any, arrays: Any, index: Any) -> Any:
+    """Start loading item `index` of an array, or of those in a tuple. Any index is safe."""
+
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> None:
+        byte = cgutils.voidptr_t
+        hint_type = ir.FunctionType(ir.VoidType(), [byte, _HALF_WORD, _HALF_WORD, _HALF_WORD])
+        hint = cgutils.get_or_insert_function(builder.module, hint_type, "llvm.prefetch.p0")
+        members = [(arrays, given[0])]
+        if isinstance(arrays, TUPLES):
+            members = list(zip(arrays, cgutils.unpack_tuple(builder, given[0]), strict=True))
+        for kind, array in members:
+            if isinstance(kind, types.Array):
+                address = builder.bitcast(_pointer(context, builder, kind, array, given[1]), byte)
+                builder.call(hint, [address, _HALF_WORD(0), _HALF_WORD(3), _HALF_WORD(1)])
+
+    return types.void(arrays, types.intp), generate
 
 
 @intrinsic

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from izhi_core.engine.intrinsics import at, flag_bits, like, lowest_set_bit, moved, put, total
-from izhi_core.engine.spikes import SpikeLog, close_step, log_spike
+from izhi_core.engine.spikes import SpikeLog, close_step, log_failure, log_spike
 
 _BISECTIONS = 8
 _TICKS_PER_MS = 1024.0  # interpolated times lie on this grid, where they compress well
@@ -113,6 +113,7 @@ def detect(
     due_at: np.ndarray,
     log: SpikeLog,
     first_neuron: int,
+    steps_per_ms: int,
 ) -> None:
     """Log this step's spikes, and list the neurons to reset in `due`, after their count."""
     count = 0
@@ -121,15 +122,15 @@ def detect(
         while bits:
             i = base + lowest_set_bit(bits)
             bits &= bits - 1
-            moment, time_ms, share, is_due = step + 1.0, (step + 1) / log.steps_per_ms, 1.0, True
+            moment, time_ms, share, is_due = step + 1.0, (step + 1) / steps_per_ms, 1.0, True
             if resume is not None:
                 share = free_share(step, resume, i)
             if before is not None:
                 moment -= back_to_crossing(step, method, f, cells, at(before, i), i, share)
-                tick = np.floor(moment / log.steps_per_ms * _TICKS_PER_MS) + 1.0
+                tick = np.floor(moment / steps_per_ms * _TICKS_PER_MS) + 1.0
                 time_ms = min(time_ms, tick / _TICKS_PER_MS)
             if not is_finite(at(cells.state, i)):
-                log.failed[0] = min(log.failed[0], step)
+                log_failure(step, log)
             elif share > 0:
                 log_spike(log, first_neuron + i, time_ms)
             if resume is not None:

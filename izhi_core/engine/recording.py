@@ -68,7 +68,7 @@ class SpikeCounter:
     def __init__(self, network: Network) -> None:
         self._ranges = network.neurons.values()
         self._stops = np.array([each.stop for each in self._ranges])
-        self._counts = np.zeros((len(self._stops), network.duration_ms))
+        self._counts = np.zeros((len(self._stops), network.duration_ms), np.int64)
         self.total = 0
 
     def add(self, spikes: Spikes) -> None:
@@ -77,7 +77,7 @@ class SpikeCounter:
 
     def rates_hz(self) -> np.ndarray:
         """The last row is the whole network's."""
-        rates = self._counts.copy()
+        rates = self._counts.astype(float)
         rates[-1] = self._counts.sum(axis=0)
         rates *= [[1000 / max(len(each), 1)] for each in self._ranges]
         return rates

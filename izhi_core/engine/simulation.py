@@ -12,7 +12,8 @@ from izhi_core.engine.intrinsics import call_stage
 from izhi_core.engine.random import Seeds
 from izhi_core.engine.recording import VOLTAGE_QUANTUM
 from izhi_core.engine.sharing import Shared
-from izhi_core.engine.spikes import NEVER, SpikeLogs, Spikes, wait_for_all
+from izhi_core.engine.spikes import NEVER, SpikeLogs, Spikes
+from izhi_core.engine.threads import divide, exchanges
 from izhi_core.models.network import EVERYONE, Network
 
 _SEGMENT_UPDATES = 2**22  # neurons × steps between two returns to Python, which bounds the log
@@ -49,13 +50,15 @@ class Simulation:
         size = network.n_neurons
         self.threads = threads = max(1, min(threads, size))
         # A power of two, so that kernels find their place in a segment with a mask.
-        most = min(max(_SEGMENT_UPDATES // size, 1), _SEGMENT_STEPS, 2 * self.n_steps - 1)
+        updates = _SEGMENT_UPDATES * min(threads, 2)  # threads lie idle between segments
+        most = min(max(updates // size, 1), _SEGMENT_STEPS, 2 * self.n_steps - 1)
         self._segment = 1 << (most.bit_length() - 1)
         self._length = np.zeros(1, np.int64)
         shared = shared or Shared(enabled=False)
         shared.next_run()
-        capacity = -(-size // threads) * self._segment
-        self._logs = SpikeLogs(threads, capacity, network.steps_per_ms, shared)
+        self._shares = divide(network, threads)
+        self._logs = logs = SpikeLogs(self._shares, self._segment, shared)
+        self._exchanges = exchanges(logs.own, logs.common) if threads > 1 else []
         self._setup = Setup(network, Seeds(seed, replicate), self._logs, self._segment, shared)
         self._failed_step = NEVER
         self._pool = ThreadPoolExecutor(threads - 1) if threads > 1 else None
@@ -70,18 +73,17 @@ class Simulation:
 
     def spikes(self) -> Iterator[Spikes]:
         """Run, yielding the spikes in time order, a piece at a time. Stop early on divergence."""
-        in_order = self.threads == 1 and self.network.reset_style != "interpolated"
         for first in range(0, self.n_steps, self._segment):
             steps = range(first, min(first + self._segment, self.n_steps))
             self._length[0] = len(steps)
             for group in self.groups:
                 group.prepare(steps)
             self._on_each_thread(lambda thread: self._loops[thread](first))  # noqa: B023
-            piece = self._logs.drain(in_order=in_order)
-            self._failed_step = int(self._logs.failed.min())
+            piece, self._failed_step = self._logs.drain(), self._logs.failed_step
+            if self.network.reset_style == "interpolated":
+                piece = piece.take(np.argsort(piece.time_ms, kind="stable"))
             if self.diverged:
-                valid = piece.time_ms <= self._failed_step / self.network.steps_per_ms
-                yield Spikes(piece.time_ms[valid], piece.neuron[valid])
+                yield piece.take(piece.time_ms <= self._failed_step / self.network.steps_per_ms)
                 return
             yield piece
         if not all(np.isfinite(each).all() for group in self.groups for each in group.cells.state):
@@ -119,16 +121,14 @@ class Simulation:
         return traces
 
     def _build(self, thread: int) -> tuple[list[Group], Stage, list[Stage]]:
-        network, logs = self.network, self._logs
-        start, stop = (network.n_neurons * k // self.threads for k in (thread, thread + 1))
+        network, share = self.network, self._shares[thread]
         groups = []
         for name in network.populations:
             everyone = network.neurons[name]
-            if members := range(max(start, everyone.start), min(stop, everyone.stop)):
+            if members := range(max(share.start, everyone.start), min(share.stop, everyone.stop)):
                 groups.append(Group(self._setup, name, members, thread))
         stages = [stage for group in groups for stage in group.stages]
-        if self.threads > 1:
-            stages.append(Stage(wait_for_all, logs.marks, thread))
+        stages += self._exchanges[thread : thread + 1]
         stages += [stage for group in groups for stage in group.deliveries]
         table = np.array([stage.addresses for stage in stages], np.int64)
         return groups, Stage(run_stages, table, self._length), stages

@@ -1,82 +1,93 @@
-"""The log of a segment's spikes: one row a thread, written by it and read by all."""
+"""The log of a segment's spikes."""
 
+import mmap
 from typing import NamedTuple
 
 import numpy as np
 
-from izhi_core.engine.intrinsics import observe, publish, yield_processor
 from izhi_core.engine.sharing import Shared
 
-# A row of `marks` fills two cache lines. Its first four items are the log's length at the end of
-# the last steps: a thread is never more than one step ahead of another.
-_MARKS_WIDTH, _LENGTH, _FINISHED = 16, 8, 4
+# The first two items of `marks` are the log's length after the last even and the last odd step.
+# The rest is padding, which keeps the marks of different threads in different cache lines.
+_MARKS_WIDTH, FILLED, _FAILED = 32, 2, 3
 NEVER = 2**62
 
 
 class SpikeLog(NamedTuple):
-    """One thread's rows."""
+    """Spikes by step, and then by neuron."""
 
     neurons: np.ndarray
     times_ms: np.ndarray
     marks: np.ndarray
-    failed: np.ndarray  # the first step at which a state was not finite
-    steps_per_ms: int
 
 
 class Spikes(NamedTuple):
     time_ms: np.ndarray
     neuron: np.ndarray
 
+    def take(self, which: np.ndarray) -> "Spikes":
+        return Spikes(self.time_ms[which], self.neuron[which])
+
 
 class SpikeLogs:
-    def __init__(self, threads: int, capacity: int, steps_per_ms: int, shared: Shared) -> None:
-        # Room for every neuron to fire at every step. Pages that are never written cost nothing,
-        # and runs that take turns can use the same ones.
-        shape = threads, capacity
-        self.neurons, self.times_ms = shared.get(
-            ("spikes", shape), 0, lambda: (np.empty(shape, np.int32), np.empty(shape))
-        )
-        self.marks = np.zeros((threads, _MARKS_WIDTH), np.int64)
-        self.failed = np.full((threads, 1), NEVER)
-        self.steps_per_ms = steps_per_ms
+    """Each thread writes a step's spikes to its log in `own`, and reads everyone's in `common`.
 
-    def row(self, thread: int) -> SpikeLog:
-        rows = (self.neurons, self.times_ms, self.marks, self.failed)
-        return SpikeLog(*(each[thread] for each in rows), self.steps_per_ms)  # type: ignore[call-arg]
+    The common logs are one log with marks for each thread. A lone thread writes straight to it.
+    """
 
-    def drain(self, *, in_order: bool) -> Spikes:
-        """Empty the log. Spikes come out by time, and then by neuron."""
-        lengths = list(enumerate(self.marks[:, _LENGTH].tolist()))
-        times = np.concatenate([self.times_ms[thread, :n] for thread, n in lengths])
-        neurons = np.concatenate([self.neurons[thread, :n] for thread, n in lengths])
-        self.marks[:] = 0
-        if in_order:
-            return Spikes(times, neurons)
-        order = np.argsort(times, kind="stable")
-        return Spikes(times[order], neurons[order])
+    def __init__(self, shares: list[range], steps: int, shared: Shared) -> None:
+        capacity = shares[-1].stop * steps  # every neuron may fire at every step
+        arrays = shared.get(("spikes", capacity), 0, lambda: _reserve(capacity))
+        self.own = self.common = [_empty_log(*arrays) for _ in shares]
+        if len(shares) > 1:
+            self.own = [_empty_log(*_reserve(len(share) + 1)) for share in shares]
+
+    @property
+    def failed_step(self) -> int:
+        """The first step at which a state was not finite, or NEVER."""
+        return int(min(log.marks[_FAILED] for log in self.own))
+
+    def drain(self) -> Spikes:
+        """Empty the log."""
+        neurons, times_ms, marks = self.common[0]
+        spikes = Spikes(times_ms[: marks[FILLED]].copy(), neurons[: marks[FILLED]].copy())
+        for log in self.common:
+            log.marks[:_FAILED] = 0
+        return spikes
+
+
+def _reserve(capacity: int) -> tuple[np.ndarray, np.ndarray]:
+    """Only the pages that get written cost anything. NumPy would ask for huge ones."""
+    pages = mmap.mmap(-1, 12 * capacity, access=mmap.ACCESS_COPY)
+    return np.ndarray(capacity, np.int32, pages, 8 * capacity), np.ndarray(capacity, float, pages)
+
+
+def _empty_log(neurons: np.ndarray, times_ms: np.ndarray) -> SpikeLog:
+    marks = np.zeros(_MARKS_WIDTH, np.int64)
+    marks[_FAILED] = NEVER
+    return SpikeLog(neurons, times_ms, marks)
 
 
 def log_spike(log: SpikeLog, neuron: int, time_ms: float) -> None:
-    length = log.marks[_LENGTH]
+    length = log.marks[FILLED]
     log.neurons[length], log.times_ms[length] = neuron, time_ms
-    log.marks[_LENGTH] = length + 1
+    log.marks[FILLED] = length + 1
+
+
+def log_failure(step: int, log: SpikeLog) -> None:
+    log.marks[_FAILED] = min(log.marks[_FAILED], step)
 
 
 def close_step(step: int, log: SpikeLog) -> None:
-    log.marks[step & 3] = log.marks[_LENGTH]
+    log.marks[step & 1] = log.marks[FILLED]
 
 
-def spikes_of(step: int, marks: np.ndarray, thread: int) -> tuple[int, int]:
-    """Where a thread's spikes of this step lie in its row."""
-    return marks[thread, (step - 1) & 3], marks[thread, step & 3]
-
-
-def wait_for_all(step: int, marks: np.ndarray, thread: int) -> None:
-    """Return once every thread has logged this step's spikes."""
-    publish(marks[thread], _FINISHED, step + 1)
-    for other in range(len(marks)):
-        spins = 0
-        while observe(marks[other], _FINISHED) <= step:
-            spins += 1
-            if spins > 4000:  # there may be fewer cores than threads
-                yield_processor()
+def spikes_of(step: int, log: SpikeLog, first_neuron: int, count: int) -> slice:
+    """Where this step's spikes of `count` neurons lie in the log."""
+    first = log.marks[(step - 1) & 1]
+    neurons = log.neurons[first : log.marks[step & 1]]
+    before = inside = 0
+    for i in range(len(neurons)):
+        before += neurons[i] < first_neuron
+        inside += neurons[i] < first_neuron + count
+    return slice(first + before, first + inside)

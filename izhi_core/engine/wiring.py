@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from izhi_core.engine.compiler import aligned_zeros, call, padded
-from izhi_core.engine.intrinsics import prefetch
+from izhi_core.engine.intrinsics import BLOCK, prefetch
 from izhi_core.engine.random import (
     NORMAL_REACH,
     Seeds,
@@ -43,13 +43,22 @@ class Link(NamedTuple):
         return self.seeds.stream(f"{purpose} {self.twin}", self.targets.start)
 
 
+class Synapses(NamedTuple):
+    targets: np.ndarray
+    weights: Any  # one for each synapse, or one for all
+    delays: Any  # likewise, in steps
+
+
 class Rows(NamedTuple):
     """Source s has the synapses starts[s] to starts[s + 1], by rising target."""
 
     starts: np.ndarray
-    targets: np.ndarray
-    weights: Any  # one for each synapse, or one for all
-    delays: Any  # likewise, in steps
+    synapses: Synapses
+
+
+def in_blocks(length: int, dtype: Any) -> np.ndarray:
+    """An empty array with room behind it for a block that starts at its end."""
+    return np.empty(length + BLOCK, dtype)[:length]
 
 
 class Levels(NamedTuple):
@@ -201,7 +210,7 @@ def sparse_rows(link: Link, steps_per_ms: int) -> Rows:
         starts, targets = _from_rule(link)
 
     def drawn(dtype: Any, purpose: str, levels: Levels) -> np.ndarray:
-        values = np.empty(len(targets), dtype)
+        values = in_blocks(len(targets), dtype)
         call(fill_sparse, link.sources.start, values, starts, targets, levels, link.stream(purpose))
         return values
 
@@ -213,7 +222,7 @@ def sparse_rows(link: Link, steps_per_ms: int) -> Rows:
     delays: Any = round(low)
     if isinstance(projection.delay_ms, Drawn):
         delays = drawn(np.uint16, "delay", Levels(0.0, 1.0, uniform_pair, low + 0.5, high - low))
-    return Rows(starts, targets, weights, delays)
+    return Rows(starts, Synapses(targets, weights, delays))
 
 
 def _index_type(link: Link) -> Any:
@@ -232,10 +241,10 @@ def _from_rule(link: Link) -> tuple[np.ndarray, np.ndarray]:
     words = np.empty((4, (k or 0) // 4 + 8), np.uint32)
     scratch = np.empty(n, np.uint32), np.zeros(n, np.uint8), words
     how = rule, scratch, link.stream(f"wiring from {link.sources.start}"), setting
-    starts = np.zeros(n + 1, np.uint64)
+    starts = np.zeros(n + 1, np.int64)
     call(place_synapses, len(link.targets), starts[1:], None, *how)
     np.cumsum(starts, out=starts)
-    targets = np.empty(int(starts[-1]), _index_type(link))
+    targets = in_blocks(int(starts[-1]), _index_type(link))
     call(place_synapses, len(link.targets), starts[:-1].copy(), targets, *how)
     return starts, targets
 
@@ -244,6 +253,7 @@ def _from_matrix(link: Link) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     first = link.targets.start - link.first_target
     matrix = read_matrix(link.projection.matrix).values[:, first : first + len(link.targets)]  # type: ignore[arg-type]
     sources, targets = np.nonzero(matrix)
-    starts = np.searchsorted(sources, np.arange(len(matrix) + 1)).astype(np.uint64)
-    weights = (matrix[sources, targets] * link.projection.weight).astype(np.float32)
-    return starts, targets.astype(_index_type(link)), weights
+    starts = np.searchsorted(sources, np.arange(len(matrix) + 1))
+    indices, weights = (in_blocks(len(targets), each) for each in (_index_type(link), np.float32))
+    indices[:], weights[:] = targets, matrix[sources, targets] * link.projection.weight
+    return starts, indices, weights

@@ -21,6 +21,7 @@ from izhi_core.schema import Count, Number, Settings, find_file, under
 EVERYONE = "all"
 MAX_NEURONS = 100_000_000
 MAX_DELAY_STEPS = 60_000
+_EVALUATIONS = {"rk2": 1.5, "rk4": 2.5}
 
 
 def _model_name(name: str, info: ValidationInfo) -> str:
@@ -161,6 +162,13 @@ class Network(Timing):
             ranges[name] = range(first, first + population.size)
             first += population.size
         return ranges | {EVERYONE: range(first)}
+
+    def step_work(self, name: str) -> float:
+        """Roughly the ns that a step takes for one neuron of a population."""
+        model = self.populations[name].equations
+        return _EVALUATIONS.get(str(self.integrator), 1) * (
+            1 if model.reset else len(model.variables)
+        )
 
     def _check_sizes(self) -> None:
         if self.transient_ms >= self.duration_ms:

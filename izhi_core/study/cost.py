@@ -11,7 +11,6 @@ from izhi_core.models.network import Network
 INTERPRETER_MB = 500
 _NEURONS_PER_THREAD = 4000  # below this, threads spend their time waiting for each other
 _ASSUMED_RATE_HZ = 15
-_EVALUATIONS = {"rk2": 1.5, "rk4": 2.5}
 
 
 class Cost(NamedTuple):
@@ -28,12 +27,9 @@ def estimate(network: Network) -> Cost:
     spikes_per_neuron = _ASSUMED_RATE_HZ * duration_ms / 1000
     nanoseconds = 3e5 * (1 + len(network.projections)) + 1.5 * n * duration_ms
     size_bytes, traced = 0.0, 0
-    for population in network.populations.values():
+    for name, population in network.populations.items():
         model = population.equations
-        work = _EVALUATIONS.get(str(network.integrator), 1) * (
-            1 if model.reset else len(model.variables)
-        )
-        nanoseconds += steps * work * (25 + population.size)
+        nanoseconds += steps * network.step_work(name) * (25 + population.size)
         per_neuron = 8 * (2 * len(model.variables) + len(population.parameters) + 8)
         size_bytes += population.size * (per_neuron + 48 * len(population.stimulus))
         if population.stimulus:  # shared noise, or a segment of the waveform
