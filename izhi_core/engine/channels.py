@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from izhi_core.engine.compiler import Stage, aligned_zeros, padded
+from izhi_core.engine.intrinsics import BLOCK
 from izhi_core.models.maths import exp
 from izhi_core.models.synapses import Synapse
 
@@ -63,7 +64,7 @@ class Channel:
         tau_steps = synapse.tau_ms * steps_per_ms
         width = round(tau_steps) if synapse.kind == "pulse" else 1
         rows = longest_delay + 1 + (width if width > 1 else 0)
-        self.ring = aligned_zeros((rows, padded(size)), float)
+        self.ring = aligned_zeros((rows, padded(size, BLOCK)), float)
         self.before: list[Stage] = []  # the neurons' step
         self.clearing: list[Stage] = []  # right before delivery, which then finds it in the cache
         if rows == 1 and synapse.kind in ("pulse", "delta"):  # nothing waits: read it in place

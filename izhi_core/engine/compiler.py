@@ -89,9 +89,9 @@ def aligned_zeros(shape: tuple[int, ...], dtype: Any, *, clear: bool = True) -> 
     return np.ndarray(shape, dtype, raw, -address_of(raw) % 64)
 
 
-def padded(n: int) -> int:
+def padded(n: int, multiple: int = 16) -> int:
     """A row length of at least `n` that keeps every row of an aligned array aligned."""
-    return -(-n // 16) * 16
+    return -(-n // multiple) * multiple
 
 
 def _describe(values: tuple[Any, ...], words: list[int | float]) -> Any:

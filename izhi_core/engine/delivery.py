@@ -44,10 +44,7 @@ def deliver_dense(
         starts[k] = (sources[k] - first_source) * len(arriving)
     for k in range(0, count, _ROWS_AT_ONCE):
         rows = starts[k : min(k + _ROWS_AT_ONCE, count)]
-        for start in rows:
-            for column in range(0, len(arriving), 32):
-                prefetch(levels, start + column)
-        for column in range(0, len(arriving), 16):
+        for column in range(0, len(arriving), BLOCK):
             add_rows(arriving, column, levels, rows, len(rows) * lowest, quantum)
 
 

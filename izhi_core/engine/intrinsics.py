@@ -10,7 +10,7 @@ from izhi_core.engine.compiler import TUPLES, natively_compiled
 from izhi_core.models import maths
 
 intrinsic: Any = extending.intrinsic  # callers leave out the first argument, which mypy cannot see
-BLOCK = 32
+BLOCK = 32  # synapses that delivery handles at once
 _WORD, _HALF_WORD = ir.IntType(64), ir.IntType(32)
 
 
@@ -150,12 +150,12 @@ def flag_bits(typing: Any, flags: Any, index: Any) -> Any:
 def add_rows(
     typing: Any, out: Any, column: Any, levels: Any, starts: Any, offset: Any, scale: Any
 ) -> Any:
-    """out[c] += offset + scale · Σₖ levels[starts[k] + c], for the 16 columns from `column`.
+    """out[c] += offset + scale · Σₖ levels[starts[k] + c], for BLOCK columns from `column`.
 
-    The sums stay in a register, which a loop over columns inside a loop over rows cannot do.
+    The sums stay in registers, which a loop over columns inside a loop over rows cannot do.
     """
     narrow, wide, real = (
-        ir.VectorType(t, 16) for t in (ir.IntType(16), _HALF_WORD, ir.DoubleType())
+        ir.VectorType(t, BLOCK) for t in (ir.IntType(16), _HALF_WORD, ir.DoubleType())
     )
 
     def generate(context: Any, builder: Any, signature: Any, given: Any) -> None:

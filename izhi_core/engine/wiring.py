@@ -106,7 +106,7 @@ def fill_dense(
 
 def dense_matrix(link: Link, levels: Levels, shared: Shared) -> np.ndarray:
     """The levels, with a row for each source. The columns past the last target are padding."""
-    shape, stream = (len(link.sources), padded(len(link.targets))), link.stream("weight")
+    shape, stream = (len(link.sources), padded(len(link.targets), BLOCK)), link.stream("weight")
 
     def make() -> np.ndarray:
         matrix = aligned_zeros(shape, np.uint16, clear=False)
