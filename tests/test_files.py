@@ -50,13 +50,49 @@ def test_a_case_table_gives_the_same_runs_however_it_was_saved(project, form):
     assert cases_of(project, "t.csv") == cases_of(project, SAME_CASES)
 
 
-def test_cases_from_a_workbook(project):
+HEADER = ["Name", "weight_inh", "excitatory_ratio", "reset_style"]
+SHEET = [HEADER, ["café", 0.5, 0.7], ["007", None, 0.85, "hold_peak"]]
+OTHER_SHEET = [HEADER, ["old", 2, 0.5]]
+
+
+def workbook(project, *sheets, shown=0, hidden=None):
     book = openpyxl.Workbook()
-    rows = [["Title"], [], ["Name", "weight_inh", "excitatory_ratio", "reset_style"]]
-    for row in (*rows, ["café", 0.5, 0.7], ["007", None, 0.85, "hold_peak"]):
-        book.active.append(row)
+    book.remove(book.active)
+    for number, rows in enumerate(sheets):
+        sheet = book.create_sheet(f"s{number}")
+        sheet.sheet_state = "hidden" if number == hidden else "visible"
+        for row in rows:
+            sheet.append(row)
+    book.active = shown
     book.save(project.folder / "t.xlsx")
-    assert cases_of(project, "t.xlsx") == cases_of(project, SAME_CASES)
+    return "t.xlsx"
+
+
+@pytest.mark.parametrize(
+    ("sheets", "view"),
+    [
+        ([[["Title"], [], *SHEET]], {}),
+        ([[["Exported in May"], ["by a script"]], [], SHEET], {}),
+        ([SHEET, OTHER_SHEET], {}),
+        ([OTHER_SHEET, SHEET], {"hidden": 0, "shown": 1}),
+        ([[*SHEET, ["Total", 0.5, 1.55]]], {}),
+        ([[HEADER, ["café", "0,5", "0,7"], SHEET[2]]], {}),
+    ],
+)
+def test_cases_from_a_workbook(project, sheets, view):
+    assert cases_of(project, workbook(project, *sheets, **view)) == cases_of(project, SAME_CASES)
+
+
+def test_a_workbook_is_refused_where_it_could_be_misread(project):
+    with pytest.raises(IzhiError, match="on sheet 's0', but the workbook was saved showing 's1'"):
+        cases_of(project, workbook(project, OTHER_SHEET, SHEET, shown=1))
+    with pytest.raises(IzhiError, match=r"t\.xlsx:4: the formula in B4 has no result"):
+        cases_of(project, workbook(project, [*SHEET, ["double", "=2*B2", 0.7]]))
+
+
+def test_a_case_may_be_called_total(project):
+    (project.folder / "t.csv").write_text("case,weight_inh\npartial,0.5\nslight,0.9\ntotal,0")
+    assert "total" in cases_of(project, "t.csv")[0]
 
 
 @pytest.mark.parametrize("form", saved_forms(CURRENT))

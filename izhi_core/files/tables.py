@@ -3,14 +3,13 @@
 import csv
 import io
 import re
-import warnings
-import zipfile
 from collections import Counter
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from izhi_core.errors import IzhiError
 from izhi_core.files.text import parse_scalar, read_text
+from izhi_core.files.workbook import read_workbook
 
 MAX_TABLE_MB = 200
 _DECIMAL_COMMA = re.compile(r"[-+−]?[0-9]*,[0-9]+([eE][-+]?[0-9]+)?")
@@ -28,7 +27,7 @@ def read_rows(path: Path) -> list[Row]:
     """The table's rows, all of one width, without titles, comments, blank rows or blank columns."""
     delimiter = ""
     if path.suffix.lower() in (".xlsx", ".xlsm"):
-        lines = _read_workbook(path)
+        lines = read_workbook(path)
     else:
         lines, delimiter = _read_delimited(path)
     lines = [(line, [cell.strip() for cell in cells]) for line, cells in lines]
@@ -41,7 +40,7 @@ def read_rows(path: Path) -> list[Row]:
         lines = lines[top:]
     columns = sorted({i for _, cells in lines for i, cell in enumerate(cells) if cell})
     lines = [(n, [cells[i] if i < len(cells) else "" for i in columns]) for n, cells in lines]
-    commas = bool(delimiter) and _has_decimal_commas(path, lines, delimiter)
+    commas = _has_decimal_commas(path, lines, delimiter)
     return [Row(n, cells, [_value(cell, commas) for cell in cells]) for n, cells in lines]
 
 
@@ -92,18 +91,3 @@ def _find_delimiter(text: str) -> str:
     lines = [re.sub(r'"[^"]*"', "", line) for line in lines]
     counts = Counter(mark for line in lines for mark in "\t;|," if mark in line.strip(" "))
     return next((mark for mark in "\t;|" if 2 * counts[mark] >= max(len(lines), 1)), ",")
-
-
-def _read_workbook(path: Path) -> list[tuple[int, list[str]]]:
-    import openpyxl
-
-    try:
-        with warnings.catch_warnings(action="ignore"), path.open("rb") as file:
-            sheet = openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets[0]
-            rows = list(sheet.iter_rows(values_only=True))
-    except (zipfile.BadZipFile, KeyError, OSError):
-        raise IzhiError(f"{path}: not an xlsx workbook. Save it again as xlsx or CSV.") from None
-    return [
-        (line, ["" if cell is None else str(cell) for cell in row])
-        for line, row in enumerate(rows, start=1)
-    ]

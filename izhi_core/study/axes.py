@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from izhi_core.errors import IzhiError, SettingError, unknown
-from izhi_core.files.tables import read_rows
+from izhi_core.files.tables import Row, read_rows
 from izhi_core.files.text import parse_scalar
 from izhi_core.schema import under
 from izhi_core.study.paths import tidy_key, tidy_value
@@ -128,6 +128,8 @@ def _read_cases(path: Path) -> tuple[dict[str, Any], dict[str, str]]:
     if not rows:
         raise IzhiError(f"{path}:{header.line}: there is only a header. Add a row for each case.")
     label = next((columns.index(each) for each in ("case", "name") if each in columns), None)
+    if label is not None and _ends_in_totals(rows, label):
+        rows.pop()
     cases: dict[str, Any] = {}
     lines = {}
     for number, row in enumerate(rows, start=1):
@@ -141,6 +143,19 @@ def _read_cases(path: Path) -> tuple[dict[str, Any], dict[str, str]]:
         }
         lines[name] = f"{path}:{row.line}"
     return cases, lines
+
+
+def _ends_in_totals(rows: list[Row], label: int) -> bool:
+    """Whether the last row is both called a total and is one."""
+    *above, last = rows
+    totals = {i: x for i, x in enumerate(last.values) if type(x) in (int, float)}
+
+    def column_sum(i: int) -> float:
+        return sum(row.values[i] for row in above if type(row.values[i]) in (int, float))
+
+    is_named = last.texts[label].lower().rstrip(":") in ("total", "totals", "sum")
+    is_sum = all(math.isclose(x, column_sum(i), rel_tol=1e-3) for i, x in totals.items())
+    return is_named and bool(totals) and is_sum
 
 
 def sample_axis(sample: Sample, seed: int) -> Axis:
