@@ -51,6 +51,17 @@ def in_a_batch(seed: int) -> Result:
     return {"build_s": 0.0, "loop_s": seconds, "rate_hz": float(run.series[0, -1, 200:].mean())}
 
 
+def one_condition(seed: int) -> Result:
+    """As `in_a_batch`, for replicates of one condition, which have nothing to share."""
+    network, rates = resolve("izhikevich2003", {}), []
+    started = time.perf_counter()
+    for replicate in range(CONDITIONS):
+        (run,) = run_together([Order(network, "", seed, replicate, 1)], lambda *spikes: None)
+        rates.append(float(run.series[0, -1, 200:].mean()))
+    seconds = (time.perf_counter() - started) / CONDITIONS
+    return {"build_s": 0.0, "loop_s": seconds, "rate_hz": sum(rates) / CONDITIONS}
+
+
 def side_by_side(contender: Contender) -> Contender:
     """What the machine's second core is worth when nothing waits for anything."""
 
@@ -70,7 +81,13 @@ def compare(title: str, contenders: dict[str, Contender], yardstick: str, repeat
         for name, each in results.items():
             times = [1000 * each["build_s"] or "", 1000 * each["loop_s"]]
             ratio = results[yardstick]["loop_s"] / each["loop_s"]
-            yield [name, each.get("compile_s") or "", *times, f"{ratio:.1f}×", each["rate_hz"]]
+            yield [
+                name,
+                each.get("compile_s") or "",
+                *times,
+                f"{ratio:.{1 + (ratio < 2)}f}×",
+                each["rate_hz"],
+            ]
 
     header = [title, "compile (s)", "build (ms)", "loop (ms)", f"speed against {yardstick}"]
     table([*header, "rate (Hz)"], list(rows()))
@@ -91,6 +108,7 @@ def main() -> None:
             "izhi": izhi(times=10),
             "izhi, float32": izhi(times=10, precision="float32"),
             "izhi in a batch, with building": in_a_batch,
+            "the same, of one condition": one_condition,
         }
         compare("Default network, one core", contenders, "Brian2", 40)
     with on_cores(1), peer("brian2", 10_000, 100) as brian2:
@@ -103,4 +121,4 @@ def main() -> None:
         large = {"n_neurons": 100_000, "in_degree": 100}
         contenders = {"one thread": izhi(**large), "two threads": izhi(threads=2, **large)}
         contenders["two separate runs at once, per run"] = side_by_side(izhi(**large))
-        compare("100,000 neurons, 10,000,000 synapses", contenders, "one thread", 30)
+        compare("100,000 neurons, 10,000,000 synapses", contenders, "one thread", 100)

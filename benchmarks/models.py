@@ -8,28 +8,28 @@ from benchmarks.harness import on_cores, table
 from izhi_core.engine.simulation import Simulation
 from izhi_core.models.presets import resolve
 
-# The current, and the operations a ms that Izhikevich (2004) counts.
-MODELS = {
-    "izhikevich": (10, 13),
-    "perfect_if": (0.15, ""),
-    "leaky_if": (0.6, 5),
-    "adaptive_if": (1.2, 10),
-    "quadratic_if": (3, 7),
-    "if_or_burst": (2, 13),
-    "resonate_and_fire": (10, 10),
-    "fitzhugh_nagumo": (0.6, 72),
-    "morris_lecar_1": (60, 600),
-    "morris_lecar_2": (110, 600),
-    "hodgkin_huxley": (10, 1200),
-    "hodgkin_huxley_reduced": (10, ""),
+CURRENTS = {
+    "izhikevich": 10,
+    "perfect_if": 0.15,
+    "leaky_if": 0.6,
+    "adaptive_if": 1.2,
+    "quadratic_if": 3,
+    "if_or_burst": 2,
+    "resonate_and_fire": 10,
+    "fitzhugh_nagumo": 0.6,
+    "morris_lecar_1": 60,
+    "morris_lecar_2": 110,
+    "hodgkin_huxley": 10,
+    "hodgkin_huxley_reduced": 10,
 }
+OPERATIONS_PER_MS = {"izhikevich": 13, "hodgkin_huxley": 1200}  # as Izhikevich (2004) counts them
 STEPS_MS = (0.001, 0.002, 0.005, 0.01, 0.02, 0.025, 0.05, 0.1, 0.2, 0.25, 0.5, 1)
 NEURONS = 1000
 
 
 def run(model: str, size: int, duration_ms: int, **timing: object) -> tuple[float, float]:
     """The rate in Hz of identical uncoupled neurons, and the seconds that the loop took."""
-    cells = {"size": size, "model": model, "current": MODELS[model][0]}
+    cells = {"size": size, "model": model, "current": CURRENTS[model]}
     settings = {"populations": {"all": cells}, "duration_ms": duration_ms, "transient_ms": 0}
     simulation = Simulation(resolve("network", settings | timing), 0, 0)
     started = time.perf_counter()
@@ -48,12 +48,8 @@ def cheapest(model: str) -> tuple[float, str, float]:
     for integrator in ("euler", "rk2", "rk4"):
         good = None
         for dt in STEPS_MS:  # up to the first that fails, as a longer one may be right by luck
-            if (
-                not abs(
-                    run(model, 1, 3000, integrator=integrator, dt_ms=dt, **style)[0] / exact - 1
-                )
-                < 0.01
-            ):
+            rate = run(model, 1, 3000, integrator=integrator, dt_ms=dt, **style)[0]
+            if not abs(rate / exact - 1) < 0.01:
                 break
             good = dt
         if good:
@@ -65,9 +61,10 @@ def cheapest(model: str) -> tuple[float, str, float]:
 
 def main() -> None:
     with on_cores(1):
-        found = {model: cheapest(model) for model in MODELS}
+        found = {model: cheapest(model) for model in CURRENTS}
+    base = found["izhikevich"][0]
     rows = [
-        [f"`{model}`", integrator, dt, cost, cost / found["izhikevich"][0], MODELS[model][1]]
+        [f"`{model}`", integrator, dt, cost, cost / base, OPERATIONS_PER_MS.get(model, "")]
         for model, (cost, integrator, dt) in found.items()
     ]
     header = ["Model", "integrator", "step (ms)", "µs per neuron and second", "against Izhikevich"]

@@ -38,6 +38,8 @@ def test_dense_and_sparse_storage_give_the_same_spikes(sparse, timing):
             "record_neurons": [3, 190],
         },
         SMALL | {"preset": "brunel2000", "in_degree": 50},
+        # One thread needs 32 bits for a target's number, where several need 16.
+        {"n_neurons": 85_000, "in_degree": 20, "duration_ms": 80, "transient_ms": 0},
     ],
 )
 def test_threads_change_nothing(parameters):

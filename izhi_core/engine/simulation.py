@@ -49,8 +49,8 @@ class Simulation:
         self.n_steps = network.duration_ms * network.steps_per_ms
         size = network.n_neurons
         self.threads = threads = max(1, min(threads, size))
-        # A power of two, so that kernels find their place in a segment with a mask.
         updates = _SEGMENT_UPDATES * min(threads, 2)  # threads lie idle between segments
+        # A power of two, so that kernels find their place in a segment with a mask.
         most = min(max(updates // size, 1), _SEGMENT_STEPS, 2 * self.n_steps - 1)
         self._segment = 1 << (most.bit_length() - 1)
         self._length = np.zeros(1, np.int64)

@@ -41,8 +41,8 @@ def _table_sheet(path: Path, sheets: dict[str, list[Any]], shown: str) -> str:
     tables = [title for title, rows in sheets.items() if _is_table(rows)]
     if len(tables) > 1 and shown != tables[0]:
         raise IzhiError(
-            f"{path}: the first table is on sheet '{tables[0]}', but the workbook was saved showing "
-            f"'{shown}'. Move the sheet that you mean to the front, and save with it showing."
+            f"{path}: the first table is on sheet '{tables[0]}', but the workbook was saved "
+            f"showing '{shown}'. Move the sheet you mean to the front, and save with it showing."
         )
     return tables[0] if tables else shown
 
