@@ -8,7 +8,6 @@ from typing import Any
 
 from benchmarks.harness import Contender, Result, check_rates, interleave, on_cores, peer, table
 from benchmarks.peers import numpy_loop
-from izhi_core.engine.recording import SpikeCounter
 from izhi_core.engine.sharing import Shared
 from izhi_core.engine.simulation import Simulation
 from izhi_core.models.presets import resolve
@@ -30,11 +29,10 @@ def izhi(
             started = time.perf_counter()
             simulation = Simulation(network, seed, replicate, threads)
             built = time.perf_counter()
-            counter = SpikeCounter(network)
-            for piece in simulation.spikes():
-                counter.add(piece)
+            for _ in simulation.spikes():
+                pass
             simulation.voltages()
-            rates = counter.rates_hz()
+            rates = simulation.rates_hz()
             build_s, loop_s = build_s + built - started, loop_s + time.perf_counter() - built
             rate_hz += rates[-1, 200:].mean()
         return {"build_s": build_s / times, "loop_s": loop_s / times, "rate_hz": rate_hz / times}

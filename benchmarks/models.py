@@ -33,9 +33,9 @@ def run(model: str, size: int, duration_ms: int, **timing: object) -> tuple[floa
     settings = {"populations": {"all": cells}, "duration_ms": duration_ms, "transient_ms": 0}
     simulation = Simulation(resolve("network", settings | timing), 0, 0)
     started = time.perf_counter()
-    pieces = list(simulation.spikes())
+    pieces = [piece.time_ms[piece.neuron == 0] for piece in simulation.spikes()]
     seconds = time.perf_counter() - started
-    times = np.concatenate([piece.time_ms[piece.neuron == 0] for piece in pieces])
+    times = np.concatenate(pieces)
     times = times[times > duration_ms / 3]
     is_steady = len(times) > 2 and not simulation.diverged
     return 1000 / np.diff(times).mean() if is_steady else np.nan, seconds

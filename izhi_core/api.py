@@ -35,7 +35,7 @@ def simulate(
     check_fits(estimate(network), machine_memory_mb())
     pieces: list[tuple[np.ndarray, np.ndarray]] = []
     order = Order(network, network_digest(network), keys.seed, keys.replicate, keys.threads)
-    (run,) = run_together([order], lambda *piece: pieces.append(piece))
+    (run,) = run_together([order], lambda times, cells: pieces.append((times.copy(), cells.copy())))
     if run.record.status == "diverged":
         message = "the run diverged, so its measures are NaN. Try a smaller dt_ms."
         warnings.warn(message, RuntimeWarning, stacklevel=2)

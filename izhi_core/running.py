@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from izhi_core.engine.recording import SpikeCounter
 from izhi_core.engine.sharing import Shared
 from izhi_core.engine.simulation import Simulation
 from izhi_core.errors import IzhiError
@@ -41,29 +40,29 @@ def run_together(
     take_spikes: Callable[[np.ndarray, np.ndarray], None],
     shared: Shared | None = None,
 ) -> list[StoredRun]:
-    """Simulate in turn, handing over the spikes as they come.
+    """Simulate in turn, handing over the spikes as they come, for `take_spikes` to copy.
 
     All are built first and finished last: a run empties the processor's caches, and Python code
     that comes right after one takes twice as long.
     """
     built = [Simulation(x.network, x.seed, x.replicate, x.threads, shared) for x in orders]
-    counters = [SpikeCounter(each.network) for each in orders]
-    for simulation, counter in zip(built, counters, strict=True):
+    counts = [0] * len(built)
+    for k, simulation in enumerate(built):
         for piece in simulation.spikes():
             take_spikes(*piece)
-            counter.add(piece)
-    return [_stored(*each) for each in zip(orders, built, counters, strict=True)]
+            counts[k] += len(piece.neuron)
+    return [_stored(*each) for each in zip(orders, built, counts, strict=True)]
 
 
-def _stored(order: Order, simulation: Simulation, counter: SpikeCounter) -> StoredRun:
+def _stored(order: Order, simulation: Simulation, spike_count: int) -> StoredRun:
     shape, voltages = _shape_of(order.network), simulation.voltages()
     series = np.empty(shape.series, np.float32)
-    series[0], series[1] = counter.rates_hz(), voltages.mean
+    series[0], series[1] = simulation.rates_hz(), voltages.mean
     series[0][np.isnan(voltages.mean)] = np.nan
     traces = np.array([voltages.traces[name] for name in shape.trace_units])
     status = "diverged" if simulation.diverged else "ok"
     identity = run_id(order.digest, order.seed, order.replicate)
-    record = Record(identity, status, counter.total, voltages.variance.tolist(), shape)
+    record = Record(identity, status, spike_count, voltages.variance.tolist(), shape)
     return StoredRun(record, series, traces)
 
 

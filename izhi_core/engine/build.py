@@ -160,6 +160,7 @@ class Group:
         before = tuple(self._zeros() for _ in cells.state) if interpolated else None
         jumps = next((each.level for each in self._channels.values() if each.is_jump), None)
         due = np.zeros(size + 1, np.int64), np.empty(size + 1)
+        self.spikes_per_ms = np.zeros(network.duration_ms, np.int64)
         method = INTEGRATORS[str(network.integrator)], model.derivative
         inside = method if interpolated else (None, None)
 
@@ -168,7 +169,7 @@ class Group:
             Stage(
                 neurons.detect,
                 *(*inside, packed, resume, before, hold_peak, *due),
-                *(log, self.members.start, network.steps_per_ms),
+                *(log, self.spikes_per_ms, self.members.start, network.steps_per_ms),
             ),
         ]
         self._add_recording()

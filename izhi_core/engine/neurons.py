@@ -112,6 +112,7 @@ def detect(
     due: np.ndarray,
     due_at: np.ndarray,
     log: SpikeLog,
+    spikes_per_ms: np.ndarray,
     first_neuron: int,
     steps_per_ms: int,
 ) -> None:
@@ -133,6 +134,7 @@ def detect(
                 log_failure(step, log)
             elif share > 0:
                 log_spike(log, first_neuron + i, time_ms)
+                spikes_per_ms[step // steps_per_ms] += 1
             if resume is not None:
                 is_due = share > 0 and not hold_peak
                 if hold_peak and share > 0:  # hold it now, and reset it when that step ends

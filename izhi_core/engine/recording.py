@@ -4,11 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from izhi_core.engine.compiler import call
 from izhi_core.engine.intrinsics import at, float64_bits
 from izhi_core.engine.neurons import Cells, input_current
-from izhi_core.engine.spikes import Spikes
-from izhi_core.models.network import Network
 
 # Adding this leaves v in the low bits as a whole number of `VOLTAGE_QUANTUM`. Sums of whole
 # numbers do not depend on their order, so they can be vectorised and split among threads.
@@ -50,34 +47,3 @@ def sample_traces(
             for variable, value in enumerate(at(cells.state, i)):
                 traces[row, variable, step + 1] = value
             traces[row, 0, step + 1] = min(cells.state[0][i], at(peak, i))
-
-
-def count_spikes(
-    _: int, counts: np.ndarray, stops: np.ndarray, time_ms: np.ndarray, neuron: np.ndarray
-) -> None:
-    for k in range(len(neuron)):
-        row = 0
-        for p in range(len(stops) - 1):
-            row += neuron[k] >= stops[p]
-        counts[np.uint64(row), np.uint64(np.int64(np.ceil(time_ms[k])) - 1)] += 1
-
-
-class SpikeCounter:
-    """Each population's spikes in 1 ms bins, which include their end."""
-
-    def __init__(self, network: Network) -> None:
-        self._ranges = network.neurons.values()
-        self._stops = np.array([each.stop for each in self._ranges])
-        self._counts = np.zeros((len(self._stops), network.duration_ms), np.int64)
-        self.total = 0
-
-    def add(self, spikes: Spikes) -> None:
-        call(count_spikes, 0, self._counts, self._stops, *spikes)
-        self.total += len(spikes.neuron)
-
-    def rates_hz(self) -> np.ndarray:
-        """The last row is the whole network's."""
-        rates = self._counts.astype(float)
-        rates[-1] = self._counts.sum(axis=0)
-        rates *= [[1000 / max(len(each), 1)] for each in self._ranges]
-        return rates

@@ -35,7 +35,7 @@ def run_stages(first_step: int, stages: np.ndarray, length: np.ndarray) -> None:
 
 
 class Simulation:
-    """Build a network. Iterate over `spikes()` to run it, then read `voltages()`."""
+    """Build a network. Iterate over `spikes()` to run it, then read the rates and voltages."""
 
     def __init__(
         self,
@@ -72,7 +72,10 @@ class Simulation:
         return self._failed_step != NEVER
 
     def spikes(self) -> Iterator[Spikes]:
-        """Run, yielding the spikes in time order, a piece at a time. Stop early on divergence."""
+        """Run, yielding the spikes in time order. Stop early on divergence.
+
+        Each piece is overwritten by the next, so copy what is to be kept.
+        """
         for first in range(0, self.n_steps, self._segment):
             steps = range(first, min(first + self._segment, self.n_steps))
             self._length[0] = len(steps)
@@ -89,6 +92,15 @@ class Simulation:
         if not all(np.isfinite(each).all() for group in self.groups for each in group.cells.state):
             self._failed_step = self.n_steps - 1
 
+    def rates_hz(self) -> np.ndarray:
+        """For each row of `Network.neurons`, in 1 ms bins that include their end."""
+        rates = np.zeros((len(self.network.neurons), self.network.duration_ms))
+        for row, (name, members) in enumerate(self.network.neurons.items()):
+            if members:
+                counts = sum(each.spikes_per_ms for each in self._groups_of(name))
+                rates[row] = counts * (1000 / len(members))
+        return rates
+
     def voltages(self) -> Voltages:
         network = self.network
         mean = np.full((len(network.neurons), network.duration_ms), np.nan, np.float32)
@@ -100,7 +112,7 @@ class Simulation:
             variances = second - first * first
         for row, (name, members) in enumerate(network.neurons.items()):
             if members:
-                sums = [each.voltage_sums for each in self.groups if name in (each.name, EVERYONE)]
+                sums = [each.voltage_sums for each in self._groups_of(name)]
                 mean[row] = sum(sums[1:], sums[0]) * (VOLTAGE_QUANTUM / len(members))
                 if not self.diverged:
                     # cumsum adds in one fixed order, where sum follows the vector width.
@@ -108,6 +120,9 @@ class Simulation:
                     variance[row] = total / len(members)
         mean[:, self._failed_step // network.steps_per_ms :] = np.nan
         return Voltages(mean, variance, self._traces())
+
+    def _groups_of(self, population: str) -> list[Group]:
+        return [group for group in self.groups if population in (group.name, EVERYONE)]
 
     def _traces(self) -> dict[str, np.ndarray]:
         chosen = self.network.record_neurons

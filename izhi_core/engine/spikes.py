@@ -48,9 +48,9 @@ class SpikeLogs:
         return int(min(log.marks[_FAILED] for log in self.own))
 
     def drain(self) -> Spikes:
-        """Empty the log."""
+        """Empty the log. The result is a view of it."""
         neurons, times_ms, marks = self.common[0]
-        spikes = Spikes(times_ms[: marks[FILLED]].copy(), neurons[: marks[FILLED]].copy())
+        spikes = Spikes(times_ms[: marks[FILLED]], neurons[: marks[FILLED]])
         for log in self.common:
             log.marks[:_FAILED] = 0
         return spikes
