@@ -90,8 +90,16 @@ def test_a_workbook_is_refused_where_it_could_be_misread(project):
         cases_of(project, workbook(project, [*SHEET, ["double", "=2*B2", 0.7]]))
 
 
-def test_a_case_may_be_called_total(project):
-    (project.folder / "t.csv").write_text("case,weight_inh\npartial,0.5\nslight,0.9\ntotal,0")
+@pytest.mark.parametrize(
+    "table",
+    [
+        "case,weight_inh\npartial,0.5\nslight,0.9\ntotal,0",
+        "case,weight_inh,strength_ie\npartial,,0\ntotal,0,",
+        "case,weight_inh,weight_exc\ninhibition,0,\nexcitation,,0.2\ntotal,0,0.2",
+    ],
+)
+def test_a_case_may_be_called_total(project, table):
+    (project.folder / "t.csv").write_text(table)
     assert "total" in cases_of(project, "t.csv")[0]
 
 

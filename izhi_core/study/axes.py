@@ -146,16 +146,21 @@ def _read_cases(path: Path) -> tuple[dict[str, Any], dict[str, str]]:
 
 
 def _ends_in_totals(rows: list[Row], label: int) -> bool:
-    """Whether the last row is both called a total and is one."""
+    """Whether the last row is both called a total and is one.
+
+    Some column must add two numbers up, or the row may be a case that combines the others.
+    """
     *above, last = rows
-    totals = {i: x for i, x in enumerate(last.values) if type(x) in (int, float)}
-
-    def column_sum(i: int) -> float:
-        return sum(row.values[i] for row in above if type(row.values[i]) in (int, float))
-
-    is_named = last.texts[label].lower().rstrip(":") in ("total", "totals", "sum")
-    is_sum = all(math.isclose(x, column_sum(i), rel_tol=1e-3) for i, x in totals.items())
-    return is_named and bool(totals) and is_sum
+    columns = [
+        (total, [x for row in above if type(x := row.values[i]) in (int, float) and x])
+        for i, total in enumerate(last.values)
+        if type(total) in (int, float)
+    ]
+    return (
+        last.texts[label].lower().rstrip(":") in ("total", "totals", "sum")
+        and all(math.isclose(total, sum(terms), rel_tol=1e-3) for total, terms in columns)
+        and any(len(terms) > 1 for _, terms in columns)
+    )
 
 
 def sample_axis(sample: Sample, seed: int) -> Axis:
