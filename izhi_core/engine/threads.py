@@ -79,8 +79,7 @@ def exchange(step: int, own: SpikeLog, common: SpikeLog, signals: np.ndarray, th
     _meet(signals, thread)
     first = common.marks[FILLED]
     for other in range(len(signals)):
-        if other == thread:
-            first = common.marks[FILLED]
+        first += signals[other, _SPIKE_COUNT] * (other < thread)
         common.marks[FILLED] += signals[other, _SPIKE_COUNT]
     for k in range(count):
         common.neurons[first + k], common.times_ms[first + k] = own.neurons[k], own.times_ms[k]

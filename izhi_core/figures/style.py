@@ -52,14 +52,12 @@ def population_colours(names: Sequence[str]) -> dict[str, str]:
     return {name: _FIXED.get(name) or PALETTE[others.index(name) % len(PALETTE)] for name in names}
 
 
-def panels(
-    count: int, *, columns: int, size: tuple[float, float], **shared: Any
-) -> tuple[Figure, list[Any]]:
+def panels(count: int, *, columns: int, size: tuple[float, float]) -> tuple[Figure, list[Any]]:
     """A figure with `count` axes of `size` inches each."""
     rows = math.ceil(count / columns)
     columns = math.ceil(count / rows)
     figure = Figure((max(size[0] * columns + 0.5, 4.8), size[1] * rows + 0.5), layout="constrained")
-    axes = figure.subplots(rows, columns, squeeze=False, **shared).ravel().tolist()
+    axes = figure.subplots(rows, columns, squeeze=False).ravel().tolist()
     for spare in axes[count:]:
         spare.remove()
     return figure, axes[:count]

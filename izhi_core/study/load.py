@@ -1,5 +1,6 @@
 """Reading a study file, and checking every one of its conditions before anything runs."""
 
+import math
 import re
 from contextlib import suppress
 from dataclasses import dataclass
@@ -156,9 +157,7 @@ class _Loader:
         return self._defaults.get(path) if value is None else value
 
     def _check_size(self, axes: list[Axis] | None = None) -> None:
-        count = 1
-        for axis in axes or self.design.axes:
-            count *= len(axis.labels)
+        count = math.prod(len(axis.labels) for axis in axes or self.design.axes)
         if count > MAX_CONDITIONS:
             raise SettingError(
                 () if axes else "grid", too_many(count, "conditions", MAX_CONDITIONS)
