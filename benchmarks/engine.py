@@ -13,8 +13,7 @@ from izhi_core.engine.simulation import Simulation
 from izhi_core.models.presets import resolve
 from izhi_core.running import Order, run_together
 
-CONDITIONS = 15  # that a batch runs for one replicate before it draws new weights and noise
-SHARED = Shared()
+BATCH_RUNS = 15  # about as many conditions as share one replicate's weights and noise
 
 
 def izhi(
@@ -40,24 +39,21 @@ def izhi(
     return run
 
 
-def in_a_batch(seed: int) -> Result:
-    """Whole runs, building included, as a batch takes them."""
-    orders = [Order(resolve("izhikevich2003", {}), "", seed, 0, 1)] * CONDITIONS
-    started = time.perf_counter()
-    run, *_ = run_together(orders, lambda *spikes: None, SHARED)
-    seconds = (time.perf_counter() - started) / CONDITIONS
-    return {"build_s": 0.0, "loop_s": seconds, "rate_hz": float(run.series[0, -1, 200:].mean())}
+def in_a_batch(conditions: int) -> Contender:
+    """Whole runs, building included, as a batch takes them: the conditions of each replicate."""
+    network = resolve("izhikevich2003", {})
+    shared = Shared() if conditions > 1 else None
 
+    def run(seed: int) -> Result:
+        started, runs = time.perf_counter(), []
+        for replicate in range(BATCH_RUNS // conditions):
+            orders = [Order(network, "", seed, replicate, 1)] * conditions
+            runs += run_together(orders, lambda *spikes: None, shared)
+        seconds = (time.perf_counter() - started) / len(runs)
+        rate_hz = sum(float(each.series[0, -1, 200:].mean()) for each in runs) / len(runs)
+        return {"build_s": 0.0, "loop_s": seconds, "rate_hz": rate_hz}
 
-def one_condition(seed: int) -> Result:
-    """As `in_a_batch`, for replicates of one condition, which have nothing to share."""
-    network, rates = resolve("izhikevich2003", {}), []
-    started = time.perf_counter()
-    for replicate in range(CONDITIONS):
-        (run,) = run_together([Order(network, "", seed, replicate, 1)], lambda *spikes: None)
-        rates.append(float(run.series[0, -1, 200:].mean()))
-    seconds = (time.perf_counter() - started) / CONDITIONS
-    return {"build_s": 0.0, "loop_s": seconds, "rate_hz": sum(rates) / CONDITIONS}
+    return run
 
 
 def side_by_side(contender: Contender) -> Contender:
@@ -105,8 +101,8 @@ def main() -> None:
             "NumPy": numpy_loop.run,
             "izhi": izhi(times=10),
             "izhi, float32": izhi(times=10, precision="float32"),
-            "izhi in a batch, with building": in_a_batch,
-            "the same, of one condition": one_condition,
+            "izhi in a batch, with building": in_a_batch(BATCH_RUNS),
+            "the same, of one condition": in_a_batch(1),
         }
         compare("Default network, one core", contenders, "Brian2", 40)
     with on_cores(1), peer("brian2", 10_000, 100) as brian2:

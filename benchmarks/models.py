@@ -32,9 +32,11 @@ def run(model: str, size: int, duration_ms: int, **timing: object) -> tuple[floa
     cells = {"size": size, "model": model, "current": CURRENTS[model]}
     settings = {"populations": {"all": cells}, "duration_ms": duration_ms, "transient_ms": 0}
     simulation = Simulation(resolve("network", settings | timing), 0, 0)
-    started = time.perf_counter()
-    pieces = [piece.time_ms[piece.neuron == 0] for piece in simulation.spikes()]
-    seconds = time.perf_counter() - started
+    pieces, seconds, started = [], 0.0, time.perf_counter()
+    for piece in simulation.spikes():
+        seconds += time.perf_counter() - started
+        pieces.append(piece.time_ms[piece.neuron == 0])
+        started = time.perf_counter()
     times = np.concatenate(pieces)
     times = times[times > duration_ms / 3]
     is_steady = len(times) > 2 and not simulation.diverged
