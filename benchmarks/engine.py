@@ -11,7 +11,7 @@ from benchmarks.peers import numpy_loop
 from izhi_core.engine.sharing import Shared
 from izhi_core.engine.simulation import Simulation
 from izhi_core.models.presets import resolve
-from izhi_core.running import Order, run_together
+from izhi_core.pipeline.running import Order, run_together
 
 BATCH_RUNS = 15  # about as many conditions as share one replicate's weights and noise
 

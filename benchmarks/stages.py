@@ -18,9 +18,9 @@ from numba.extending import intrinsic
 
 from benchmarks.engine import izhi
 from benchmarks.harness import on_cores, table
-from izhi_core.engine.compiler import Stage, aligned_zeros, call
-from izhi_core.engine.intrinsics import call_stage
 from izhi_core.engine.simulation import Simulation
+from izhi_core.jit.compiler import Stage, aligned_zeros, call
+from izhi_core.jit.intrinsics import call_stage
 from izhi_core.models.presets import resolve
 
 # Per neuron and step, in 64-bit lanes; two float32 operations count as one.

@@ -7,10 +7,10 @@ from importlib import import_module
 
 from wrapt.importer import register_post_import_hook
 
-from izhi_core.analysis.catalog import PopulationSpikes, measure
 from izhi_core.api import analyse, effects, open_partial, simulate
 from izhi_core.errors import IzhiError
-from izhi_core.project_files import snakefile
+from izhi_core.measures.definition import PopulationSpikes, measure
+from izhi_core.pipeline.project import snakefile
 from izhi_core.version import __version__
 
 __all__ = [
@@ -26,4 +26,4 @@ __all__ = [
 ]
 
 # Every job imports this package and most need neither xarray nor numba, so both wait until used.
-register_post_import_hook(lambda _: import_module("izhi_core.store.accessor"), "xarray")
+register_post_import_hook(lambda _: import_module("izhi_core.accessor"), "xarray")

@@ -23,7 +23,7 @@ def simulate(
     import numpy as np
 
     from izhi_core.models.presets import resolve
-    from izhi_core.running import Order, RunKeys, run_together
+    from izhi_core.pipeline.running import Order, RunKeys, run_together
     from izhi_core.store.assemble import store_attrs
     from izhi_core.store.datasets import single_run
     from izhi_core.study.cost import check_fits, estimate, machine_memory_mb
@@ -47,10 +47,22 @@ def simulate(
 
 def analyse(spikes: "xr.Dataset", **settings: Any) -> "xr.Dataset":
     """The measures of these runs, as in `metrics.zarr`. `settings` are the keys of `analysis:`."""
-    from izhi_core.analysis.metrics import compute_metrics
-    from izhi_core.analysis.settings import Analysis
+    from izhi_core.measures.metrics import compute_metrics
+    from izhi_core.store import selection
+    from izhi_core.store.variables import VARIABLES
+    from izhi_core.study.analysis import Analysis
 
-    return compute_metrics(spikes, Analysis.read(settings)).compute()
+    runs = selection.checked(spikes, needs=tuple(VARIABLES))
+    if selection.window_ms(runs):
+        raise IzhiError(
+            "analyse needs whole runs, as χ rests on sums that were taken while they ran. Do not "
+            "select along time_ms: set transient_ms and duration_ms in the study, or take the "
+            "spikes of this stretch with `.izhi.spikes()`."
+        )
+    metrics = compute_metrics(runs, Analysis.read(settings)).compute()
+    if "population" in spikes.dims:
+        return metrics
+    return metrics.squeeze("population", drop="population" not in spikes.coords)
 
 
 def effects(
@@ -62,8 +74,8 @@ def effects(
     """Each condition against the baseline, as in `effects.csv`. The default is the study's."""
     import pandas as pd
 
-    from izhi_core.analysis.effects import effects_table
-    from izhi_core.analysis.sweep import Sweep
+    from izhi_core.inference.effects import effects_table
+    from izhi_core.inference.sweep import Sweep
 
     sweep = Sweep(metrics, baseline)
     names = [measures] if isinstance(measures, str) else measures or sweep.measures
@@ -84,9 +96,9 @@ def open_partial(study: str | Path, *, results: str | Path = "results") -> "xr.D
 
     import xarray as xr
 
+    from izhi_core.pipeline.studies import load_study
     from izhi_core.store.assemble import assemble
     from izhi_core.store.index import RunIndex
-    from izhi_core.study.load import load_study
 
     loaded = load_study(Path(study), max_memory_mb=float("inf"))
     folder = Path(tempfile.mkdtemp(prefix="izhi-"))

@@ -10,7 +10,7 @@ from pathlib import Path
 from izhi_core.errors import IzhiError
 from izhi_core.pipeline.config import Config, find_studies, read_config
 from izhi_core.pipeline.plan import Plan, in_words
-from izhi_core.project_files import init_project, shipped
+from izhi_core.pipeline.project import init_project, shipped
 from izhi_core.version import __version__
 
 

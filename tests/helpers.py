@@ -9,12 +9,12 @@ import numpy as np
 import xarray as xr
 import yaml
 
-from izhi_core.running import run_batch
+from izhi_core.pipeline.running import run_batch
+from izhi_core.pipeline.studies import load_study
 from izhi_core.store.datasets import single_run
 from izhi_core.store.index import RunIndex
 from izhi_core.store.runs import Record, Shape, StoredRun
 from izhi_core.study.batches import Batch, runs_of
-from izhi_core.study.load import load_study
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"

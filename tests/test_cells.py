@@ -7,10 +7,10 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 from izhi_core import IzhiError, analyse, simulate
-from izhi_core.analysis.excitability import excitability_table
-from izhi_core.analysis.sweep import Sweep
-from izhi_core.models.fixed_points import resting_state
-from izhi_core.models.registry import MODELS
+from izhi_core.inference.excitability import excitability_table
+from izhi_core.inference.sweep import Sweep
+from izhi_core.models.neurons.fixed_points import resting_state
+from izhi_core.models.neurons.registry import MODELS
 
 
 def cell(**parameters):

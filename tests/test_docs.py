@@ -7,7 +7,7 @@ import pytest
 import yaml
 from helpers import ROOT, SMALL, STUDIES
 
-from izhi_core.study.load import load_study
+from izhi_core.pipeline.studies import load_study
 
 PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

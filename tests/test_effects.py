@@ -7,12 +7,12 @@ import xarray as xr
 from scipy import stats
 
 from izhi_core import effects
-from izhi_core.analysis import effects as steps
-from izhi_core.analysis import importance
-from izhi_core.analysis.statistics import holm
-from izhi_core.analysis.sweep import Sweep
-from izhi_core.analysis.tables import write_csv
-from izhi_core.analysis.verdicts import verdicts_table
+from izhi_core.inference import effects as steps
+from izhi_core.inference import importance
+from izhi_core.inference.statistics import holm
+from izhi_core.inference.sweep import Sweep
+from izhi_core.inference.tables import write_csv
+from izhi_core.inference.verdicts import verdicts_table
 from izhi_core.study.spec import Expectation
 
 

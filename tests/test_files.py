@@ -3,7 +3,7 @@ import pytest
 
 from izhi_core import IzhiError
 from izhi_core.files.numbers import read_current
-from izhi_core.study.load import load_study
+from izhi_core.pipeline.studies import load_study
 
 TABLE = "case,weight_inh,excitatory_ratio,reset_style\ncafé,0.5,0.7,\n007,,0.85,hold_peak\n"
 SAME_CASES = {

@@ -6,13 +6,13 @@ import xarray as xr
 from helpers import DATA, SMALL, dataset_of, simulate_study
 
 from izhi_core import IzhiError, analyse, simulate
-from izhi_core.analysis import block, metrics
-from izhi_core.analysis.settings import Analysis
+from izhi_core.measures import block, catalog, metrics
 from izhi_core.store import reading
+from izhi_core.study.analysis import Analysis
 
 TRAINS = json.loads((DATA / "trains.json").read_text())
 PEERS = json.loads((DATA / "peer_values.json").read_text())["values"]
-EVERY_MEASURE = list(Analysis().available())
+EVERY_MEASURE = list(catalog.available(Analysis()))
 
 
 def measured(trains, duration_ms=1000, transient_ms=0, **settings):

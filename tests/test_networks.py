@@ -6,16 +6,16 @@ from helpers import SMALL, assert_same_spikes, simulate_study
 from scipy import stats
 
 from izhi_core import IzhiError, analyse, open_partial, simulate
-from izhi_core.analysis.metrics import compute_metrics
-from izhi_core.analysis.settings import Analysis
 from izhi_core.engine.random import Seeds
 from izhi_core.engine.threads import divide
 from izhi_core.engine.wiring import Link, sparse_rows
+from izhi_core.measures.metrics import compute_metrics
 from izhi_core.models.presets import Izhikevich2003, resolve
 from izhi_core.models.synapses import Projection
-from izhi_core.running import run_batch
+from izhi_core.pipeline.running import run_batch
+from izhi_core.pipeline.studies import load_study
+from izhi_core.study.analysis import Analysis
 from izhi_core.study.batches import Batch, runs_of
-from izhi_core.study.load import load_study
 
 STRONG = SMALL | {"weight_scaling": "1/k"}
 

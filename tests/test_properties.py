@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from izhi_core import IzhiError
 from izhi_core.models.presets import PRESETS, Izhikevich2003
-from izhi_core.study.load import load_study
+from izhi_core.pipeline.studies import load_study
 from izhi_core.study.spec import StudySpec
 
 CHOICES = {

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from izhi_core.engine.compiler import call
 from izhi_core.engine.inputs import poisson_limits
 from izhi_core.engine.random import Seeds, buffers, fill_values, normal_pair, philox, uniform_pair
+from izhi_core.jit.compiler import call
 from izhi_core.models import maths
 
 

@@ -7,8 +7,8 @@ from helpers import STUDIES, Project
 from izhi_core import IzhiError, version
 from izhi_core.models.presets import Izhikevich2003
 from izhi_core.pipeline.config import find_studies
+from izhi_core.pipeline.studies import load_study
 from izhi_core.study.batches import make_batches, runs_of
-from izhi_core.study.load import load_study
 
 
 @pytest.fixture

@@ -7,15 +7,15 @@ from typing import Any, get_args
 
 from pydantic import BaseModel
 
-from izhi_core.analysis import rhythms
-from izhi_core.analysis.settings import Analysis
+from izhi_core.measures import catalog, rhythms
 from izhi_core.models import presets, stimuli
 from izhi_core.models.distributions import Drawn
 from izhi_core.models.network import Population
-from izhi_core.models.registry import MODELS
+from izhi_core.models.neurons.registry import MODELS
 from izhi_core.models.synapses import Projection, Synapse
 from izhi_core.models.timing import Timing
 from izhi_core.pipeline.config import Config
+from izhi_core.study.analysis import Analysis
 from izhi_core.study.spec import Expectation, Range, Sample, Span, StudySpec
 
 ROOT = Path(__file__).parents[1]
@@ -84,7 +84,7 @@ def models() -> list[str]:
 
 
 def measures() -> str:
-    known = Analysis(bands={}).available() | {"power_<band>": rhythms.band_power("", 0, 1)}
+    known = catalog.available(Analysis(bands={})) | {"power_<band>": rhythms.band_power("", 0, 1)}
     rows = []
     for name, each in known.items():
         definition = inspect.getdoc(each.compute) or inspect.getdoc(rhythms.band_power)

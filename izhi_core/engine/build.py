@@ -8,7 +8,6 @@ import numpy as np
 
 from izhi_core.engine import neurons, recording
 from izhi_core.engine.channels import Channel
-from izhi_core.engine.compiler import Packed, Stage, aligned_zeros, call, padded
 from izhi_core.engine.delivery import delivery_stage
 from izhi_core.engine.inputs import poisson_spikes, random_current
 from izhi_core.engine.integrators import INTEGRATORS
@@ -16,6 +15,7 @@ from izhi_core.engine.random import Seeds, draw_per_neuron
 from izhi_core.engine.sharing import Shared
 from izhi_core.engine.spikes import SpikeLog, SpikeLogs
 from izhi_core.engine.wiring import Link
+from izhi_core.jit.compiler import Packed, Stage, aligned_zeros, call, padded
 from izhi_core.models.distributions import Drawn
 from izhi_core.models.network import Network
 from izhi_core.models.stimuli import Noise, Poisson, RandomLevels, Waveform, summed_current

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from izhi_core.engine.compiler import Stage, aligned_zeros, padded
-from izhi_core.engine.intrinsics import BLOCK
+from izhi_core.jit.compiler import Stage, aligned_zeros, padded
+from izhi_core.jit.intrinsics import BLOCK
 from izhi_core.models.maths import exp
 from izhi_core.models.synapses import Synapse
 

@@ -6,8 +6,6 @@ Each target receives them by projection and then by rising source, whatever the 
 import numpy as np
 
 from izhi_core.engine.channels import Channel
-from izhi_core.engine.compiler import Stage
-from izhi_core.engine.intrinsics import BLOCK, add_rows, at, copy_block, prefetch
 from izhi_core.engine.sharing import Shared
 from izhi_core.engine.spikes import SpikeLog, spikes_of
 from izhi_core.engine.wiring import (
@@ -19,6 +17,8 @@ from izhi_core.engine.wiring import (
     sparse_rows,
     weight_levels,
 )
+from izhi_core.jit.compiler import Stage
+from izhi_core.jit.intrinsics import BLOCK, add_rows, at, copy_block, prefetch
 
 _ROWS_AT_ONCE = 16  # about as many streams as a processor prefetches
 _QUEUE = 256  # synapses: few enough that the next rows are fetched while these are added

@@ -6,8 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from izhi_core.engine.channels import clear
-from izhi_core.engine.compiler import Stage, aligned_zeros, padded
-from izhi_core.engine.intrinsics import prefetch
 from izhi_core.engine.random import (
     Stream,
     buffers,
@@ -17,6 +15,8 @@ from izhi_core.engine.random import (
     uniform_pair,
 )
 from izhi_core.engine.sharing import Shared
+from izhi_core.jit.compiler import Stage, aligned_zeros, padded
+from izhi_core.jit.intrinsics import prefetch
 from izhi_core.models.network import Network
 from izhi_core.models.stimuli import Noise, Poisson, RandomLevels
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from izhi_core.engine.intrinsics import moved
+from izhi_core.jit.intrinsics import moved
 
 # Exact in float32, and so they leave a step in whichever precision it has.
 _CONSTANTS: Any = np.array([0.5, 1, 2, 6], np.float32)

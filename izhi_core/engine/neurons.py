@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from izhi_core.engine.intrinsics import at, flag_bits, like, lowest_set_bit, moved, put, total
 from izhi_core.engine.spikes import SpikeLog, close_step, log_failure, log_spike
+from izhi_core.jit.intrinsics import at, flag_bits, like, lowest_set_bit, moved, put, total
 
 _BISECTIONS = 8
 _TICKS_PER_MS = 1024.0  # interpolated times lie on this grid, where they compress well

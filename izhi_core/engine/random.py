@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from izhi_core.engine.compiler import aligned_zeros, call, padded
-from izhi_core.engine.intrinsics import bits_float32, float32_bits
+from izhi_core.jit.compiler import aligned_zeros, call, padded
+from izhi_core.jit.intrinsics import bits_float32, float32_bits
 from izhi_core.models.distributions import Drawn
 from izhi_core.models.maths import polynomial
 

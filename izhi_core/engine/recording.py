@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from izhi_core.engine.intrinsics import at, float64_bits
 from izhi_core.engine.neurons import Cells, input_current
+from izhi_core.jit.intrinsics import at, float64_bits
 
 # Adding this leaves v in the low bits as a whole number of `VOLTAGE_QUANTUM`. Sums of whole
 # numbers do not depend on their order, so they can be vectorised and split among threads.

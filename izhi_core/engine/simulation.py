@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from izhi_core.engine.build import Group, Setup
-from izhi_core.engine.compiler import Stage
-from izhi_core.engine.intrinsics import call_stage
 from izhi_core.engine.random import Seeds
 from izhi_core.engine.recording import VOLTAGE_QUANTUM
 from izhi_core.engine.sharing import Shared
 from izhi_core.engine.spikes import NEVER, SpikeLogs, Spikes
 from izhi_core.engine.threads import divide, exchanges
+from izhi_core.jit.compiler import Stage
+from izhi_core.jit.intrinsics import call_stage
 from izhi_core.models.network import EVERYONE, Network
 
 _SEGMENT_UPDATES = 2**22  # neurons × steps between two returns to Python, which bounds the log

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from izhi_core.engine.compiler import Stage, aligned_zeros
-from izhi_core.engine.intrinsics import observe, publish, yield_processor
 from izhi_core.engine.spikes import FILLED, SpikeLog, close_step
+from izhi_core.jit.compiler import Stage, aligned_zeros
+from izhi_core.jit.intrinsics import observe, publish, yield_processor
 from izhi_core.models.network import Network
 
 # Costs in ns. A wrong guess, of these or of the rate, costs time and never changes a result.

@@ -10,8 +10,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from izhi_core.engine.compiler import aligned_zeros, call, padded
-from izhi_core.engine.intrinsics import BLOCK, prefetch
 from izhi_core.engine.random import (
     NORMAL_REACH,
     Seeds,
@@ -25,6 +23,8 @@ from izhi_core.engine.random import (
 )
 from izhi_core.engine.sharing import Shared
 from izhi_core.files.numbers import read_matrix
+from izhi_core.jit.compiler import aligned_zeros, call, padded
+from izhi_core.jit.intrinsics import BLOCK, prefetch
 from izhi_core.models.distributions import Drawn
 from izhi_core.models.synapses import Projection
 

@@ -8,12 +8,12 @@ import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from izhi_core.analysis.excitability import CURRENT, RATE, excitability_table
-from izhi_core.analysis.statistics import mean_of
-from izhi_core.analysis.sweep import Sweep
 from izhi_core.figures.style import PALETTE, evenly, panels, short, themed, wrapped
-from izhi_core.models.fixed_points import fixed_points
+from izhi_core.inference.excitability import CURRENT, RATE, excitability_table
+from izhi_core.inference.statistics import mean_of
+from izhi_core.inference.sweep import Sweep
 from izhi_core.models.network import Population
+from izhi_core.models.neurons.fixed_points import fixed_points
 
 MOST_CELLS = 24
 _INK, _V, _SECOND = "#222222", PALETTE[0], PALETTE[1]

@@ -6,8 +6,6 @@ import numpy as np
 import seaborn as sns
 from matplotlib.figure import Figure
 
-from izhi_core.analysis.statistics import estimate, mean_of
-from izhi_core.analysis.sweep import Sweep
 from izhi_core.figures.style import (
     evenly,
     is_logarithmic,
@@ -20,6 +18,8 @@ from izhi_core.figures.style import (
     themed,
     wrapped,
 )
+from izhi_core.inference.statistics import estimate, mean_of
+from izhi_core.inference.sweep import Sweep
 
 MOST_CATEGORIES = 40
 _MOST_LINES = 6

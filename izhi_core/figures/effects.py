@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from izhi_core.analysis.effects import single_changes
-from izhi_core.analysis.sweep import Sweep
 from izhi_core.figures.style import panels, population_colours, say_empty, short, themed
+from izhi_core.inference.effects import single_changes
+from izhi_core.inference.sweep import Sweep
 
 
 @themed

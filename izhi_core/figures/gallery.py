@@ -4,7 +4,6 @@ import json
 import math
 import multiprocessing
 import re
-import shutil
 import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -17,10 +16,10 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from izhi_core.analysis.excitability import CURRENT, has_fi_curves
-from izhi_core.analysis.sweep import Sweep
 from izhi_core.figures import activity, cells, curves, effects, maps
 from izhi_core.figures.style import evenly, save, short
+from izhi_core.inference.excitability import CURRENT, has_fi_curves
+from izhi_core.inference.sweep import Sweep
 from izhi_core.store.datasets import open_store
 from izhi_core.study.design import Design
 
@@ -144,19 +143,19 @@ def _count(results: Results) -> int:
     return len(_figures_of(results))
 
 
-def _draw(results: Results, number: int) -> Drawing:
+def _draw(results: Results, folder: Path, number: int) -> Drawing:
     drawing, draw = _figures_of(results)[number]
-    save(draw(), results.folder / "figures" / drawing.name)
+    save(draw(), folder / drawing.name)
     return drawing
 
 
-def draw_all(results: Results, processes: int) -> list[Drawing]:
-    shutil.rmtree(results.folder / "figures", ignore_errors=True)
-    (results.folder / "figures").mkdir()
+def draw_all(results: Results, folder: Path, processes: int) -> list[Drawing]:
+    """Save every figure in `folder`."""
+    folder.mkdir(exist_ok=True)
     if processes == 1:
-        return [_draw(results, number) for number in range(_count(results))]
+        return [_draw(results, folder, number) for number in range(_count(results))]
     # Forking saves the imports, and is safe here because no store is open yet.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     with ProcessPoolExecutor(processes, context) as pool:
         count = pool.submit(_count, results).result()
-        return list(pool.map(_draw, [results] * count, range(count)))
+        return list(pool.map(_draw, [results] * count, [folder] * count, range(count)))

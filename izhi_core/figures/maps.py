@@ -9,10 +9,10 @@ from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from izhi_core.analysis.statistics import mean_of
-from izhi_core.analysis.sweep import Sweep
-from izhi_core.analysis.synchrony import REGIMES
 from izhi_core.figures.style import evenly, panels, plain_log_ticks, short, themed
+from izhi_core.inference.statistics import mean_of
+from izhi_core.inference.sweep import Sweep
+from izhi_core.measures.synchrony import REGIMES
 
 _REGIME_COLOURS = ("#444444", "#009E73", "#56B4E9", "#F0E442", "#CC79A7", "#DDDDDD")
 _MOST_CELLS = 200

@@ -4,6 +4,6 @@
 """
 
 from izhi_core.models.maths import cosh, exp, exprel, tanh
-from izhi_core.models.neuron import Model, Parameter
+from izhi_core.models.neurons.model import Model, Parameter
 
 __all__ = ["Model", "Parameter", "cosh", "exp", "exprel", "tanh"]

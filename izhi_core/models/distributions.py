@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from izhi_core.errors import IzhiError
-from izhi_core.schema import NonNegative, Number, Settings
+from izhi_core.files.schema import NonNegative, Number, Settings
 
 
 class Drawn(Settings):

@@ -9,14 +9,14 @@ from pydantic import AfterValidator, Field, ValidationInfo, field_serializer, mo
 from izhi_core.errors import Key, SettingError, unknown
 from izhi_core.files.numbers import read_matrix
 from izhi_core.files.python import load_module
+from izhi_core.files.schema import Count, Number, Settings, find_file, under
 from izhi_core.models.distributions import Drawn, Value
-from izhi_core.models.fixed_points import resting_state
-from izhi_core.models.neuron import SPLIT_INTEGRATORS, Model
-from izhi_core.models.registry import MODELS, find_cell_type, find_model
+from izhi_core.models.neurons.fixed_points import resting_state
+from izhi_core.models.neurons.model import SPLIT_INTEGRATORS, Model
+from izhi_core.models.neurons.registry import MODELS, find_cell_type, find_model
 from izhi_core.models.stimuli import Noise, Poisson, RandomLevels, Stimuli, summed_current
 from izhi_core.models.synapses import Projection
 from izhi_core.models.timing import MAX_STEPS_PER_MS, Timing, check_step
-from izhi_core.schema import Count, Number, Settings, find_file, under
 
 EVERYONE = "all"
 MAX_NEURONS = 100_000_000

@@ -7,10 +7,7 @@ from pydantic import BeforeValidator, Field, field_serializer, model_validator
 
 from izhi_core.errors import SettingError
 from izhi_core.files.numbers import read_current
-from izhi_core.models import maths
-from izhi_core.models.synapses import Synapse
-from izhi_core.models.timing import first_step_from
-from izhi_core.schema import (
+from izhi_core.files.schema import (
     File,
     NonNegative,
     Number,
@@ -19,6 +16,9 @@ from izhi_core.schema import (
     PositiveCount,
     Settings,
 )
+from izhi_core.models import maths
+from izhi_core.models.synapses import Synapse
+from izhi_core.models.timing import first_step_from
 
 _EDGE_MS = 1e-9  # keeps a step that starts exactly on an edge on the later side of it
 

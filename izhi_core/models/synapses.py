@@ -6,8 +6,8 @@ from pydantic import field_serializer, model_validator
 
 from izhi_core.errors import SettingError
 from izhi_core.files.numbers import read_matrix
+from izhi_core.files.schema import AnyCase, Count, File, Fraction, Positive, Settings, Text
 from izhi_core.models.distributions import Drawn, Value
-from izhi_core.schema import AnyCase, Count, File, Fraction, Positive, Settings, Text
 
 
 class Synapse(Settings):

@@ -10,11 +10,11 @@ import zarr
 from izhi_core.errors import IzhiError
 from izhi_core.pipeline.config import Config
 from izhi_core.pipeline.plan import state_folder
+from izhi_core.pipeline.studies import load_study
 from izhi_core.store.batch import SPIKE_VARIABLES, BatchReader, write_batch
 from izhi_core.store.index import RunIndex
 from izhi_core.store.manifest import read_manifest
 from izhi_core.study.identity import digest
-from izhi_core.study.load import load_study
 
 
 class Cleaned(NamedTuple):

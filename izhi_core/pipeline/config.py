@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from izhi_core.errors import IzhiError, SettingError, unknown
+from izhi_core.files.schema import OneOrMore, Positive, PositiveCount, Settings, Text
 from izhi_core.files.yaml_file import YamlFile
-from izhi_core.project_files import shipped
-from izhi_core.schema import OneOrMore, Positive, PositiveCount, Settings, Text
+from izhi_core.pipeline.project import shipped
 from izhi_core.study.paths import tidy_key
 from izhi_core.study.spec import StudySpec
 

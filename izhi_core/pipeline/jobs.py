@@ -15,7 +15,7 @@ from izhi_core.errors import IzhiError
 
 
 def simulate(order: dict[str, Any], store: Path, threads: int) -> None:
-    from izhi_core.running import run_batch
+    from izhi_core.pipeline.running import run_batch
 
     run_batch(order["conditions"], store, threads)
 
@@ -41,10 +41,10 @@ def assemble(order: dict[str, Any], folder: Path, threads: int) -> None:
 def analyse(order: dict[str, Any], folder: Path, threads: int) -> None:
     import dask
 
-    from izhi_core.analysis.metrics import compute_metrics
-    from izhi_core.analysis.settings import Analysis
-    from izhi_core.analysis.tables import tidy_metrics, write_csv
+    from izhi_core.inference.tables import tidy_metrics, write_csv
+    from izhi_core.measures.metrics import compute_metrics
     from izhi_core.store.datasets import open_store, write_dataset
+    from izhi_core.study.analysis import Analysis
     from izhi_core.study.identity import digest
 
     folder = folder.absolute()  # workers may have another working directory
@@ -69,8 +69,8 @@ def _scheduler(address: str | None) -> AbstractContextManager[Any]:
 
 
 def compare(order: dict[str, Any], folder: Path, threads: int) -> None:
-    from izhi_core.analysis.sweep import Sweep
-    from izhi_core.analysis.tables import write_tables
+    from izhi_core.inference.sweep import Sweep
+    from izhi_core.inference.tables import write_tables
     from izhi_core.store.datasets import open_store
     from izhi_core.study.spec import Expectation
 
@@ -84,7 +84,7 @@ def draw(order: dict[str, Any], folder: Path, threads: int) -> None:
 
     window = order["raster_window_ms"]
     results = Results(folder, Path(order["path"]), window and tuple(window))
-    write_report(results, order, draw_all(results, threads))
+    write_report(results, order, draw_all(results, folder / "figures", threads), folder)
 
 
 JOBS = {job.__name__: job for job in (simulate, assemble, analyse, compare, draw)}

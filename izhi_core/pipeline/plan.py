@@ -19,12 +19,13 @@ from typing import Any
 
 from izhi_core.files.python import load_module
 from izhi_core.pipeline.config import Config
+from izhi_core.pipeline.studies import load_study
 from izhi_core.store.index import RunIndex
 from izhi_core.store.manifest import damaged_file, read_manifest, write_atomically
 from izhi_core.study.batches import Batch, Run, make_batches, runs_of
 from izhi_core.study.cost import INTERPRETER_MB, machine_memory_mb
 from izhi_core.study.identity import digest
-from izhi_core.study.load import Study, load_study
+from izhi_core.study.load import Study
 from izhi_core.version import __version__
 
 STATE = Path(".snakemake/izhi")

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from izhi_core.analysis import importance
-from izhi_core.analysis.effects import single_changes
-from izhi_core.analysis.statistics import estimate, mean_of
-from izhi_core.analysis.sweep import Sweep
 from izhi_core.figures.style import evenly, is_logarithmic, is_numeric, population_colours
+from izhi_core.inference import importance
+from izhi_core.inference.effects import single_changes
+from izhi_core.inference.statistics import estimate, mean_of
+from izhi_core.inference.sweep import Sweep
 
 # Long axes are thinned to keep the page small. The figure files and the stores have every value.
 _MOST_POINTS, _MOST_CATEGORIES, _MOST_CELLS_IN_ALL = 200, 24, 400_000

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from izhi_core.analysis import effects, excitability, importance
-from izhi_core.analysis.statistics import estimate
-from izhi_core.analysis.sweep import Sweep
-from izhi_core.analysis.tables import per_measure_tables
+from izhi_core.inference import effects, excitability, importance
+from izhi_core.inference.statistics import estimate
+from izhi_core.inference.sweep import Sweep
+from izhi_core.inference.tables import per_measure_tables
 
 _MOST_FINDINGS = 10
 UNCONVERGED = 0.05

@@ -10,8 +10,8 @@ from typing import Any
 import jinja2
 from PIL import Image
 
-from izhi_core.analysis.verdicts import verdicts_table
 from izhi_core.figures.gallery import Drawing, Results
+from izhi_core.inference.verdicts import verdicts_table
 from izhi_core.report.explorer import chart_data
 from izhi_core.report.findings import findings, number, warnings
 from izhi_core.store.manifest import write_atomically
@@ -21,7 +21,10 @@ from izhi_core.study.spec import Expectation
 _SECTIONS = ("Cells", "Regimes", "Spectra", "Synchrony over time", "Rasters")
 
 
-def write_report(results: Results, order: dict[str, Any], drawings: list[Drawing]) -> None:
+def write_report(
+    results: Results, order: dict[str, Any], drawings: list[Drawing], folder: Path
+) -> None:
+    """Write `report.html` into `folder`, whose `figures` holds the drawings."""
     sweep, design = results.sweep, results.design
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -32,7 +35,7 @@ def write_report(results: Results, order: dict[str, Any], drawings: list[Drawing
     expectations = [Expectation.read(each) for each in order["expect"]]
     sections = {
         section: [
-            (each, _embedded(results.folder / "figures" / f"{each.name}.png"))
+            (each, _embedded(folder / "figures" / f"{each.name}.png"))
             for each in drawings
             if each.section == section
         ]
@@ -58,7 +61,7 @@ def write_report(results: Results, order: dict[str, Any], drawings: list[Drawing
         attrs=sweep.metrics.attrs,
         versions=json.loads(sweep.metrics.attrs["versions"]),
     )
-    write_atomically(results.folder / "report.html", page)
+    write_atomically(folder / "report.html", page)
 
 
 def _embedded(path: Path) -> str:

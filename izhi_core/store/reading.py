@@ -34,6 +34,8 @@ def run_dims(spikes: "xr.Dataset") -> tuple[str, ...]:
 def read_pieces(spikes: "xr.Dataset", starts: np.ndarray, counts: np.ndarray) -> Iterator[Piece]:
     """Each run's spikes in time order. Only the chunks that these runs touch are read, once."""
     stops = starts + counts
+    if min(starts.min(), counts.min()) < 0:
+        raise IzhiError("spike_start or spike_count is damaged. Run snakemake again.")
     spans = zip(starts[counts > 0].tolist(), stops[counts > 0].tolist(), strict=True)
     chunks = {k for a, b in spans for k in range(a // STREAM_CHUNK, (b - 1) // STREAM_CHUNK + 1)}
     for chunk in sorted(chunks):

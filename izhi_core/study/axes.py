@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from izhi_core.errors import IzhiError, SettingError, unknown
+from izhi_core.files.schema import under
 from izhi_core.files.tables import Row, read_rows
 from izhi_core.files.text import parse_scalar
-from izhi_core.schema import under
 from izhi_core.study.paths import tidy_key, tidy_value
 from izhi_core.study.spec import Range, Sample
 

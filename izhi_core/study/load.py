@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,12 +10,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from izhi_core.errors import IzhiError, Key, SettingError, unknown
+from izhi_core.files.schema import locate_file, under
 from izhi_core.files.yaml_file import YamlFile
 from izhi_core.models.presets import PRESETS, resolve
-from izhi_core.schema import locate_file, under
 from izhi_core.study import axes as design_axes
+from izhi_core.study.analysis import Analysis
 from izhi_core.study.axes import MAX_CONDITIONS, Axis, too_many
-from izhi_core.study.cost import Cost, check_fits, estimate, machine_memory_mb
+from izhi_core.study.cost import Cost, check_fits, estimate
 from izhi_core.study.design import Design, Index
 from izhi_core.study.identity import network_digest, run_id
 from izhi_core.study.paths import tidy_key, value_at, with_overrides
@@ -55,13 +57,18 @@ class Study:
         return [run_id(each.digest, seed, k) for each in self.conditions for k in replicates]
 
 
-def load_study(path: Path, max_memory_mb: float | None = None) -> Study:
+# The names of the numbers that these settings give, for cells (True) or for networks.
+NumericMeasures = Callable[[Analysis, bool], list[str]]
+
+
+def read_study(path: Path, memory_mb: float, numeric_measures: NumericMeasures) -> Study:
     """Raises an `IzhiError` that names the file and line of the first mistake."""
-    return _Loader(path, max_memory_mb or machine_memory_mb()).load()
+    return _Loader(path, memory_mb, numeric_measures).load()
 
 
 class _Loader:
-    def __init__(self, path: Path, memory_mb: float) -> None:
+    def __init__(self, path: Path, memory_mb: float, numeric_measures: NumericMeasures) -> None:
+        self.numeric_measures = numeric_measures
         self.file = YamlFile(path, tidy_key)
         self.folder = path.absolute().parent
         self.memory_mb = memory_mb
@@ -81,7 +88,7 @@ class _Loader:
             conditions = [self._condition(index) for index in self.design.indices()]
             baseline = self._baseline()
             with under("analysis"):
-                measures = spec.analysis.chosen(only_cells=self.only_cells)
+                measures = self.numeric_measures(spec.analysis, self.only_cells)
             for i, expectation in enumerate(spec.expect):
                 with under("expect", i):
                     self._check_expectation(expectation, measures)
@@ -240,8 +247,7 @@ class _Loader:
                     self._axis(name)
             return baseline | self._labels(self.spec.baseline)
 
-    def _check_expectation(self, expectation: Expectation, measures: list[str]) -> None:
-        numeric = [name for name in measures if name not in self.spec.analysis.NOT_NUMBERS]
+    def _check_expectation(self, expectation: Expectation, numeric: list[str]) -> None:
         if expectation.measure not in numeric:
             raise SettingError("measure", unknown("computed measure", expectation.measure, numeric))
         with under("population"):

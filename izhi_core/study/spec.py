@@ -4,9 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
 
-from izhi_core.analysis.settings import Analysis
 from izhi_core.errors import IzhiError, SettingError
-from izhi_core.schema import (
+from izhi_core.files.schema import (
     AnyCase,
     NonNegative,
     Number,
@@ -17,6 +16,7 @@ from izhi_core.schema import (
     Settings,
     Text,
 )
+from izhi_core.study.analysis import Analysis
 
 
 class Range(Settings):

@@ -8,7 +8,7 @@ from pathlib import Path
 from izhi_core.errors import IzhiError
 from izhi_core.pipeline.config import find_studies, read_config
 from izhi_core.pipeline.plan import Plan, read_needs, state_folder
-from izhi_core.project_files import shipped
+from izhi_core.pipeline.project import shipped
 
 
 def make_plan():

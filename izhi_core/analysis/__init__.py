@@ -1,1 +1,0 @@
-"""From spikes to measures, and from measures to effects and verdicts."""

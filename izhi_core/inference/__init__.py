@@ -1,0 +1,1 @@
+"""The numbers of many runs in; effects, verdicts and findings out."""

@@ -1,0 +1,39 @@
+"""Rheobase and excitability type, read off f–I curves."""
+
+import numpy as np
+import pandas as pd
+
+from izhi_core.inference.statistics import mean_of
+from izhi_core.inference.sweep import Sweep
+
+CURRENT, RATE = "current", "steady_rate_hz"
+# From the first current that fires to the next, a rate that starts from 0 grows by at least √2
+# under the square-root law, and by about 1.2 under the leaky integrator's logarithm.
+TYPE_I_GROWTH = 1.15
+
+
+def has_fi_curves(sweep: Sweep) -> bool:
+    return CURRENT in sweep.swept and RATE in sweep.measures
+
+
+def excitability_table(sweep: Sweep) -> pd.DataFrame:
+    """A row for each curve. The rheobase lies above `silent_up_to`, and at most at `rheobase`."""
+    order = np.argsort(sweep.labels[CURRENT])
+    currents = np.append(np.array(sweep.labels[CURRENT], float)[order], np.nan)
+    axis = 1 + sweep.axes.index(CURRENT)
+    rates = mean_of(sweep.values(RATE)).take(order, axis)
+    rates = np.concatenate([rates, np.full_like(rates.take([0], axis), np.nan)], axis)
+    fires = rates > 0
+    first = np.where(fires.any(axis, keepdims=True), fires.argmax(axis, keepdims=True), -1)
+    onset, following = (np.take_along_axis(rates, k, axis) for k in (first, first + (first >= 0)))
+    kind = np.where(following >= TYPE_I_GROWTH * onset, "I", "II").astype(object)
+    kind[(first <= 0) | ~(following > 0)] = "undecided"
+    table = sweep.table(
+        RATE,
+        sweep.off_baseline(*(name for name in sweep.axes if name != CURRENT)) == 0,
+        silent_up_to=currents[first - 1],
+        rheobase=currents[first],
+        onset_rate_hz=onset,
+        type=kind,
+    )
+    return table.drop(columns=[CURRENT, "measure", "population"])

@@ -1,0 +1,1 @@
+"""The spikes of one run in, numbers out."""

@@ -1,0 +1,187 @@
+"""A block of runs, with what several measures share computed once and only on demand."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from izhi_core.errors import IzhiError
+from izhi_core.files.python import describe_failure
+from izhi_core.jit.compiler import call
+from izhi_core.measures import coincidence, contrast, guard, kernels, spectra
+from izhi_core.measures.arithmetic import ratio
+from izhi_core.measures.definition import PopulationSpikes
+from izhi_core.store.reading import Piece, read_pieces, read_runs
+from izhi_core.store.selection import flat
+from izhi_core.study.analysis import Analysis
+
+_KEPT_SPIKES = 2**22  # a block with more than these reads them again for each pass
+
+
+class lazy(cached_property):
+    """`cached_property` without Python 3.11's lock, which all instances and threads share."""
+
+    def __get__(self, instance: Any, owner: Any = None) -> Any:
+        value = instance.__dict__[self.attrname] = self.func(instance)
+        return value
+
+
+class Block:
+    """Arrays run over the runs in C order, then over the populations, then over time."""
+
+    def __init__(self, spikes: xr.Dataset, settings: Analysis) -> None:
+        self._spikes, self.settings = spikes, settings
+        self.size = self._read("population_size")
+        self.transient_ms = self._read("run_transient_ms")
+        self.duration_ms = self._read("run_duration_ms")
+        self.span_ms = np.maximum(self.duration_ms - self.transient_ms, 1)
+        self.is_valid = (self._read("status") == "ok")[:, None] & (self.size > 0)
+        self._starts, self._counts = self._read("spike_start"), self._read("spike_count")
+        first = self._read("population_start")
+        offset = np.concatenate([[0], np.cumsum((first + self.size).max(axis=1))])
+        self._frame = kernels.Frame(offset, first, self.size, self.transient_ms, self.duration_ms)
+        guard.check_frame(self._frame)
+
+    def _read(self, name: str) -> np.ndarray:
+        return np.ascontiguousarray(flat(self._spikes, name))
+
+    @lazy
+    def rate(self) -> np.ndarray:
+        return self._read("population_rate_hz")
+
+    @lazy
+    def voltage(self) -> np.ndarray:
+        return self._read("mean_voltage_mv")
+
+    @lazy
+    def voltage_variance(self) -> np.ndarray:
+        return self._read("voltage_variance_mv2")
+
+    @lazy
+    def counts(self) -> np.ndarray:
+        """Spikes in each ms."""
+        return np.rint(self.rate * (self.size[..., None] / 1000))
+
+    @lazy
+    def n_spikes(self) -> np.ndarray:
+        return np.rint(self.mean_over_neurons(self.neurons.count) * self.size)
+
+    @lazy
+    def spectrum(self) -> np.ndarray:
+        segment = self.settings.segment_ms
+        return self.over_time(self.rate, lambda x: spectra.welch(x, segment), segment // 2 + 1)
+
+    def over_time(self, series: np.ndarray, reduce: Callable[..., Any], *extra: int) -> np.ndarray:
+        """Apply `reduce` to each run's time after the transient."""
+        out = np.full((*self.size.shape, *extra), np.nan)
+        for start, stop in set(zip(self.transient_ms, self.duration_ms, strict=True)):
+            if start < stop:
+                runs = (self.transient_ms == start) & (self.duration_ms == stop)
+                out[runs] = reduce(series[runs, :, start:stop])
+        return out
+
+    @lazy
+    def _kept_pieces(self) -> list[Piece]:
+        return list(self._read_pieces())
+
+    def _pieces(self) -> Iterable[Piece]:
+        if self._counts.sum() <= _KEPT_SPIKES:
+            return self._kept_pieces
+        return self._read_pieces()
+
+    def _read_pieces(self) -> Iterator[Piece]:
+        for piece in read_pieces(self._spikes, self._starts, self._counts):
+            yield guard.inside(piece, self._frame)
+
+    def _pass(self, kernel: Callable[..., None], *arguments: Any) -> None:
+        for piece in self._pieces():
+            call(kernel, 0, piece, self._frame, *arguments)
+
+    @lazy
+    def neurons(self) -> kernels.NeuronStats:
+        """Of every neuron of every run, after the transient."""
+        rows = np.zeros((len(kernels.NeuronStats._fields), self._frame.offset[-1] + 8))
+        stats = kernels.NeuronStats(*rows[:, : self._frame.offset[-1]])
+        self._pass(kernels.add_intervals, stats, self.settings.burst_isi_ms + 1e-9)
+        return stats
+
+    def _reduce(self, values: np.ndarray) -> np.ndarray:
+        out = np.empty((3, *self.size.shape))
+        call(kernels.reduce_neurons, 0, self._frame, values, out)
+        return out
+
+    def mean_over_neurons(self, values: np.ndarray) -> np.ndarray:
+        """Leaves out the neurons whose value is NaN."""
+        count, total, _ = self._reduce(values)
+        return ratio(total, count)
+
+    def for_each_neuron(self, per_run: np.ndarray) -> np.ndarray:
+        return np.repeat(per_run, np.diff(self._frame.offset))
+
+    def standardised_sum(self) -> tuple[np.ndarray, np.ndarray]:
+        """How many neurons' binned counts vary, and the variance of their standardised sum."""
+        bin_ms = self.settings.correlation_bin_ms
+        n_bins = self.span_ms // bin_ms
+        sums = np.zeros((4, self._frame.offset[-1]), np.int64)
+        self._pass(kernels.add_bin_squares, bin_ms, n_bins, sums)
+        bins = self.for_each_neuron(n_bins)
+        weights = ratio(bins, np.sqrt(bins * sums[1] - sums[0] * sums[0]))
+        counts = np.zeros((*self.size.shape, n_bins.max() + 1))
+        self._pass(kernels.add_weighted_counts, bin_ms, np.nan_to_num(weights), counts)
+        variance = np.full(self.size.shape, np.nan)
+        for n in set(n_bins.tolist()) - {0}:
+            variance[n_bins == n] = counts[n_bins == n, :, :n].var(axis=-1)
+        return self._reduce(weights)[0], variance
+
+    def spike_contrast(self) -> np.ndarray:
+        cells = self.neurons
+        shortest = self._reduce(np.where(cells.count > 1, cells.shortest_interval, np.nan))[2]
+        smallest_bin = self.settings.contrast_min_bin_ms
+        return contrast.spike_contrast(self._pieces(), self._frame, shortest, smallest_bin)
+
+    def spike_synchronization(self) -> np.ndarray:
+        out = np.full(self.size.shape, np.nan)
+        for index, spikes in self._populations():
+            n = min(self.settings.sync_sample, spikes.n_neurons)
+            sample = np.arange(n) * spikes.n_neurons // n
+            kept = np.isin(spikes.neuron, sample)
+            trains = spikes.time_ms[kept], np.searchsorted(sample, spikes.neuron[kept])
+            out[index] = coincidence.spike_synchronization(*trains, n, self.span_ms[index[0]])
+        return out
+
+    def apply(self, function: Callable[[PopulationSpikes], float], path: Path) -> np.ndarray:
+        """A user's measure, from the file at `path`."""
+        out = np.full(self.size.shape, np.nan)
+        for index, spikes in self._populations():
+            try:
+                out[index] = float(function(spikes))
+            except Exception as error:
+                raise IzhiError(describe_failure(path, error)) from None
+        return out
+
+    def _populations(self) -> Iterator[tuple[tuple[int, int], PopulationSpikes]]:
+        for run in np.flatnonzero(self.is_valid.any(axis=1)).tolist():
+            time_ms, neuron = self._spikes_of(run)
+            start, stop = int(self.transient_ms[run]), int(self.duration_ms[run])
+            for p in np.flatnonzero(self.is_valid[run]).tolist():
+                local, size = neuron - self._frame.first[run, p], int(self.size[run, p])
+                kept = (time_ms > start) & (local >= 0) & (local < size)
+                series = (each[run, p, start:stop].copy() for each in (self.rate, self.voltage))
+                yield (
+                    (run, p),
+                    PopulationSpikes(time_ms[kept], local[kept], size, start, stop, *series),
+                )
+
+    def _spikes_of(self, run: int) -> tuple[np.ndarray, np.ndarray]:
+        if self._counts.sum() > _KEPT_SPIKES:
+            return read_runs(self._spikes, self._starts[run : run + 1], self._counts[run : run + 1])
+        parts = [
+            (piece.time_ms[start:stop], piece.neuron[start:stop])
+            for piece in self._kept_pieces
+            for _, start, stop in piece.spans[piece.spans[:, 0] == run]
+        ]
+        times, neurons = zip((np.empty(0), np.empty(0, np.int32)), *parts, strict=True)
+        return np.concatenate(times), np.concatenate(neurons)

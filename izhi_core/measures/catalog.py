@@ -1,0 +1,78 @@
+"""The measures that a study can ask for, and those that it gets."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from izhi_core.errors import IzhiError, SettingError, unknown
+from izhi_core.files.python import load_module
+from izhi_core.files.schema import under
+from izhi_core.measures import firing, rhythms, synchrony  # noqa: F401 (they fill MEASURES)
+from izhi_core.measures.definition import MEASURES, Measure
+from izhi_core.study.analysis import Analysis
+
+NOT_NUMBERS = ("regime", "spectrum", "synchrony_over_time")
+_FIRST = ("rate_hz", "synchrony_chi", "fano_population", "cv_isi")
+_TAKEN = ("run_id", "status", "population", "replicate", "case", "sample")
+
+
+def available(settings: Analysis) -> dict[str, Measure]:
+    # By module, or the order would depend on which one a program happened to import first.
+    ours = sorted(MEASURES, key=lambda name: MEASURES[name].compute.__module__)
+    known = {name: MEASURES[name] for name in (*_FIRST, *ours)}
+    known |= {f"power_{name}": rhythms.band_power(name, *hz) for name, hz in settings.bands.items()}
+    for i, path in enumerate(settings.custom):
+        with under("custom", i):
+            own = measures_in(path)
+            if taken := own.keys() & {*known, *_TAKEN}:
+                raise SettingError((), f"{path}: the name '{min(taken)}' is taken. Rename it.")
+        known |= own
+    return known
+
+
+def chosen(settings: Analysis, *, only_cells: bool) -> list[str]:
+    """The names of the measures to compute, in order."""
+    known = available(settings)
+    usual = ("always", "cells" if only_cells else "networks")
+    names = _expand(settings, "measures", known) or [
+        k for k, m in known.items() if m.default in usual
+    ]
+    own = [name for path in settings.custom for name in measures_in(path)]
+    extra = _expand(settings, "also", known) + _expand(settings, "headline", known)
+    chosen = list(dict.fromkeys(names + extra + own))
+    # Effects and the report need at least one number.
+    return ["rate_hz", *chosen] if set(chosen) <= set(NOT_NUMBERS) else chosen
+
+
+def numeric(settings: Analysis, only_cells: bool) -> list[str]:
+    """Those of the chosen measures that give one number for a run and population."""
+    return [name for name in chosen(settings, only_cells=only_cells) if name not in NOT_NUMBERS]
+
+
+def _expand(settings: Analysis, key: str, known: dict[str, Measure]) -> list[str]:
+    names = []
+    for i, name in enumerate(getattr(settings, key) or []):
+        if name == "band_power":
+            names += [f"power_{band}" for band in settings.bands]
+        elif name in known:
+            names.append(name)
+        else:
+            raise SettingError((key, i), unknown("measure", name, [*known, "band_power"]))
+    return names
+
+
+def measures_in(path: Path) -> dict[str, Measure]:
+    """The measures of a user's file."""
+    functions = [each for each in vars(load_module(path)).values() if hasattr(each, "izhi_measure")]
+    if not functions:
+        raise IzhiError(f"{path} has no measure. Put `@izhi_core.measure()` above a function.")
+    return {
+        each.__name__.lower(): Measure(_for_each_population(each, path), *each.izhi_measure)
+        for each in functions
+    }
+
+
+def _for_each_population(function: Any, path: Path) -> Callable[[Any], np.ndarray]:
+    return lambda block: block.apply(function, path)

@@ -1,0 +1,107 @@
+"""Spikes in, metrics out: a lazy dataset whose chunks are blocks of runs."""
+
+import json
+import math
+import uuid
+from typing import Any
+
+import dask.array
+import numpy as np
+import xarray as xr
+
+from izhi_core.measures import catalog
+from izhi_core.measures.block import Block
+from izhi_core.measures.spectra import frequencies_hz
+from izhi_core.measures.synchrony import REGIMES
+from izhi_core.store.arrays import block_shape
+from izhi_core.store.reading import run_dims
+from izhi_core.store.variables import coordinate_attrs
+from izhi_core.study.analysis import Analysis
+
+# What one task holds at most, unless a single run is larger.
+_NEURONS, _SAMPLES, _SPIKES = 2**19, 2**20, 2**22
+_ROWS_PER_CHUNK = 2**17
+
+
+def compute_metrics(spikes: xr.Dataset, settings: Analysis) -> xr.Dataset:
+    """`spikes` holds whole runs, and has the dimension `population`."""
+    dims = run_dims(spikes)
+    largest = int((spikes.population_start + spikes.population_size).max())
+    names = catalog.chosen(settings, only_cells=largest <= 1)
+    known = catalog.available(settings)
+    windows = np.arange(spikes.sizes["time_ms"] // settings.window_ms)
+    extra = {
+        "frequency_hz": frequencies_hz(settings.segment_ms),
+        "window_ms": (windows + 0.5) * settings.window_ms,
+    }
+    widths = {name: len(extra[dim]) if (dim := known[name].dim) else 1 for name in names}
+
+    shape = tuple(spikes.sizes[dim] for dim in dims)
+    n_populations = spikes.sizes["population"]
+    samples = n_populations * max(spikes.sizes["time_ms"], sum(widths.values()))
+    typical = int(spikes.spike_count.mean()) + 1
+    runs = min(_NEURONS // max(largest, 1), _SAMPLES // samples, _SPIKES // typical)
+    chunks = (*block_shape(shape, runs), n_populations, sum(widths.values()))
+    packed = dask.array.map_blocks(
+        _Task(spikes, settings, names),
+        name=f"measure-{uuid.uuid4().hex}",
+        chunks=dask.array.core.normalize_chunks(chunks, (*shape, *chunks[-2:])),
+        meta=np.empty((0,) * len(chunks)),
+    )
+
+    metrics = xr.Dataset(coords=spikes.population_size.coords, attrs=dict(spikes.attrs))
+    metrics.attrs["analysis"] = json.dumps(settings.model_dump(mode="json"), ensure_ascii=False)
+    metrics.attrs["measures"] = " ".join(names)
+    rows = block_shape(shape, _ROWS_PER_CHUNK)
+    scalars = [name for name in names if not known[name].dim]
+    ends = dict(zip(names, np.cumsum(list(widths.values())).tolist(), strict=True))
+    table = packed[..., [ends[name] - 1 for name in scalars]].rechunk((*rows, -1, -1))
+    for name in names:
+        attrs = {"units": known[name].units, "long_name": known[name].long_name}
+        if dim := known[name].dim:
+            if widths[name]:
+                metrics.coords[dim] = dim, extra[dim], coordinate_attrs(dim)
+                data = packed[..., ends[name] - widths[name] : ends[name]].astype(np.float32)
+                metrics[name] = (*dims, "population", dim), data, attrs
+            continue
+        data = table[..., scalars.index(name)]
+        if name == "regime":
+            data = data.map_blocks(_regime_labels, meta=np.empty((0,) * data.ndim, object))
+        metrics[name] = (*dims, "population"), data, attrs
+    for name in ("run_id", "status"):
+        values = spikes[name].transpose(*dims).values.astype(object)
+        metrics[name] = dims, dask.array.from_array(values, rows, name=False), spikes[name].attrs
+    return metrics
+
+
+def _regime_labels(codes: np.ndarray) -> np.ndarray:
+    labels = np.array(REGIMES, dtype=object)
+    return labels[np.nan_to_num(codes, nan=len(REGIMES) - 1).astype(int)]
+
+
+class _Task:
+    """All measures of one block, side by side on the last axis, so spikes are read only once."""
+
+    def __init__(self, spikes: xr.Dataset, settings: Analysis, names: list[str]) -> None:
+        # The few numbers that describe each run are read here once, not by every task.
+        self._spikes = spikes.copy()
+        for name, variable in spikes.data_vars.items():
+            if set(variable.dims) <= {*run_dims(spikes), "population"}:
+                self._spikes[name] = variable.variable.compute()
+        self._settings, self._names = settings, names
+
+    def __dask_tokenize__(self) -> int:
+        return id(self)
+
+    def __call__(self, block_info: Any = None) -> np.ndarray:
+        place = block_info[None]
+        spans = zip(run_dims(self._spikes), place["array-location"], strict=False)
+        block = Block(self._spikes.isel({dim: slice(*span) for dim, span in spans}), self._settings)
+        known = catalog.available(self._settings)
+        columns = []
+        for name in self._names:
+            values = known[name].compute(block)
+            columns.append(values.reshape(*block.size.shape, math.prod(values.shape[2:])))
+        packed = np.concatenate(columns, axis=-1, dtype=float)
+        packed[~block.is_valid] = np.nan
+        return packed.reshape(place["chunk-shape"])

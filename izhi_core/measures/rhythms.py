@@ -1,0 +1,67 @@
+"""The spectrum of the population rate, and measures of it."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from izhi_core.measures.arithmetic import ratio
+from izhi_core.measures.definition import Measure, built_in
+from izhi_core.measures.spectra import frequencies_hz
+
+if TYPE_CHECKING:
+    from izhi_core.measures.block import Block
+
+# Between two frequencies of a Hann spectrum, a peak loses up to 28% of its height.
+_FUNDAMENTAL_SHARE = 0.7
+
+
+@built_in("Hz²/Hz", "power of the population rate", dim="frequency_hz")
+def spectrum(block: "Block") -> np.ndarray:
+    """Welch's estimate for the population rate, from half-overlapping Hann segments of
+    `segment_ms`, each less its mean. Poisson: flat at 2r/N. (Welch 1967)"""
+    return block.spectrum
+
+
+def _highest_peak(block: "Block") -> tuple[np.ndarray, np.ndarray]:
+    """Its frequency and prominence. A peak needs two cycles in a segment, or it may be a drift."""
+    power = block.spectrum
+    inner = power[..., 2:-1]
+    peaks = np.where((inner > power[..., 1:-2]) & (inner >= power[..., 3:]), inner, 0)
+    highest, height = 2 + peaks.argmax(axis=-1), peaks.max(axis=-1)
+    # Sharp volleys have harmonics as high as their own rate, which is the one to report.
+    bins, chosen = np.arange(2, power.shape[-1] - 1), highest
+    for multiple in (2, 3):
+        near = np.abs(bins - highest[..., None] / multiple) < 0.7
+        rivals = np.where(near & (peaks >= _FUNDAMENTAL_SHARE * height[..., None]), peaks, 0)
+        chosen = np.where(rivals.any(axis=-1), 2 + rivals.argmax(axis=-1), chosen)
+    frequency = frequencies_hz(block.settings.segment_ms)[chosen]
+    return frequency, ratio(height, power[..., 1:].mean(axis=-1))
+
+
+@built_in("Hz", "peak frequency")
+def peak_frequency_hz(block: "Block") -> np.ndarray:
+    """Where the spectrum's highest peak lies, if its prominence reaches `min_prominence`; else
+    NaN. A peak at a half or a third of that frequency is taken instead if it is at least 70% as
+    high. Poisson: NaN in at least 99% of runs."""
+    frequency, prominence = _highest_peak(block)
+    return np.where(prominence >= block.settings.min_prominence, frequency, np.nan)
+
+
+@built_in("1", "peak prominence")
+def peak_prominence(block: "Block") -> np.ndarray:
+    """The highest peak's power over the spectrum's mean power. Very sharp, slow volleys spread
+    their power over many harmonics and need a longer `segment_ms`. Poisson: about 4 for two
+    segments, and nearer to 1 for more."""
+    return _highest_peak(block)[1]
+
+
+def band_power(name: str, low_hz: float, high_hz: float) -> Measure:
+    """The spectrum integrated from `low_hz` up to but not including `high_hz`, for each of
+    `bands`. NaN if no frequency of the spectrum falls inside. Poisson: 2r/N times the width."""
+
+    def compute(block: "Block") -> np.ndarray:
+        frequency = frequencies_hz(block.settings.segment_ms)
+        inside = (frequency >= low_hz) & (frequency < high_hz)
+        return block.spectrum[..., inside].sum(-1) * (frequency[1] if inside.any() else np.nan)
+
+    return Measure(compute, "Hz²", f"{name} power, {low_hz:g}–{high_hz:g} Hz", "networks")

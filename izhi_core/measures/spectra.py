@@ -1,0 +1,21 @@
+"""Power spectra of 1 ms series."""
+
+import numpy as np
+
+
+def frequencies_hz(segment_ms: int) -> np.ndarray:
+    return np.arange(segment_ms // 2 + 1) * 1000 / segment_ms
+
+
+def welch(rate_hz: np.ndarray, segment_ms: int) -> np.ndarray:
+    """One-sided density along the last axis. A shorter signal is padded to one segment."""
+    length = min(segment_ms, rate_hz.shape[-1])
+    if length < 2:
+        return np.array(np.nan)
+    window = np.hanning(length + 1)[:-1]
+    segments = np.lib.stride_tricks.sliding_window_view(rate_hz, length, axis=-1)
+    segments = segments[..., :: length - length // 2, :].astype(float)
+    transform = np.fft.rfft((segments - segments.mean(-1, keepdims=True)) * window, segment_ms)
+    density = (transform.real**2 + transform.imag**2).mean(axis=-2) / (1000 * (window**2).sum())
+    density[..., 1 : (segment_ms + 1) // 2] *= 2
+    return density

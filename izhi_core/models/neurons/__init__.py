@@ -1,0 +1,1 @@
+"""Neuron models: a file for each family, and the registry that names them."""

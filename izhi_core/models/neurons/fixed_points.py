@@ -1,0 +1,59 @@
+"""Where a model's state stands still: for `v0: rest` and for phase planes."""
+
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from izhi_core.models.neurons.model import Model, State
+
+
+class FixedPoint(NamedTuple):
+    state: State
+    eigenvalues: np.ndarray
+
+    @property
+    def stable(self) -> bool:
+        return bool(self.eigenvalues.real.max() <= 0)
+
+
+def fixed_points(
+    model: Model, p: Any, current: float, voltages: Iterable[float]
+) -> Iterator[FixedPoint]:
+    """The distinct fixed points that Newton's method reaches from these voltages."""
+    found: list[State] = []
+    for v in voltages:
+        point = _newton(model, p, current, np.array(model.initial(float(v), p), dtype=float))
+        if point and not any(np.allclose(point.state, other, atol=1e-6) for other in found):
+            found.append(point.state)
+            yield point
+
+
+@lru_cache(maxsize=1024)
+def resting_state(model: Model, p: Any, current: float) -> State | None:
+    """A stable fixed point below the threshold, if there is one."""
+    threshold = getattr(p, model.threshold)
+    starts = model.v0 + (threshold - model.v0) * np.array([0, -0.3, -1, -3, 0.1, 0.3])
+    points = fixed_points(model, p, current, starts)
+    return next((each.state for each in points if each.stable and each.state[0] < threshold), None)
+
+
+def _newton(model: Model, p: Any, current: float, state: np.ndarray) -> FixedPoint | None:
+    def rate(at: np.ndarray) -> np.ndarray:
+        return np.array(model.derivative(tuple(at.tolist()), current, p))
+
+    nudges = 1e-6 * np.eye(len(state))
+    for _ in range(50):
+        jacobian = np.array([rate(state + h) - rate(state - h) for h in nudges]).T / 2e-6
+        if np.abs(rate(state)).max() < 1e-12:
+            # Rounded, because linear algebra libraries differ in the last bits.
+            rounded = tuple((state.round(8) + 0.0).tolist())
+            return FixedPoint(rounded, np.linalg.eigvals(jacobian))
+        try:
+            state = state - np.linalg.solve(jacobian, rate(state))
+        except np.linalg.LinAlgError:
+            return None
+        if not np.abs(state).max() < 1e4:
+            return None
+    return None

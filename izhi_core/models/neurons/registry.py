@@ -1,0 +1,67 @@
+"""Models by name: ours, and those in users' files."""
+
+from functools import cache
+from pathlib import Path
+
+from izhi_core.errors import SettingError, unknown
+from izhi_core.files.python import describe_failure, load_module
+from izhi_core.models.neurons import continuous, integrate_and_fire, izhikevich
+from izhi_core.models.neurons.model import Model
+
+MODELS = {
+    "izhikevich": izhikevich.IZHIKEVICH,
+    "izhikevich_accommodation": izhikevich.ACCOMMODATION,
+    "izhikevich_multi": izhikevich.MULTI,
+    "perfect_if": integrate_and_fire.PERFECT,
+    "leaky_if": integrate_and_fire.LEAKY,
+    "adaptive_if": integrate_and_fire.ADAPTIVE,
+    "quadratic_if": integrate_and_fire.QUADRATIC,
+    "if_or_burst": integrate_and_fire.OR_BURST,
+    "resonate_and_fire": integrate_and_fire.RESONATE,
+    "fitzhugh_nagumo": continuous.FITZHUGH_NAGUMO,
+    "morris_lecar_1": continuous.MORRIS_LECAR_1,
+    "morris_lecar_2": continuous.MORRIS_LECAR_2,
+    "hodgkin_huxley": continuous.HODGKIN_HUXLEY,
+    "hodgkin_huxley_reduced": continuous.HODGKIN_HUXLEY_REDUCED,
+}
+
+
+def find_model(name: str) -> Model:
+    """One of `MODELS`, or the `MODEL` of the Python file at that path."""
+    if name in MODELS:
+        return MODELS[name]
+    if not name.endswith(".py"):
+        raise SettingError("model", unknown("model", name, MODELS))
+    model = getattr(load_module(Path(name)), "MODEL", None)
+    if not isinstance(model, Model):
+        raise SettingError("model", f"{name} defines no model. Add `MODEL = Model(...)` to it.")
+    _try_out(model, Path(name))
+    return model
+
+
+@cache
+def _try_out(model: Model, path: Path) -> None:
+    """Call a user's equations once in Python, whose errors are clearer than the compiler's."""
+    try:
+        p = model.pack({})
+        state = model.initial(float(model.v0), p)
+        results = {"initial": state, "derivative": model.derivative(state, 0.0, p)}
+        results |= {"reset": model.reset(state, p)} if model.reset else {}
+    except Exception as error:
+        raise SettingError("model", describe_failure(path, error)) from None
+    for name, result in results.items():
+        if not isinstance(result, tuple) or len(result) != len(model.variables):
+            message = f"{path}: make {name} return a tuple with one number for each variable."
+            raise SettingError("model", message)
+
+
+def find_cell_type(cell_type: str, model_name: str | None) -> tuple[str, dict[str, float]]:
+    """The model that has this cell type, and the type's parameters."""
+    models = {model_name: find_model(model_name)} if model_name else MODELS
+    for name, model in models.items():
+        for known, parameters in model.cell_types.items():
+            if known.lower() == cell_type.lower():
+                return name, {key: float(value) for key, value in parameters.items()}
+    names = [known for model in models.values() for known in model.cell_types]
+    what = f"{model_name} cell type" if model_name else "cell type"
+    raise SettingError("cell_type", unknown(what, cell_type, names))

@@ -1,0 +1,25 @@
+"""Presets: a few flat parameters, turned into the general description of a network."""
+
+from pathlib import Path
+from typing import Any
+
+from izhi_core.errors import SettingError, unknown
+from izhi_core.models.network import Network
+from izhi_core.models.presets.brunel2000 import Brunel2000
+from izhi_core.models.presets.cell import Cell
+from izhi_core.models.presets.izhikevich2003 import Izhikevich2003
+from izhi_core.models.presets.preset import Preset
+
+PRESETS: dict[str, type[Preset] | type[Network]] = {
+    "izhikevich2003": Izhikevich2003,
+    "brunel2000": Brunel2000,
+    "cell": Cell,
+    "network": Network,
+}
+
+
+def resolve(preset: str, parameters: dict[str, Any], folder: Path | None = None) -> Network:
+    """Validate a preset's parameters. Files that they name are looked for in `folder`."""
+    if preset not in PRESETS:
+        raise SettingError("preset", unknown("preset", preset, PRESETS))
+    return PRESETS[preset].read(parameters, folder).network(folder)

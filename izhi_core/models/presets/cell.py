@@ -1,0 +1,64 @@
+"""The preset `cell`."""
+
+from pathlib import Path
+from typing import Any
+
+from pydantic import ConfigDict, Field
+
+from izhi_core.errors import SettingError, unknown
+from izhi_core.files.schema import (
+    Count,
+    Number,
+)
+from izhi_core.models.network import EVERYONE, Network
+from izhi_core.models.neurons.registry import find_model
+from izhi_core.models.presets.preset import Preset
+from izhi_core.models.stimuli import Stimuli
+
+
+class Cell(Preset):
+    """One neuron. Its model's parameters and starting values are keys too: `a`, `v0`, `u0`, …"""
+
+    model_config = ConfigDict(extra="allow")
+
+    transient_ms: Count = 0
+    """Measures skip this opening time; the stored spikes do not."""
+    model: str | None = None
+    """A model's name, or a Python file that defines one. Default: izhikevich."""
+    cell_type: str | None = None
+    """A named set of parameters. Those given beside it take precedence."""
+    current: Number = 0
+    """A constant input current."""
+    current_scale: Number = 1
+    """Multiplies `current`, so that one axis can serve models with different units."""
+    stimulus: Stimuli = Field(default_factory=list)
+    """Inputs added to `current`."""
+    traces: bool = False
+    """Store the variables and the input current at every step."""
+
+    def parts(self) -> dict[str, Any]:
+        cell = {
+            "size": 1,
+            "model": self.model,
+            "cell_type": self.cell_type,
+            "parameters": self.model_extra,
+            "current": self.current * self.current_scale,
+            "stimulus": self.stimulus,
+        }
+        return {"populations": {EVERYONE: cell}} | ({"record_neurons": [0]} if self.traces else {})
+
+    def network(self, folder: Path | None = None) -> Network:
+        try:
+            return super().network(folder)
+        except SettingError as error:
+            # Speak of this preset's flat keys, which are what the user wrote.
+            key = tuple(part for part in error.key if part not in _NESTING)
+            message = str(error).replace("populations.all.", "").replace("parameters.", "", 1)
+            if message.startswith("unknown parameter"):
+                name = self.model or "izhikevich"
+                own = () if name.endswith(".py") else find_model(name.strip().lower()).settable
+                message = unknown("parameter", key[-1], [*sorted(own), *Cell.model_fields])
+            raise SettingError(key, message) from None
+
+
+_NESTING = ("populations", EVERYONE, "parameters")

@@ -1,0 +1,141 @@
+"""The preset `izhikevich2003`."""
+
+import math
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, model_validator
+
+from izhi_core.errors import SettingError
+from izhi_core.files.schema import (
+    AnyCase,
+    Count,
+    Fraction,
+    NonNegative,
+    Number,
+    Positive,
+    PositiveCount,
+)
+from izhi_core.models.presets.preset import EXC, INH, Preset
+from izhi_core.models.stimuli import Stimuli
+from izhi_core.models.timing import Integrator
+
+
+class Izhikevich2003(Preset):
+    """The network of Izhikevich (2003): excitatory and inhibitory cells under thalamic noise."""
+
+    dt_ms: Positive = 1
+    """The integrator's step. It must divide 1 ms and every interval."""
+    integrator: Integrator = "izhikevich2003"
+    """How a step is taken."""
+    n_neurons: PositiveCount = 1000
+    """Size of the network."""
+    excitatory_ratio: Fraction = 0.8
+    """The excitatory count is this times `n_neurons`, rounded."""
+    thalamic_gain_exc: NonNegative = 5
+    """Standard deviation of an excitatory neuron's Gaussian input current."""
+    thalamic_gain_inh: NonNegative = 2
+    """The same for an inhibitory neuron."""
+    weight_exc: NonNegative = 0.5
+    """An excitatory synapse weighs this times U[0,1)."""
+    weight_inh: NonNegative = 1
+    """An inhibitory synapse weighs minus this times U[0,1)."""
+    noise_interval_ms: Positive = 1
+    """The thalamic noise is redrawn at this interval."""
+    pulse_ms: Positive = 1
+    """A spike is a current of its weight for this long."""
+    step_scaling: Annotated[Literal["physical", "per_step"], AnyCase] = "physical"
+    """`per_step` redraws the noise and ends pulses at every step, as most scripts do."""
+    in_degree: Count | None = None
+    """Sparse wiring: inputs to each neuron, split by `excitatory_ratio`."""
+    connection_probability: Fraction | None = None
+    """Sparse wiring: the chance that a pair is connected."""
+    weight_scaling: Annotated[Literal["none", "1/k", "1/sqrt(k)"], AnyCase] = "none"
+    """Multiply weights by 1000/K or its root, for K inputs a neuron. The default K is 1000."""
+    delay_ms: NonNegative = 0
+    """Time from a spike to the start of its pulse."""
+    delay_max_ms: NonNegative | None = None
+    """If given, each synapse draws its delay between `delay_ms` and this."""
+    drive_exc: Number = 0
+    """A constant current into each excitatory neuron."""
+    drive_inh: Number = 0
+    """The same for each inhibitory neuron."""
+    cells: Annotated[Literal["mixed", "pure"], AnyCase] = "mixed"
+    """The paper's mixture, or only RS and FS cells."""
+    v0_spread_mv: NonNegative = 0
+    """Each neuron starts uniformly within this of −65 mV."""
+    strength_ee: NonNegative = 1
+    """Factor on the weights from excitatory to excitatory neurons. 0 cuts the pathway."""
+    strength_ei: NonNegative = 1
+    """The same from excitatory to inhibitory."""
+    strength_ie: NonNegative = 1
+    """The same from inhibitory to excitatory."""
+    strength_ii: NonNegative = 1
+    """The same from inhibitory to inhibitory."""
+    stimulus_exc: Stimuli = Field(default_factory=list)
+    """Further inputs to the excitatory neurons."""
+    stimulus_inh: Stimuli = Field(default_factory=list)
+    """Further inputs to the inhibitory neurons."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> "Izhikevich2003":
+        if self.in_degree is not None and self.connection_probability is not None:
+            raise SettingError("in_degree", "give in_degree or connection_probability, not both.")
+        if (self.in_degree or 0) > self.n_neurons:
+            message = f"in_degree is {self.in_degree}. Keep it to n_neurons ({self.n_neurons})."
+            raise SettingError("in_degree", message)
+        if self.delay_max_ms is not None and self.delay_max_ms < self.delay_ms:
+            raise SettingError("delay_max_ms", "delay_max_ms is below delay_ms. Raise it.")
+        return self
+
+    def parts(self) -> dict[str, Any]:
+        n_exc = round(self.n_neurons * self.excitatory_ratio)
+        k_exc = round((self.in_degree or 0) * n_exc / self.n_neurons)
+        k_inh = (self.in_degree or 0) - k_exc
+        excitatory = {"c": {"of_r": [-65, 0, 15]}, "d": {"of_r": [8, 0, -6]}}
+        inhibitory = {"a": {"of_r": [0.02, 0.08]}, "b": {"of_r": [0.25, -0.05]}}
+        return {
+            "populations": {
+                EXC: self._population("exc", n_exc, "RS", excitatory),
+                INH: self._population("inh", self.n_neurons - n_exc, "FS", inhibitory),
+            },
+            "projections": {
+                "ee": self._projection(EXC, EXC, k_exc, self.weight_exc * self.strength_ee),
+                "ei": self._projection(EXC, INH, k_exc, self.weight_exc * self.strength_ei),
+                "ie": self._projection(INH, EXC, k_inh, -self.weight_inh * self.strength_ie),
+                "ii": self._projection(INH, INH, k_inh, -self.weight_inh * self.strength_ii),
+            },
+        }
+
+    def _population(self, end: str, size: int, pure: str, mixed: dict[str, Any]) -> dict[str, Any]:
+        parameters = mixed if self.cells == "mixed" else {}
+        if self.v0_spread_mv:
+            parameters["v0"] = {"uniform": [-65 - self.v0_spread_mv, -65 + self.v0_spread_mv]}
+        thalamus = {
+            "kind": "noise",
+            "sd": getattr(self, f"thalamic_gain_{end}"),
+            "interval_ms": self._scaled(self.noise_interval_ms),
+        }
+        return {
+            "size": size,
+            "cell_type": pure,
+            "parameters": parameters,
+            "current": getattr(self, f"drive_{end}"),
+            "stimulus": [thalamus, *getattr(self, f"stimulus_{end}")],
+        }
+
+    def _projection(self, source: str, target: str, share: int, weight: float) -> dict[str, Any]:
+        inputs = self.in_degree or self.n_neurons * (self.connection_probability or 1)
+        scale = {"none": 1, "1/k": 1000 / inputs, "1/sqrt(k)": math.sqrt(1000 / inputs)}
+        drawn = self.delay_max_ms not in (None, self.delay_ms)
+        return {
+            "source": source,
+            "target": target,
+            "in_degree": None if self.in_degree is None else share,
+            "probability": self.connection_probability,
+            "weight": {"uniform": [0, weight * scale[self.weight_scaling]]},
+            "delay_ms": {"uniform": [self.delay_ms, self.delay_max_ms]} if drawn else self.delay_ms,
+            "synapse": {"tau_ms": self._scaled(self.pulse_ms)},
+        }
+
+    def _scaled(self, interval_ms: float) -> float:
+        return self.dt_ms if self.step_scaling == "per_step" else interval_ms
