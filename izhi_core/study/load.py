@@ -252,6 +252,6 @@ class _Loader:
             raise SettingError("measure", unknown("computed measure", expectation.measure, numeric))
         with under("population"):
             expectation.population = self._population(expectation.population)
-        for side in ("at", "from_", "to"):
+        for side in Expectation.SELECTIONS:
             with under(side.rstrip("_")):
                 setattr(expectation, side, self._labels(getattr(expectation, side)))

@@ -1,6 +1,6 @@
 """The keys of a study file."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field, model_validator
 
@@ -81,6 +81,8 @@ class Sample(Settings):
 
 class Expectation(Settings):
     """A hypothesis for the report to judge. Give either `change` or `between`."""
+
+    SELECTIONS: ClassVar[tuple[str, ...]] = ("at", "from_", "to")  # the keys that name conditions
 
     claim: Text
     """In your words."""
