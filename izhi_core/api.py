@@ -33,6 +33,8 @@ def simulate(
     keys = RunKeys.read({"seed": seed, "replicate": replicate, "threads": threads})
     network = resolve(preset, with_overrides({}, parameters))
     check_fits(estimate(network), machine_memory_mb())
+    for _, message in network.warnings():
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
     pieces: list[tuple[np.ndarray, np.ndarray]] = []
     order = Order(network, network_digest(network), keys.seed, keys.replicate, keys.threads)
     (run,) = run_together([order], lambda times, cells: pieces.append((times.copy(), cells.copy())))

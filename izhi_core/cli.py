@@ -40,6 +40,9 @@ def check(arguments: argparse.Namespace) -> None:
             "disk": f"about {_size(disk_mb)}",
         }  # fmt: skip
         print(f"{name}: ok", *(f"  {key:9}{text}" for key, text in lines.items()), sep="\n")
+        for label, texts in (("file", study.files), ("warning", study.warnings)):
+            for text in texts:
+                print(f"  {label:9}{text}")
 
 
 def status(arguments: argparse.Namespace) -> None:

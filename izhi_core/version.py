@@ -2,7 +2,7 @@
 
 __version__ = "0.1.0"
 
-# Part of every run's identity. Raise it when any run's spikes or voltages change.
+# Part of every run's identity. Raise it when all runs change; for some, see study/corrections.py.
 RESULTS_VERSION = 1
 
 # Written into every store. Raise it, and add a migration, when older readers would misread one.

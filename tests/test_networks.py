@@ -7,6 +7,7 @@ from scipy import stats
 
 from izhi_core import IzhiError, analyse, open_partial, simulate
 from izhi_core.engine.random import Seeds
+from izhi_core.engine.streams import ProjectionStreams
 from izhi_core.engine.threads import divide
 from izhi_core.engine.wiring import Link, sparse_rows
 from izhi_core.measures.metrics import compute_metrics
@@ -109,17 +110,18 @@ def one_spike(dt, delay_ms, synapse, weight=2.0):
 @pytest.mark.parametrize("dt", [0.5, 0.1])
 @pytest.mark.parametrize("delay_ms", [0, 0.5, 7])
 @pytest.mark.parametrize(
-    ("kind", "shape"),
+    ("kind", "integral"),
     [
-        ("pulse", lambda s: 1.0 * (s < 1)),
-        ("exponential", lambda s: np.exp(-s)),
-        ("alpha", lambda s: s * np.exp(1 - s)),
+        ("pulse", lambda s: np.minimum(s, 1)),
+        ("exponential", lambda s: 1 - np.exp(-s)),
+        ("alpha", lambda s: np.e * (1 - (1 + s) * np.exp(-s))),
     ],
 )
-def test_a_current_has_its_closed_form_after_exactly_its_delay(dt, delay_ms, kind, shape):
+def test_a_charge_has_its_closed_form_after_exactly_its_delay(dt, delay_ms, kind, integral):
     run = one_spike(dt, delay_ms, {"kind": kind, "tau_ms": 3})
-    since = (run.trace_time_ms.values - 5 - delay_ms).round(9)
-    np.testing.assert_allclose(run.trace_current, 2 * (since >= 0) * shape(since / 3), atol=1e-12)
+    charge = 2 * 3 * integral((run.trace_time_ms.values - 5 - delay_ms).round(9).clip(0) / 3)
+    np.testing.assert_allclose(0.207 * run.trace_v, charge, atol=1e-12)
+    np.testing.assert_allclose(run.trace_current[:-1], np.diff(charge) / dt, atol=1e-12)
 
 
 @pytest.mark.parametrize("dt", [0.5, 0.1])
@@ -132,7 +134,9 @@ def test_a_delta_synapse_moves_v_after_exactly_its_delay(dt, delay_ms):
 
 def wiring(**rule):
     projection = Projection(source="a", target="b", **rule)
-    rows = sparse_rows(Link(projection, range(500), range(500, 2500), 500, Seeds(0, 0), 0), 10)
+    streams = (Seeds(0, 0).stream(each, 500) for each in ("wiring from 0", "weight 0", "delay 0"))
+    link = Link(projection, range(500), range(500, 2500), 500, ProjectionStreams(*streams, 0))
+    rows = sparse_rows(link, 10)
     return np.repeat(np.arange(500), np.diff(rows.starts)), rows.synapses
 
 

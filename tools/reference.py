@@ -10,8 +10,10 @@ from pydantic import BaseModel
 from izhi_core.measures import catalog, rhythms
 from izhi_core.models import presets, stimuli
 from izhi_core.models.distributions import Drawn
-from izhi_core.models.network import Population
 from izhi_core.models.neurons.registry import MODELS
+from izhi_core.models.population import Population
+from izhi_core.models.stimuli.random_inputs import RandomInput
+from izhi_core.models.stimuli.timed import Timed
 from izhi_core.models.synapses import Projection, Synapse
 from izhi_core.models.timing import Timing
 from izhi_core.pipeline.config import Config
@@ -115,8 +117,9 @@ def reference() -> str:
         fields("A synapse", Synapse),
         fields("A drawn value", Drawn),
         "## Stimuli",
-        fields("Of every kind", stimuli.Timed),
-        *(fields(f"`kind: {name}`", each, stimuli.Timed) for name, each in kinds.items()),
+        fields("Of every kind", Timed),
+        fields("Of `noise`, `random_levels` and `poisson`", RandomInput, Timed),
+        *(fields(f"`kind: {name}`", each, RandomInput) for name, each in kinds.items()),
         "## Measures",
         "Each is computed for every run and population, after the transient. One that is "
         "undefined is NaN. “Poisson” gives the value for N independent Poisson trains of rate r "

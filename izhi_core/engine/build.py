@@ -1,19 +1,19 @@
 """Laying out the arrays and stages of a group: the neurons of one population on one thread."""
 
-from collections import Counter
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from izhi_core.engine import neurons, recording
+from izhi_core.engine import firing, neurons, recording
 from izhi_core.engine.channels import Channel
 from izhi_core.engine.delivery import delivery_stage
 from izhi_core.engine.inputs import poisson_spikes, random_current
 from izhi_core.engine.integrators import INTEGRATORS
-from izhi_core.engine.random import Seeds, draw_per_neuron
+from izhi_core.engine.random import Seeds, Stream, draw_per_neuron
 from izhi_core.engine.sharing import Shared
 from izhi_core.engine.spikes import SpikeLog, SpikeLogs
+from izhi_core.engine.streams import Streams
 from izhi_core.engine.wiring import Link
 from izhi_core.jit.compiler import Packed, Stage, aligned_zeros, call, padded
 from izhi_core.models.distributions import Drawn
@@ -45,19 +45,19 @@ class Group:
         self.deliveries: list[Stage] = []
         self._channels: dict[tuple[str, float], Channel] = {}
         self._currents: list[np.ndarray] = []
-        self._network_seeds, self._noise_seeds = (
-            seeds._replace(replicate=0) if network.frozen == part else seeds
-            for part in ("network", "noise")
-        )
+        self._streams = Streams(network, seeds, name, members)
         self._varies = any(isinstance(each, Waveform) for each in self.population.stimulus)
         self._drive = np.full(
             segment_steps if self._varies else 1, self.population.current, self.real
         )
         self._add_random_inputs()
         self._add_projections(logs.common[thread])
-        self.stages += [stage for channel in self._channels.values() for stage in channel.before]
+        # In an order of their own, so that no added input changes how the others' sum is rounded.
+        channels = [self._channels[key] for key in sorted(self._channels)]
+        self._currents += [each.level for each in channels if not each.is_jump]
+        self.stages += [stage for each in channels for stage in each.before]
         self._add_neurons(logs.own[thread])
-        self.deliveries[:0] = [stage for each in self._channels.values() for stage in each.clearing]
+        self.deliveries[:0] = [stage for each in channels for stage in each.clearing]
 
     def prepare(self, steps: range) -> None:
         """Compute the waveforms of a segment."""
@@ -76,57 +76,47 @@ class Group:
                 for each in self.network.projections.values()
                 if each.target == self.name and each.synapse.key == synapse.key
             ]
-            channel = Channel(synapse, len(self.members), max(delays, default=0), per_ms)
-            self._channels[synapse.key] = channel
-            if not channel.is_jump:
-                self._currents.append(channel.level)
+            longest = max(delays, default=0)
+            self._channels[synapse.key] = Channel(synapse, len(self.members), longest, per_ms)
         return self._channels[synapse.key]
 
     def _add_random_inputs(self) -> None:
         per_ms = self.network.steps_per_ms
-        random = [each for each in self.population.stimulus if not isinstance(each, Waveform)]
-        for number, source in enumerate(random):
-            stream = self._noise_seeds.stream(f"input {number}", self.members.start)
+        for key, source in self.network.random_inputs(self.name).items():
+            stream = self._streams.of_input(key)
             if isinstance(source, Poisson):
                 ring = self._channel(source.synapse).ring
-                self.stages.append(poisson_spikes(source, ring, len(self.members), stream, per_ms))
+                self.stages += poisson_spikes(source, ring, len(self.members), stream, per_ms)
             elif isinstance(source, Noise | RandomLevels):
                 self._currents.append(self._zeros())
                 how = stream, self.network, self._shared
-                self.stages.append(random_current(source, self._currents[-1], *how))
+                self.stages += random_current(source, self._currents[-1], *how)
 
     def _add_projections(self, log: SpikeLog) -> None:
         ranges = self.network.neurons
-        earlier: Counter[str] = Counter()
-        for projection in self.network.projections.values():
+        for name, projection in self.network.projections.items():
             if projection.target == self.name and (sources := ranges[projection.source]):
                 ends = sources, self.members, ranges[self.name].start
-                link = Link(projection, *ends, self._network_seeds, earlier[projection.source])
+                link = Link(projection, *ends, self._streams.of_projection(name))
                 self.deliveries.append(
                     delivery_stage(link, self._channel(projection.synapse), log, self._shared)
                 )
-                earlier[projection.source] += 1
 
     def _draw_values(self) -> dict[str, Any]:
         values: dict[str, Any] = {}
         for name, value in (self.model.defaults | self.population.parameters).items():
             if isinstance(value, Drawn):
-                key = (
-                    name,
-                    repr(vars(value)),
-                    self._network_seeds,
-                    self.members,
-                    self.network.precision,
-                )
-                draw = partial(self._draw, name, value)
+                stream = self._streams.of_parameter(None if value.of_r else name)
+                key = stream, repr(vars(value)), len(self.members), self.network.precision
+                draw = partial(self._draw, value, stream)
                 values[name] = self._shared.get(key, 8 * len(self.members), draw)
             else:
                 values[name] = self.real(value)
         return values
 
-    def _draw(self, name: str, distribution: Drawn) -> np.ndarray:
+    def _draw(self, distribution: Drawn, stream: Stream) -> np.ndarray:
         values = self._zeros()
-        values[:] = draw_per_neuron(distribution, name, self._network_seeds, self.members)
+        values[:] = draw_per_neuron(distribution, stream, len(self.members))
         return values
 
     def _initial_state(self, values: dict[str, Any], parameters: Any) -> tuple[np.ndarray, ...]:
@@ -150,38 +140,44 @@ class Group:
             currents=tuple(self._currents),
             crossed=aligned_zeros((size + 63,), np.uint8) if size > 1 else np.zeros(1, np.uint8),
             dt=self.real(1 / network.steps_per_ms),
-            has_reset=model.reset is not None,
         )
-        packed = Packed(cells)
-        hold_peak = network.reset_style == "hold_peak"
-        interpolated = network.reset_style == "interpolated"
-        refractory = values.get("refractory_ms")
-        resume = self._zeros(float) if hold_peak or refractory is not None else None
-        before = tuple(self._zeros() for _ in cells.state) if interpolated else None
+        style, holds = firing.STYLES[network.reset_style], self._holds(values)
+        method = INTEGRATORS[str(network.integrator)]
+        equations = neurons.Equations(method, model.derivative, model.reset)
+        before = inside = None
+        if style is firing.interpolated:
+            before = tuple(self._zeros() for _ in cells.state)
+            inside = firing.Inside(equations, before)
         jumps = next((each.level for each in self._channels.values() if each.is_jump), None)
-        due = np.zeros(size + 1, np.int64), np.empty(size + 1)
         self.spikes_per_ms = np.zeros(network.duration_ms, np.int64)
-        method = INTEGRATORS[str(network.integrator)], model.derivative
-        inside = method if interpolated else (None, None)
+        due = np.zeros(size + 1, np.int64), np.empty(size + 1)
+        out = firing.Outbox(log, self.spikes_per_ms, self.members.start, network.steps_per_ms, *due)
+        packed, outbox = Packed(cells), Packed(out)
 
+        if "refractory_ms" in values and len(model.variables) > 1:
+            self.stages.append(Stage(neurons.advance_refractory, equations, packed, holds))
         self.stages += [
-            Stage(neurons.integrate, *method, model.reset, packed, jumps, resume, before),
-            Stage(
-                neurons.detect,
-                *(*inside, packed, resume, before, hold_peak, *due),
-                *(log, self.spikes_per_ms, self.members.start, network.steps_per_ms),
-            ),
+            Stage(neurons.integrate, *equations, packed, jumps, holds.resume, before),
+            Stage(firing.detect, style, packed, holds, inside, outbox),
         ]
         self._add_recording()
         if model.reset is not None:
-            held = 0.0 if refractory is None else _in_steps(refractory, network.steps_per_ms)
-            self.stages.append(
-                Stage(neurons.reset_due, *inside, model.reset, packed, resume, held, *due)
-            )
+            self.stages.append(Stage(firing.reset_due, model.reset, packed, holds, inside, outbox))
+
+    def _holds(self, values: dict[str, Any]) -> neurons.Holds:
+        holds_peak, refractory = (
+            self.network.reset_style == "hold_peak",
+            values.get("refractory_ms"),
+        )
+        return neurons.Holds(
+            self._zeros(float) if holds_peak or refractory is not None else None,
+            0.0 if refractory is None else _in_steps(refractory, self.network.steps_per_ms),
+            self._zeros(np.uint8) if holds_peak else None,
+        )
 
     def _add_recording(self) -> None:
         network, cells = self.network, self.cells
-        peak = cells.threshold if cells.has_reset else self.real(np.inf)
+        peak = cells.threshold if self.model.reset else self.real(np.inf)
         self.voltage_sums = np.zeros(network.duration_ms, np.int64)
         self.moments = aligned_zeros((2, padded(len(self.members))), float)
         sums = self.voltage_sums, self.moments, network.transient_ms, network.steps_per_ms

@@ -1,4 +1,7 @@
-"""Synaptic currents. Arriving weights wait in a ring with a row for each coming step."""
+"""Synaptic currents. Arriving weights wait in a ring with a row for each coming step.
+
+A channel's `level` is its current's mean over the step, so the charge is exact at any step.
+"""
 
 from typing import Any
 
@@ -6,7 +9,7 @@ import numpy as np
 
 from izhi_core.jit.compiler import Stage, aligned_zeros, padded
 from izhi_core.jit.intrinsics import BLOCK
-from izhi_core.models.maths import exp
+from izhi_core.models.maths import exp, exprel
 from izhi_core.models.synapses import Synapse
 
 
@@ -30,20 +33,27 @@ def pulse(step: int, level: np.ndarray, ring: np.ndarray, width: int) -> None:
         expired[i] = 0.0
 
 
-def exponential(step: int, level: np.ndarray, ring: np.ndarray, decay: float) -> None:
+def exponential(step: int, level: np.ndarray, ring: np.ndarray, decay: float, onset: float) -> None:
+    """`onset` is the mean over its first step of the current of a spike of weight 1."""
     arrived = ring[step % len(ring)]
     for i in range(len(level)):
-        level[i] = _flushed(level[i] * decay) + arrived[i]
+        level[i] = _flushed(level[i] * decay) + onset * arrived[i]
         arrived[i] = 0.0
 
 
 def alpha(
-    step: int, level: np.ndarray, ring: np.ndarray, decay: float, rise: np.ndarray, gain: float
+    step: int,
+    level: np.ndarray,
+    ring: np.ndarray,
+    decay: float,
+    onset: float,
+    rise: np.ndarray,
+    gain: float,
 ) -> None:
-    """The exact solution over a step of level' = (e·rise − level)/τ, rise' = −rise/τ."""
+    """The exact solution of current' = (e·rise − current)/τ and rise' = −rise/τ."""
     arrived = ring[step % len(ring)]
     for i in range(len(level)):
-        level[i] = _flushed((level[i] + gain * rise[i]) * decay)
+        level[i] = _flushed((level[i] + gain * rise[i]) * decay) + onset * arrived[i]
         rise[i] = _flushed(rise[i] * decay) + arrived[i]
         arrived[i] = 0.0
 
@@ -73,10 +83,12 @@ class Channel:
             return
         self.level = aligned_zeros((size,), float)
         kernel: Any
+        decay, mean_decay, e = exp(-1 / tau_steps), exprel(-1 / tau_steps), exp(1.0)
         if synapse.kind == "alpha":
-            kernel = alpha, exp(-1 / tau_steps), aligned_zeros((size,), float), exp(1.0) / tau_steps
+            rise = aligned_zeros((size,), float)
+            kernel = alpha, decay, e * (mean_decay - decay), rise, e * mean_decay / tau_steps
         elif synapse.kind == "exponential":
-            kernel = exponential, exp(-1 / tau_steps)
+            kernel = exponential, decay, mean_decay
         else:
             kernel = (pulse, width) if width > 1 else (take_arrivals,)
         self.before.append(Stage(kernel[0], self.level, self.ring, *kernel[1:]))

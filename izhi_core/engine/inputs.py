@@ -64,8 +64,8 @@ def random_current(
     stream: Stream,
     network: Network,
     shared: Shared,
-) -> Stage:
-    """The stage that keeps `level` at the source's current."""
+) -> list[Stage]:
+    """The stages that keep `level` at the source's current."""
     if isinstance(source, Noise):
         pair, offset, scale = normal_pair, source.mean, source.sd
     else:
@@ -79,9 +79,12 @@ def random_current(
         return Draws(values, np.full(slots, -1), aligned_zeros((4, width), np.uint32), stream)
 
     draws = shared.get((pair, stream, width, slots), size_bytes, make)
-    real, on = level.dtype.type, source.steps(network.steps_per_ms)
-    timing = round(source.interval_ms * network.steps_per_ms), on.start, on.stop
-    return Stage(redraw, level, real(offset), real(scale), pair, draws, *timing)
+    real, interval = level.dtype.type, round(source.interval_ms * network.steps_per_ms)
+    stages = []
+    for on, share in source.spans(network.steps_per_ms):
+        size = real(share * offset), real(share * scale)
+        stages.append(Stage(redraw, level, *size, pair, draws, interval, on.start, on.stop))
+    return stages
 
 
 def add_poisson(
@@ -128,9 +131,11 @@ def poisson_limits(mean: float) -> tuple[int, np.ndarray]:
 
 def poisson_spikes(
     source: Poisson, ring: np.ndarray, size: int, stream: Stream, steps_per_ms: int
-) -> Stage:
-    on = source.steps(steps_per_ms)
-    table = poisson_limits(source.rate_hz / (1000 * steps_per_ms))
+) -> list[Stage]:
     scratch = aligned_zeros((size,), np.int32), buffers(size)[1]
     weight = float(np.float32(source.weight))
-    return Stage(add_poisson, ring, weight, *table, *scratch, stream, on.start, on.stop)
+    stages = []
+    for on, share in source.spans(steps_per_ms):
+        table = poisson_limits(share * source.rate_hz / (1000 * steps_per_ms))
+        stages.append(Stage(add_poisson, ring, weight, *table, *scratch, stream, on.start, on.stop))
+    return stages

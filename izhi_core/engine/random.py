@@ -114,11 +114,9 @@ def standard_form(distribution: Drawn) -> tuple[Callable[..., Any], float, float
     return uniform_pair, start, stop - start
 
 
-def draw_per_neuron(distribution: Drawn, name: str, seeds: Seeds, neurons: range) -> np.ndarray:
-    """The value of the parameter `name` for each of `neurons`."""
+def draw_per_neuron(distribution: Drawn, stream: Stream, count: int) -> np.ndarray:
     pair, offset, scale = standard_form(distribution)
-    purpose = "r" if distribution.of_r else f"parameter {name}"
-    values, words = buffers(len(neurons))
-    call(fill_values, 0, values, words, pair, seeds.stream(purpose, neurons.start))
-    drawn = offset + scale * values[0, : len(neurons)].astype(float)
+    values, words = buffers(count)
+    call(fill_values, 0, values, words, pair, stream)
+    drawn = offset + scale * values[0, :count].astype(float)
     return polynomial(drawn, [0.0, *distribution.of_r[::-1]]) if distribution.of_r else drawn

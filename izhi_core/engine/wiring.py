@@ -12,7 +12,6 @@ import numpy as np
 
 from izhi_core.engine.random import (
     NORMAL_REACH,
-    Seeds,
     Stream,
     buffers,
     fill_values,
@@ -22,6 +21,7 @@ from izhi_core.engine.random import (
     words_for,
 )
 from izhi_core.engine.sharing import Shared
+from izhi_core.engine.streams import ProjectionStreams
 from izhi_core.files.numbers import read_matrix
 from izhi_core.jit.compiler import aligned_zeros, call, padded
 from izhi_core.jit.intrinsics import BLOCK, prefetch
@@ -36,11 +36,7 @@ class Link(NamedTuple):
     sources: range
     targets: range
     first_target: int  # of the whole target population
-    seeds: Seeds
-    twin: int  # how many earlier projections join the same two populations
-
-    def stream(self, purpose: str) -> Stream:
-        return self.seeds.stream(f"{purpose} {self.twin}", self.targets.start)
+    streams: ProjectionStreams
 
 
 class Synapses(NamedTuple):
@@ -106,14 +102,15 @@ def fill_dense(
 
 def dense_matrix(link: Link, levels: Levels, shared: Shared) -> np.ndarray:
     """The levels, with a row for each source. The columns past the last target are padding."""
-    shape, stream = (len(link.sources), padded(len(link.targets), BLOCK)), link.stream("weight")
+    shape = len(link.sources), padded(len(link.targets), BLOCK)
+    stream, first = link.streams.weight, link.streams.first_source
 
     def make() -> np.ndarray:
         matrix = aligned_zeros(shape, np.uint16, clear=False)
-        call(fill_dense, link.sources.start, matrix, levels, *buffers(shape[1]), stream)
+        call(fill_dense, first, matrix, levels, *buffers(shape[1]), stream)
         return matrix
 
-    return shared.get((levels, stream, link.sources, shape), 2 * math.prod(shape), make)
+    return shared.get((levels, stream, first, shape), 2 * math.prod(shape), make)
 
 
 def _fill_run(words: np.ndarray, count: int, stream: Stream, target: int, block: int) -> None:
@@ -209,19 +206,20 @@ def sparse_rows(link: Link, steps_per_ms: int) -> Rows:
     else:
         starts, targets = _from_rule(link)
 
-    def drawn(dtype: Any, purpose: str, levels: Levels) -> np.ndarray:
+    def drawn(dtype: Any, stream: Stream, levels: Levels) -> np.ndarray:
         values = in_blocks(len(targets), dtype)
-        call(fill_sparse, link.sources.start, values, starts, targets, levels, link.stream(purpose))
+        call(fill_sparse, link.streams.first_source, values, starts, targets, levels, stream)
         return values
 
     if isinstance(projection.weight, Drawn):
-        weights = drawn(np.float32, "weight", weight_levels(projection.weight))
+        weights = drawn(np.float32, link.streams.weight, weight_levels(projection.weight))
     elif not projection.matrix:
         weights = np.float32(projection.weight)
     low, high = (ms * steps_per_ms for ms in projection.delay_range_ms)
     delays: Any = round(low)
     if isinstance(projection.delay_ms, Drawn):
-        delays = drawn(np.uint16, "delay", Levels(0.0, 1.0, uniform_pair, low + 0.5, high - low))
+        steps = Levels(0.0, 1.0, uniform_pair, low + 0.5, high - low)
+        delays = drawn(np.uint16, link.streams.delay, steps)
     return Rows(starts, Synapses(targets, weights, delays))
 
 
@@ -240,7 +238,7 @@ def _from_rule(link: Link) -> tuple[np.ndarray, np.ndarray]:
         rule, setting = by_probability, float(np.float32(gap))  # type: ignore[assignment]
     words = np.empty((4, (k or 0) // 4 + 8), np.uint32)
     scratch = np.empty(n, np.uint32), np.zeros(n, np.uint8), words
-    how = rule, scratch, link.stream(f"wiring from {link.sources.start}"), setting
+    how = rule, scratch, link.streams.wiring, setting
     starts = np.zeros(n + 1, np.int64)
     call(place_synapses, len(link.targets), starts[1:], None, *how)
     np.cumsum(starts, out=starts)

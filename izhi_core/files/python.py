@@ -1,27 +1,51 @@
-"""Users' own Python files, which hold models and measures."""
+"""Users' own Python files, which hold models and measures, and the helpers that they import."""
 
+import ast
 import hashlib
+import importlib
+import site
 import sys
+import sysconfig
+import threading
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from types import ModuleType
+from typing import NamedTuple
 
 from izhi_core.errors import IzhiError
-from izhi_core.files.text import cached_until_edited, read_text
+from izhi_core.files.text import read_text
+
+USER_MODULE = "izhi_user_"
+# A file that imports only these, and calls none of those, is all that its results depend on.
+_FIXED_IMPORTS = {"izhi_core", "math", "numpy", "numba", "typing", "dataclasses", "__future__"}
+_READERS = {"open", "load", "loadtxt", "genfromtxt", "fromfile", "exec", "eval", "__import__"}
 
 
-@cached_until_edited
+class UserCode(NamedTuple):
+    module: ModuleType  # named after the file's content
+    digest: str  # of the file and its helpers
+    is_self_contained: bool
+    stamps: dict[Path, tuple[int, int, int]]
+
+
+_loaded: dict[Path, UserCode] = {}
+_loading = threading.RLock()
+
+
+def load_code(path: Path) -> UserCode:
+    """Run the file as a module, and again whenever it or one of its helpers has been edited."""
+    with _loading:
+        known = _loaded.get(path := path.absolute())
+        if known is None or any(_stamp(file) != stamp for file, stamp in known.stamps.items()):
+            known = _loaded[path] = _run(path)
+        return known
+
+
 def load_module(path: Path) -> ModuleType:
-    """Run the file as a module named after its content, so that an edit makes a new module."""
-    source = read_text(path, max_mb=10)
-    module = ModuleType("izhi_user_" + hashlib.sha256(source.encode()).hexdigest()[:32])
-    module.__file__ = str(path)
-    sys.modules[module.__name__] = module
-    try:
-        exec(compile(source, path, "exec"), module.__dict__)
-    except Exception as error:
-        raise IzhiError(describe_failure(path, error)) from None
-    return module
+    return load_code(path).module
 
 
 def describe_failure(path: Path, error: Exception) -> str:
@@ -31,3 +55,76 @@ def describe_failure(path: Path, error: Exception) -> str:
     line = lines[-1] if lines else getattr(error, "lineno", None)
     place = f"{path}:{line}" if line else path
     return f"{place}: {type(error).__name__}: {error}. Correct the file."
+
+
+def _stamp(path: Path) -> tuple[int, int, int]:
+    try:
+        status = path.stat()
+    except OSError:
+        return 0, 0, 0
+    return status.st_mtime_ns, status.st_ctime_ns, status.st_size
+
+
+def _run(path: Path) -> UserCode:
+    stamps, source = {path: _stamp(path)}, read_text(path, max_mb=10)
+    content = hashlib.sha256(source.encode())
+    module = ModuleType(USER_MODULE + content.hexdigest()[:32])
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    try:
+        tree = ast.parse(source, path)
+        with _fresh_imports(path.parent):
+            exec(compile(tree, path, "exec"), module.__dict__)
+            helpers = _users_modules()
+    except Exception as error:
+        raise IzhiError(describe_failure(path, error)) from None
+    for name, file in sorted(helpers.items()):
+        stamps[file] = _stamp(file)
+        content.update(name.encode() + hashlib.sha256(file.read_bytes()).digest())
+    return UserCode(module, content.hexdigest(), _is_self_contained(tree), stamps)
+
+
+@contextmanager
+def _fresh_imports(folder: Path) -> Iterator[None]:
+    """Find helpers in `folder` too, and read them as they are now, not as Python remembers them."""
+    hidden = {name: sys.modules.pop(name) for name in _users_modules()}
+    # Python's own cache of bytecode misses an edit that keeps the size within the same second.
+    dont_write, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+    sys.path.insert(0, str(folder))
+    importlib.invalidate_caches()
+    try:
+        yield
+    finally:
+        sys.path.remove(str(folder))
+        sys.dont_write_bytecode = dont_write
+        sys.modules.update(hidden)
+
+
+def _users_modules() -> dict[str, Path]:
+    """Those that are neither installed nor ours. A package with compiled parts loads only once."""
+    files = {
+        name: file
+        for name, module in list(sys.modules.items())
+        if isinstance(module, ModuleType) and isinstance(file := vars(module).get("__file__"), str)
+        if not file.startswith(_installed())
+        and not name.startswith(("izhi_core", USER_MODULE, "__"))
+    }
+    compiled = {name.partition(".")[0] for name, file in files.items() if not file.endswith(".py")}
+    return {k: Path(file) for k, file in files.items() if k.partition(".")[0] not in compiled}
+
+
+@cache
+def _installed() -> tuple[str, ...]:
+    folders = [sysconfig.get_path("stdlib"), site.getusersitepackages(), *site.getsitepackages()]
+    folders += [each for each in sys.path if str(each).endswith(("site-packages", "dist-packages"))]
+    return tuple(f"{each}/" for each in folders)
+
+
+def _is_self_contained(tree: ast.AST) -> bool:
+    imports, names = set(), set()
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            modules = [node.module or ""] if isinstance(node, ast.ImportFrom) else []
+            imports |= {each.partition(".")[0] for each in modules or [x.name for x in node.names]}
+        names |= {getattr(node, field, None) for field in ("id", "attr", "name")}
+    return imports <= _FIXED_IMPORTS and not names & _READERS

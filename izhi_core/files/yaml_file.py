@@ -20,12 +20,20 @@ _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 class YamlFile:
-    """`tidy_key(parent, key)` gives the spelling under which each key is kept."""
+    """`tidy_key(parent, key)` gives the spelling under which each key is kept.
 
-    def __init__(self, path: Path, tidy_key: Callable[[Key, str], str]) -> None:
+    The value at a key for which `is_text` holds stays text, even if it looks like a number.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        tidy_key: Callable[[Key, str], str] = lambda _, key: key.lower(),
+        is_text: Callable[[Key], bool] = lambda _: False,
+    ) -> None:
         self.path = path
         self.lines: dict[Key, int] = {}
-        self._tidy_key = tidy_key
+        self._tidy_key, self._is_text = tidy_key, is_text
         self._values = 0
         self.text = read_text(path, max_mb=MAX_FILE_MB)
         root = self._compose(self.text)
@@ -66,15 +74,15 @@ class YamlFile:
         if self._values > MAX_VALUES or depth > MAX_DEPTH:
             message = f"its aliases expand to over {MAX_VALUES:,} values. Use fewer of them."
             raise self._error(node, message)
-        self.lines.setdefault(key, node.start_mark.line + 1)
+        self.lines.setdefault(tuple(map(str, key)), node.start_mark.line + 1)
         if isinstance(node, yaml.MappingNode):
             return self._mapping(node, key, depth + 1)
         if isinstance(node, yaml.SequenceNode):
             self._refuse_decimal_commas(node)
-            return [
-                self._build(item, (*key, str(i)), depth + 1) for i, item in enumerate(node.value)
-            ]
+            return [self._build(item, (*key, i), depth + 1) for i, item in enumerate(node.value)]
         text = node.value.strip()
+        if self._is_text(key) and (node.style or text.lower() not in _SPECIAL):
+            return text
         return _SPECIAL[text.lower()] if text.lower() in _SPECIAL else parse_scalar(text)
 
     def _mapping(self, node: Any, key: Key, depth: int) -> dict[str, Any]:
@@ -90,11 +98,14 @@ class YamlFile:
                         raise self._error(name_node, "`<<` needs a mapping. Point it at one.")
                     merged = source | merged
                 continue
-            name = self._tidy_key(key, name_node.value.strip())
+            try:
+                name = self._tidy_key(key, name_node.value.strip())
+            except IzhiError as error:
+                raise self._error(name_node, str(error)) from None
             if name in own:
-                first = self.lines[*key, name]
+                first = self.lines[*map(str, key), name]
                 raise self._error(name_node, f"'{name}' is also on line {first}. Keep only one.")
-            self.lines[*key, name] = name_node.start_mark.line + 1
+            self.lines[*map(str, key), name] = name_node.start_mark.line + 1
             own[name] = self._build(value_node, (*key, name), depth)
         return merged | own
 

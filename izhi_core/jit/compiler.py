@@ -16,9 +16,10 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import chain
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
+from types import FunctionType
 from typing import Any
 
+import llvmlite
 import numba
 import numpy as np
 from llvmlite import ir
@@ -29,10 +30,11 @@ from numba.extending import intrinsic, register_jitable
 from numba.np.arrayobj import populate_array
 
 from izhi_core.errors import IzhiError
+from izhi_core.files.code import fingerprint, is_outside, used_by
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 TUPLES: Any = types.BaseTuple
-_PACKAGE = Path(__file__).parents[1]
+_JIT = ("izhi_core.jit",)  # whose intrinsics `_toolchain` covers
 _known: set[Callable[..., Any]] = set()
 
 
@@ -146,43 +148,27 @@ def _leaves(description: Any) -> Iterator[tuple[str, str]]:
             yield from _leaves(part)
 
 
+@cache
 def _function_name(function: FunctionType) -> str:
-    code = function.__code__
-    captured = [cell.cell_contents for cell in function.__closure__ or ()]
-    return f"{function.__module__}.{function.__qualname__}:{code.co_firstlineno}{captured}"
+    """With a hash of all that it uses. numba itself would watch one file only."""
+    return f"{function.__module__}.{function.__qualname__}:{fingerprint(function, stop_at=_JIT)}"
 
 
 def _register(function: FunctionType) -> None:
-    """Let compiled code call `function`, and every plain function that it names."""
-    if function in _known:
-        return
-    _known.add(function)
-    register_jitable(forceinline=True, **_OPTIONS)(function)
-    names = _names_in(function.__code__)
-    found = [function.__globals__.get(name) for name in names]
-    modules = [each for each in found if isinstance(each, ModuleType)]
-    found += [vars(module).get(name) for module in modules for name in names]
-    for each in found:
-        if isinstance(each, FunctionType) and not each.__module__.startswith(("numpy", "numba")):
-            _register(each)
-
-
-def _names_in(code: CodeType) -> set[str]:
-    inner = [_names_in(each) for each in code.co_consts if isinstance(each, CodeType)]
-    return set(code.co_names).union(*inner)
+    """Let compiled code call `function`, and every plain function that it uses."""
+    for each in () if function in _known else used_by(function, stop_at=_JIT):
+        if isinstance(each, FunctionType) and each not in _known and not is_outside(each):
+            _known.add(each)
+            register_jitable(forceinline=True, **_OPTIONS)(each)
 
 
 @cache
-def _fingerprint(module: str) -> bytes:
-    """Of all that compiled code depends on. numba itself would watch this one file only."""
-    files = [
-        file for part in ("engine", "jit", "models") for file in (_PACKAGE / part).rglob("*.py")
-    ]
-    files.append(Path(sys.modules[module].__file__ or ""))
-    machine = cpu_target.target_context.codegen().magic_tuple(), numba.__version__
-    return hashlib.sha256(b"".join(map(Path.read_bytes, sorted(files)))).digest() + (
-        repr(machine).encode()
-    )
+def _toolchain() -> bytes:
+    """A hash of what shapes every kernel: this package, numba and the processor."""
+    sources = b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py"))))
+    versions = numba.__version__, llvmlite.__version__, np.__version__
+    machine = cpu_target.target_context.codegen().magic_tuple(), vars(numba.config)["BOUNDSCHECK"]
+    return hashlib.sha256(sources + repr((versions, machine)).encode()).digest()
 
 
 def _entry(step: int, address: int) -> None:
@@ -192,7 +178,7 @@ def _entry(step: int, address: int) -> None:
 @cache
 def _compile(kernel: FunctionType, description: Any) -> tuple[Any, struct.Struct]:
     names, words = zip(*_leaves(description), strict=True)
-    identity = _fingerprint(kernel.__module__) + repr((_function_name(kernel), names)).encode()
+    identity = _toolchain() + repr((_function_name(kernel), names)).encode()
     _register(kernel)
     # A copy of `_entry` under a name of its own has cache files of its own, so processes that
     # compile different kernels at the same time never write to the same index.
@@ -206,7 +192,7 @@ def _compile(kernel: FunctionType, description: Any) -> tuple[Any, struct.Struct
         except (OSError, RuntimeError):  # nowhere to keep a cache, or no room in it
             compiled = numba.cfunc(signature, **_OPTIONS)(entry)
     except NumbaError as error:
-        if not any("izhi_user_" in name for name in names):
+        if all(name.startswith("izhi_core.") for name in names if ":" in name):
             raise
         raise IzhiError(
             "the model's equations cannot be compiled. Use only arithmetic, `if`, tuples and the "

@@ -6,6 +6,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from izhi_core.errors import IzhiError
 from izhi_core.files.schema import NonNegative, Number, Settings
+from izhi_core.models.maths import polynomial
 
 
 class Drawn(Settings):
@@ -23,6 +24,13 @@ class Drawn(Settings):
         if (self.uniform, self.normal, self.of_r).count(None) != 2:
             raise IzhiError("give exactly one of uniform, normal and of_r.")
         return self
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The least and the greatest value. A normal distribution has none, and gives its mean."""
+        values = self.uniform or (self.normal or ())[:1]
+        ends = values or [polynomial(k / 8, (self.of_r or [])[::-1]) for k in range(9)]
+        return min(ends), max(ends)
 
 
 def _form(value: Any) -> str:

@@ -1,118 +1,27 @@
 """The general description of a run. Every preset is turned into this."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field, ValidationInfo, field_serializer, model_validator
+from pydantic import Field, model_validator
 
 from izhi_core.errors import Key, SettingError, unknown
 from izhi_core.files.numbers import read_matrix
-from izhi_core.files.python import load_module
-from izhi_core.files.schema import Count, Number, Settings, find_file, under
-from izhi_core.models.distributions import Drawn, Value
-from izhi_core.models.neurons.fixed_points import resting_state
+from izhi_core.files.schema import AnyCase, under
+from izhi_core.models.distributions import Drawn
 from izhi_core.models.neurons.model import SPLIT_INTEGRATORS, Model
-from izhi_core.models.neurons.registry import MODELS, find_cell_type, find_model
-from izhi_core.models.stimuli import Noise, Poisson, RandomLevels, Stimuli, summed_current
+from izhi_core.models.population import Population
+from izhi_core.models.stimuli import Noise, Poisson, RandomLevels, Waveform
+from izhi_core.models.stimuli.random_inputs import RandomInput
 from izhi_core.models.synapses import Projection
-from izhi_core.models.timing import MAX_STEPS_PER_MS, Timing, check_step
+from izhi_core.models.timing import Timing, check_step
 
 EVERYONE = "all"
 MAX_NEURONS = 100_000_000
 MAX_DELAY_STEPS = 60_000
 _EVALUATIONS = {"rk2": 1.5, "rk4": 2.5}
-
-
-def _model_name(name: str, info: ValidationInfo) -> str:
-    return str(find_file(name, info)) if name.endswith(".py") else name.strip().lower()
-
-
-class Population(Settings):
-    """Neurons of one model."""
-
-    size: Count
-    """How many neurons."""
-    model: Annotated[str, AfterValidator(_model_name)] | None = None
-    """A model's name, or a Python file that defines one. Default: izhikevich."""
-    cell_type: str | None = None
-    """A named set of parameters."""
-    parameters: dict[str, Value] = Field(default_factory=dict)
-    """The model's parameters and starting values (`v0`, `u0`, …). `v0` may be `rest`."""
-    current: Number = 0
-    """A constant input current."""
-    stimulus: Stimuli = Field(default_factory=list)
-    """Further inputs."""
-
-    @model_validator(mode="wrap")
-    @classmethod
-    def _resolve(cls, data: Any, validate: Any) -> Any:
-        """Spell out the cell type and the resting state, and drop what is at its default."""
-        given = data.get("parameters") if isinstance(data, dict) else None
-        at_rest = isinstance(given, dict) and str(given.get("v0")).strip().lower() == "rest"
-        if at_rest:
-            data = {
-                **data,
-                "parameters": {k: v for k, v in data["parameters"].items() if k != "v0"},
-            }
-        self = validate(data)
-        if self.cell_type is not None:
-            self.model, typical = find_cell_type(self.cell_type.strip(), self.model)
-            self.parameters, self.cell_type = typical | self.parameters, None
-        self.model = self.model or "izhikevich"
-        self._check_parameters()
-        if at_rest:
-            self._start_at_rest()
-        defaults = self._defaults()
-        self.parameters = {k: v for k, v in self.parameters.items() if v != defaults.get(k)}
-        return self
-
-    @field_serializer("model")
-    def _by_content(self, model: str) -> str:
-        return model if model in MODELS else load_module(Path(model)).__name__
-
-    @property
-    def equations(self) -> Model:
-        return find_model(str(self.model))
-
-    @property
-    def is_fixed(self) -> bool:
-        return not any(isinstance(value, Drawn) for value in self.parameters.values())
-
-    def _defaults(self) -> dict[str, float]:
-        model, given = self.equations, self.parameters
-        starts = {}
-        if self.is_fixed and not given.keys() <= {*model.parameters, "v0"}:
-            state = model.initial(given.get("v0", model.v0), model.pack(given))  # type: ignore[arg-type]
-            starts = {f"{name}0": x for name, x in zip(model.variables, state, strict=True)}
-        return {**model.defaults, **starts, "v0": model.v0}
-
-    def _check_parameters(self) -> None:
-        model = self.equations
-        for name, value in self.parameters.items():
-            key = ("parameters", name)
-            if name not in model.settable:
-                raise SettingError(key, unknown("parameter", name, sorted(model.settable)))
-            if name in model.parameters and not isinstance(value, Drawn):
-                if model.parameters[name].positive and value <= 0:
-                    raise SettingError(key, f"{name} is {value:g}. It should be greater than 0.")
-                if name == "refractory_ms" and value < 0:
-                    raise SettingError(key, f"{name} is {value:g}. It should be 0 or more.")
-
-    def _start_at_rest(self) -> None:
-        model, key = self.equations, ("parameters", "v0")
-        if not self.is_fixed:
-            raise SettingError(key, "v0: rest needs fixed parameters. Give v0 as a number.")
-        current = float(summed_current(self.current, self.stimulus, range(1), MAX_STEPS_PER_MS)[0])
-        state = resting_state(model, model.pack(self.parameters), current)
-        if state is None:
-            raise SettingError(
-                key,
-                f"this cell has no resting state at its initial current of {current:g}. "
-                "Give v0 as a number, or start the current later with a step stimulus.",
-            )
-        starts = {f"{name}0": x for name, x in zip(model.variables, state, strict=True)}
-        self.parameters = {**starts, **self.parameters, "v0": state[0]}
 
 
 class Network(Timing):
@@ -122,6 +31,9 @@ class Network(Timing):
     """By name."""
     projections: dict[str, Projection] = Field(default_factory=dict)
     """By name."""
+    draws: Annotated[Literal["by_name", "by_number"], AnyCase] = "by_name"
+    """What a random number belongs to: a named population, input or projection, or, as in the
+    network presets, a neuron's number in the whole network."""
 
     @model_validator(mode="after")
     def _resolve(self) -> "Network":
@@ -162,6 +74,18 @@ class Network(Timing):
             ranges[name] = range(first, first + population.size)
             first += population.size
         return ranges | {EVERYONE: range(first)}
+
+    def random_inputs(self, name: str) -> dict[str, RandomInput]:
+        """A population's, by the key of their random numbers."""
+        return self.populations[name].random_inputs(pin_first=self.draws == "by_number")
+
+    def warnings(self) -> Iterator[tuple[Key, str]]:
+        """What can be simulated, but hardly as it was meant."""
+        for name, population in self.populations.items():
+            for i, each in enumerate(population.stimulus):
+                if isinstance(each, Waveform) and (what := each.unresolved(self.steps_per_ms)):
+                    key = "populations", name, "stimulus", i
+                    yield key, f"dt_ms {self.dt_ms:g} cannot resolve {what}"
 
     def step_work(self, name: str) -> float:
         """Roughly the ns that a step takes for one neuron of a population."""

@@ -12,6 +12,7 @@ Integrator = Annotated[
     Literal["izhikevich2003", "euler", "v_first", "u_first", "rk2", "rk4"], AnyCase
 ]
 MAX_STEPS_PER_MS = 100_000
+GRID_TOLERANCE = 1e-6  # of a step
 
 
 class Timing(Settings):
@@ -43,6 +44,12 @@ def is_whole(number: float) -> bool:
     return abs(number - round(number)) <= 1e-9 * max(abs(number), 1e-3)
 
 
+def is_on_grid(time_ms: float, steps_per_ms: int) -> bool:
+    """Whether it is a whole number of steps. A very short time is not mistaken for none."""
+    steps = time_ms * steps_per_ms
+    return steps == 0 or (steps > 0.5 and abs(steps - round(steps)) <= GRID_TOLERANCE)
+
+
 def check_step(dt_ms: float, intervals: dict[Key, tuple[str, float]]) -> None:
     """Refuse a step that does not divide 1 ms and each (name, length) of `intervals`."""
     if dt_ms < 1 / MAX_STEPS_PER_MS:
@@ -67,4 +74,4 @@ def _nearest_steps(dt_ms: float, lengths: list[float]) -> str:
 
 def first_step_from(time_ms: float, steps_per_ms: int) -> int:
     """The first step that starts at or after `time_ms`."""
-    return math.ceil(time_ms * steps_per_ms - 1e-6)
+    return math.ceil(time_ms * steps_per_ms - GRID_TOLERANCE)

@@ -9,7 +9,6 @@ from izhi_core.errors import IzhiError, SettingError, unknown
 from izhi_core.files.schema import OneOrMore, Positive, PositiveCount, Settings, Text
 from izhi_core.files.yaml_file import YamlFile
 from izhi_core.pipeline.project import shipped
-from izhi_core.study.paths import tidy_key
 from izhi_core.study.spec import StudySpec
 
 DEFAULT_CONFIG = Path("config/config.yaml")
@@ -39,14 +38,14 @@ def read_config(given: dict[str, Any], configfiles: list[Path], home: Path | Non
     """
     candidates = [folder / DEFAULT_CONFIG for folder in (Path(), home or Path(), shipped())]
     default = next(path for path in candidates if path.exists())
-    file = YamlFile(default, tidy_key)
+    file = YamlFile(default)
     try:
         stored = Config.read(file.data or {}).model_dump(exclude_unset=True)
     except SettingError as error:
         raise IzhiError(f"{file.place(error.key)}: {error}") from None
     given, studies = dict(given), []
     for path in configfiles:
-        data = YamlFile(path, tidy_key).data
+        data = YamlFile(path, lambda parent, key: key if parent else key.lower()).data
         if not (isinstance(data, dict) and data.keys() & Config.model_fields.keys()):
             studies.append(str(path))
             given = {key: value for key, value in given.items() if key in Config.model_fields}

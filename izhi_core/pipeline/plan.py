@@ -153,6 +153,7 @@ class Plan:
                 yield f"Warning: {store} has lost {lost}, so {count:,} runs are simulated again."
         for name, plan in self.studies.items():
             total = plan.study.design.n_runs
+            yield from (f"Warning: {each}" for each in plan.study.warnings)
             if plan.missing:
                 seconds = sum(run.condition.cost.seconds for run in plan.missing)
                 work = f"{len(plan.missing):,} to simulate, about {in_words(seconds)} on one core"

@@ -2,21 +2,19 @@
 
 import json
 import math
+import re
 import warnings
 from dataclasses import dataclass, field
 from decimal import Decimal
-from pathlib import Path
 from typing import Any
 
 from izhi_core.errors import IzhiError, SettingError, unknown
 from izhi_core.files.schema import under
-from izhi_core.files.tables import Row, read_rows
 from izhi_core.files.text import parse_scalar
-from izhi_core.study.paths import tidy_key, tidy_value
 from izhi_core.study.spec import Range, Sample
+from izhi_core.study.spelling import keeps_case
 
 MAX_CONDITIONS = 1_000_000
-_NOTES = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
 _WHOLE_NUMBERS = ("n_neurons", "in_degree", "size", "count", "duration_ms", "transient_ms")
 
 
@@ -63,10 +61,11 @@ def axis_values(name: str, given: Any) -> list[Any]:
         return _spread(Range.read(given), whole=name.rpartition(".")[2] in _WHOLE_NUMBERS)
     if given is None or given == []:
         raise IzhiError(f"the axis '{name}' is empty. Give it values, or remove it.")
-    values = [tidy_value(name, each) for each in (given if isinstance(given, list) else [given])]
+    values = given if isinstance(given, list) else [given]
+    values = [x.lower() if isinstance(x, str) and not keeps_case(name, x) else x for x in values]
     seen = set()
     for i, value in enumerate(values):
-        if (key := _comparable(value)) in seen:
+        if (key := value if keeps_case(name, value) else _comparable(value)) in seen:
             hint = " Decimals take a point: 0.8, not 0,8." if type(value) is int else ""
             raise SettingError((i,), f"'{name}' has {_as_text(value)} twice. Remove one.{hint}")
         seen.add(key)
@@ -92,18 +91,20 @@ def _spread(spec: Range, *, whole: bool) -> list[Any]:
     return list(dict.fromkeys(values))
 
 
+def dimension_name(path: str) -> str:
+    """A store keeps each dimension in a folder of its name, so `L2/3` becomes `L2_3`."""
+    return re.sub(r"[/\\\0]", "_", path)
+
+
 def grid_axis(name: str, given: Any) -> Axis:
     values = axis_values(name, given)
     kinds = {type(value) for value in values}
     is_plain = kinds <= {int, float} or kinds == {bool}
     labels = values if is_plain else [_as_text(value) for value in values]
-    return Axis(name, labels, [{name: value} for value in values])
+    return Axis(dimension_name(name), labels, [{name: value} for value in values])
 
 
-def case_axis(cases: dict[str, Any] | Path, vary: dict[str, Any]) -> Axis:
-    lines: dict[str, str] = {}
-    if isinstance(cases, Path):
-        cases, lines = _read_cases(cases)
+def case_axis(cases: dict[str, Any], vary: dict[str, Any], lines: dict[str, str]) -> Axis:
     named = {name: overrides or {} for name, overrides in cases.items()}
     for path, given in vary.items():
         with under("vary", path):
@@ -112,55 +113,6 @@ def case_axis(cases: dict[str, Any] | Path, vary: dict[str, Any]) -> Axis:
                     raise IzhiError(f"there is already a case called '{name}'. Rename that one.")
                 named[name] = {path: value}
     return Axis("case", list(named), list(named.values()), table_lines=lines)
-
-
-def _read_cases(path: Path) -> tuple[dict[str, Any], dict[str, str]]:
-    """A `case` or `name` column names the rows. An empty cell keeps the base value."""
-    header, *rows = read_rows(path)
-    columns = [tidy_key((), text) for text in header.texts]
-    for column, value in zip(columns, header.values, strict=True):
-        if not isinstance(value, str) or columns.count(column) > 1:
-            problem = f"'{column}' twice" if isinstance(value, str) else "a column without a name"
-            raise IzhiError(
-                f"{path}:{header.line}: the header has {problem}. Name each column once; "
-                "with decimal commas, separate the columns with semicolons."
-            )
-    if not rows:
-        raise IzhiError(f"{path}:{header.line}: there is only a header. Add a row for each case.")
-    label = next((columns.index(each) for each in ("case", "name") if each in columns), None)
-    if label is not None and _ends_in_totals(rows, label):
-        rows.pop()
-    cases: dict[str, Any] = {}
-    lines = {}
-    for number, row in enumerate(rows, start=1):
-        name = f"row {number}" if label is None else row.texts[label]
-        if not name or name in cases:
-            problem = f"the case '{name}' is repeated" if name else "this case has no name"
-            raise IzhiError(f"{path}:{row.line}: {problem}. Give each row a name of its own.")
-        cells = enumerate(zip(columns, row.values, strict=True))
-        cases[name] = {
-            k: x for i, (k, x) in cells if i != label and k not in _NOTES and x is not None
-        }
-        lines[name] = f"{path}:{row.line}"
-    return cases, lines
-
-
-def _ends_in_totals(rows: list[Row], label: int) -> bool:
-    """Whether the last row is both called a total and is one.
-
-    Some column must add two numbers up, or the row may be a case that combines the others.
-    """
-    *above, last = rows
-    columns = [
-        (total, [x for row in above if type(x := row.values[i]) in (int, float) and x])
-        for i, total in enumerate(last.values)
-        if type(total) in (int, float)
-    ]
-    return (
-        last.texts[label].lower().rstrip(":") in ("total", "totals", "sum")
-        and all(math.isclose(total, sum(terms), rel_tol=1e-3) for total, terms in columns)
-        and any(len(terms) > 1 for _, terms in columns)
-    )
 
 
 def sample_axis(sample: Sample, seed: int) -> Axis:
@@ -183,4 +135,8 @@ def sample_axis(sample: Sample, seed: int) -> Axis:
         is_whole = name.rpartition(".")[2] in _WHOLE_NUMBERS
         columns[name] = [round(x) if is_whole else float(f"{x:.8g}") for x in values.tolist()]
     overrides = [dict(zip(names, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    # A store lists its coordinates with spaces between them.
+    columns = {re.sub(r"\s", "_", dimension_name(path)): each for path, each in columns.items()}
+    if len(columns) < len(names):
+        raise SettingError("ranges", "two of these differ only in spaces or slashes. Rename one.")
     return Axis("sample", list(range(sample.size)), overrides, columns)

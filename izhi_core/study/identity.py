@@ -2,10 +2,11 @@
 
 import hashlib
 import json
-from typing import Any
+from typing import Any, NamedTuple
 
 from izhi_core import version
 from izhi_core.models.network import Network
+from izhi_core.study.corrections import BORROWED_CODE, CORRECTIONS
 
 
 def digest(content: Any) -> str:
@@ -13,9 +14,27 @@ def digest(content: Any) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:24]
 
 
-def network_digest(network: Network) -> str:
+class Identity(NamedTuple):
+    digest: str
+    former: str  # under 0.1.0
+    reasons: tuple[str, ...]  # what 0.1.0 did wrong, if the two differ
+
+
+def identify(network: Network) -> Identity:
     """Settings at their default are left out, so a new setting changes no identity."""
-    return digest(network.model_dump(exclude_defaults=True, exclude_none=True))
+    # Where `draws` makes a difference, a correction says so.
+    content = network.model_dump(exclude_defaults=True, exclude_none=True, exclude={"draws"})
+    found = [each for each in CORRECTIONS if each.touches(network)]
+    names, reasons = [each.name for each in found], [each.reason for each in found]
+    current = digest([content, names, network.draws] if found else content)
+    for population in content["populations"].values():
+        population["model"], borrows, _ = population["model"].partition("+")
+        reasons += [BORROWED_CODE] * (bool(borrows) and BORROWED_CODE not in reasons)
+    return Identity(current, digest(content) if reasons else current, tuple(reasons))
+
+
+def network_digest(network: Network) -> str:
+    return identify(network).digest
 
 
 def run_id(network: str, seed: int, replicate: int) -> str:

@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,12 +15,15 @@ from izhi_core.files.yaml_file import YamlFile
 from izhi_core.models.presets import PRESETS, resolve
 from izhi_core.study import axes as design_axes
 from izhi_core.study.analysis import Analysis
-from izhi_core.study.axes import MAX_CONDITIONS, Axis, too_many
+from izhi_core.study.axes import MAX_CONDITIONS, Axis, dimension_name, too_many
+from izhi_core.study.case_table import read_cases
 from izhi_core.study.cost import Cost, check_fits, estimate
 from izhi_core.study.design import Design, Index
-from izhi_core.study.identity import network_digest, run_id
-from izhi_core.study.paths import tidy_key, value_at, with_overrides
+from izhi_core.study.doubts import Doubts
+from izhi_core.study.identity import Identity, identify, run_id
+from izhi_core.study.paths import split_path, value_at, with_overrides
 from izhi_core.study.spec import Expectation, StudySpec
+from izhi_core.study.spelling import Spelling
 
 MAX_RUNS = 10_000_000
 BASE_CASE = "base"
@@ -29,8 +32,12 @@ _STORED_NAMES = ("neuron", "population", "status", "time_ms", "window_ms", "freq
 
 class Condition(NamedTuple):
     place: Index
-    digest: str
+    identity: Identity
     cost: Cost
+
+    @property
+    def digest(self) -> str:
+        return self.identity.digest
 
 
 @dataclass
@@ -41,6 +48,8 @@ class Study:
     design: Design
     conditions: list[Condition]
     baseline: dict[str, Any]
+    warnings: list[str]  # each with its file and line
+    files: list[str] = field(default_factory=list)  # what was understood of each data file
 
     @property
     def name(self) -> str:
@@ -66,11 +75,21 @@ def read_study(path: Path, memory_mb: float, numeric_measures: NumericMeasures) 
     return _Loader(path, memory_mb, numeric_measures).load()
 
 
+def _spelling_of(path: Path, folder: Path) -> Spelling:
+    written, table = YamlFile(path, lambda parent, key: key if parent else key.lower()).data, None
+    if isinstance(written, dict) and isinstance(written.get("cases"), str):
+        with suppress(IzhiError):  # and reported later, in its turn
+            table, _ = read_cases(locate_file(written["cases"], folder), str)
+    return Spelling(written, folder, table)
+
+
 class _Loader:
     def __init__(self, path: Path, memory_mb: float, numeric_measures: NumericMeasures) -> None:
         self.numeric_measures = numeric_measures
-        self.file = YamlFile(path, tidy_key)
         self.folder = path.absolute().parent
+        self.spelling = _spelling_of(path, self.folder)
+        self.file = YamlFile(path, self.spelling.key, self.spelling.is_text)
+        self.doubts = Doubts()
         self.memory_mb = memory_mb
         self.populations: dict[str, None] = {}
         self.only_cells = True
@@ -94,16 +113,28 @@ class _Loader:
                     self._check_expectation(expectation, measures)
         except SettingError as error:
             raise IzhiError(f"{self.file.place(error.key)}: {error}") from None
-        return Study(self.file.path, self.file.text, spec, self.design, conditions, baseline)
+        warnings = [
+            f"{self.file.place((*parent, name.lower()))}: the model has no parameter '{name}', so "
+            f"it is read as '{name.lower()}'. Write that if you mean it."
+            for name, parent in self.spelling.guesses.items()
+        ]
+        warnings += [
+            f"{self._place(doubt, index)}: {doubt}" for doubt, index in self.doubts.found.values()
+        ]
+        return Study(
+            self.file.path, self.file.text, spec, self.design, conditions, baseline, warnings
+        )
 
     def _axes(self) -> list[Axis]:
         spec, axes = self.spec, []
         if spec.cases or spec.vary:
             cases: Any = spec.cases
+            lines: dict[str, str] = {}
             if isinstance(cases, str):
                 with under("cases"):
-                    cases = locate_file(cases, self.folder)
-            axes.append(self._with_base_case(design_axes.case_axis(cases, spec.vary)))
+                    table = locate_file(cases, self.folder)
+                cases, lines = read_cases(table, partial(self.spelling.key, ("cases", "")))
+            axes.append(self._with_base_case(design_axes.case_axis(cases, spec.vary, lines)))
         if spec.sample:
             with under("sample"):
                 axes.append(design_axes.sample_axis(spec.sample, spec.seed))
@@ -111,13 +142,11 @@ class _Loader:
             with under("grid", name):
                 axes.append(design_axes.grid_axis(name, given))
                 self._check_size(axes)
+        taken = set(_STORED_NAMES)
         for name in spec.grid:
-            if "/" in name or name in _STORED_NAMES:
+            if dimension_name(name) in taken:
                 raise SettingError(("grid", name), f"'{name}' cannot name a dimension. Use cases.")
-        for name in spec.sample.ranges if spec.sample else ():
-            if re.search(r"[/\s]", name):
-                message = f"'{name}' cannot name a coordinate. Rename it without spaces or /."
-                raise SettingError(("sample", "ranges", name), message)
+            taken.add(dimension_name(name))
         owners: dict[str, str] = {}
         for axis in axes:
             for path in {path for overrides in axis.overrides for path in overrides}:
@@ -181,7 +210,8 @@ class _Loader:
             raise IzhiError(f"{self._place(error, index)}: {error}") from None
         self.populations |= dict.fromkeys(network.neurons)
         self.only_cells &= network.n_neurons == 1
-        return Condition(index, network_digest(network), cost)
+        self.doubts.consider(network, index, lambda: self.design.parameters(index))
+        return Condition(index, identify(network), cost)
 
     def _place(self, error: SettingError, index: Index) -> str:
         """Where the file sets the parameter that `error` is about, or else one that it names."""
@@ -202,16 +232,16 @@ class _Loader:
         for wanted in (".".join(map(str, error.key)), *named):
             for path, (key, in_table) in places.items():
                 if f"{wanted}.".startswith(f"{path}."):
-                    below = wanted.split(".")[path.count(".") + 1 :]
+                    below = split_path(wanted, self.base)[len(split_path(path, self.base)) :]
                     return in_table or self.file.place((*key, *below))
         key, in_table = next(iter(places.values()), ((), None))
         return in_table or self.file.place(key)
 
     def _axis(self, name: str) -> Axis:
         by_name = {axis.name: axis for axis in self.design.axes}
-        if name not in by_name:
+        if dimension_name(name) not in by_name:
             raise IzhiError(unknown("axis", name, by_name))
-        return by_name[name]
+        return by_name[dimension_name(name)]
 
     def _labels(self, selection: dict[str, Any]) -> dict[str, Any]:
         """The selection, spelled as the results spell it."""
@@ -221,7 +251,8 @@ class _Loader:
                 if name == "population":
                     labels[name] = self._population(value)
                 else:
-                    labels[name] = self._axis(name).labels[self._axis(name).find(value)]
+                    axis = self._axis(name)
+                    labels[axis.name] = axis.labels[axis.find(value)]
         return labels
 
     def _population(self, name: Any) -> str:
@@ -239,7 +270,8 @@ class _Loader:
                 i = (self._case_like_base(axis) or 0) if named is None else named
             elif axis.name != "sample":
                 with suppress(SettingError):
-                    i = axis.find(self._base_value(axis.name))
+                    (path,) = axis.overrides[0]
+                    i = axis.find(self._base_value(path))
             baseline[axis.name] = axis.labels[i]
         with under("baseline"):
             for name in self.spec.baseline:

@@ -1,46 +1,56 @@
 """Parameters addressed by a path, such as `stimulus.0.start_ms`."""
 
+from collections.abc import Collection, Mapping
 from typing import Any
 
-from izhi_core.errors import Key, SettingError, unknown
+from izhi_core.errors import SettingError, unknown
+from izhi_core.models.population import Population
+from izhi_core.models.synapses import Projection
 
-# The keys below these are names that the user chose, and keep their letter case.
-_NAMED = ("cases", "populations", "projections")
-_CASED_VALUES = ("cell_type", "file", "matrix", "source", "target")
-
-
-def tidy_key(parent: Key, key: str) -> str:
-    """Keys ignore letter case and stray spaces."""
-    above = str(parent[-1]).rpartition(".")[2] if parent else ""
-    if above == "cases":
-        return key
-    parts = []
-    for part in key.split("."):
-        parts.append(part.strip() if above in _NAMED else part.strip().lower())
-        above = parts[-1]
-    return ".".join(parts)
+# Below these are names that the user chose, which may hold anything, and then these fields.
+NAMED = {
+    "populations": Population.__pydantic_fields__,
+    "projections": Projection.__pydantic_fields__,
+}
+_MOST_PARTS = 30
 
 
-def tidy_value(path: str, value: Any) -> Any:
-    """So do the words that a parameter can be set to."""
-    if not isinstance(value, str) or value.endswith(".py") or path.endswith(_CASED_VALUES):
-        return value
-    return value.lower()
+def split_path(path: str, known: Mapping[str, Any], *, may_be_new: bool = False) -> list[str]:
+    """The parts of a path. A name may hold dots, so it ends where `known` or a field says.
+
+    `known` has the names there are, under the keys of `NAMED`.
+    """
+    parts = path.split(".")
+    if len(parts) > _MOST_PARTS:
+        message = (
+            f"the path '{path[:40]}…' has over {_MOST_PARTS} parts. No parameter lies so deep."
+        )
+        raise SettingError((path,), message)
+    group = parts[0].strip().lower()
+    if group not in NAMED or len(parts) < 3:
+        return parts
+    names = known[group] if isinstance(known.get(group), Collection) else ()
+    ends = range(len(parts), 1, -1)
+    of_names = [k for k in ends if ".".join(parts[1:k]).strip() in names]
+    at_fields = [k for k in range(2, len(parts)) if parts[k].strip().lower() in NAMED[group]]
+    likeliest = [k for k in of_names if k in (*at_fields, len(parts))] + at_fields
+    end = (*likeliest, *([] if may_be_new else of_names), len(parts))[0]
+    return [parts[0], ".".join(parts[1:end]), *parts[end:]]
 
 
 def with_overrides(parameters: dict[str, Any], overrides: dict[str, Any]) -> dict[str, Any]:
     """A copy with each path set. Whole values come before the paths that reach into them."""
     parameters = parameters | {path: value for path, value in overrides.items() if "." not in path}
     for path in sorted((path for path in overrides if "." in path), key=len):
-        parameters = _with(parameters, path.split("."), 0, overrides[path])
+        parts = split_path(path, parameters, may_be_new=isinstance(overrides[path], dict))
+        parameters = _with(parameters, parts, 0, overrides[path])
     return parameters
 
 
 def _with(node: Any, path: list[str], depth: int, value: Any) -> Any:
     if depth == len(path):
         return value
-    part, above = path[depth], path[depth - 1] if depth else ""
-    node, part = _container(node, above, part)
+    part, node = path[depth], _container(node, path, depth)
     if isinstance(node, list):
         if not part.isdecimal() or int(part) >= len(node):
             raise SettingError(
@@ -51,25 +61,29 @@ def _with(node: Any, path: list[str], depth: int, value: Any) -> Any:
         node = list(node)
         node[int(part)] = _with(node[int(part)], path, depth + 1, value)
         return node
-    if above in _NAMED and part not in node and depth + 1 < len(path):
-        raise SettingError(tuple(path), unknown(above[:-1], part, node))
+    if _is_name(path, depth) and part not in node and depth + 1 < len(path):
+        raise SettingError(tuple(path), unknown(path[0][:-1], part, node))
     return {**node, part: _with(node.get(part), path, depth + 1, value)}
 
 
-def _container(node: Any, above: str, part: str) -> tuple[Any, str]:
+def _is_name(path: list[str], depth: int) -> bool:
+    return depth == 1 and path[0] in NAMED
+
+
+def _container(node: Any, path: list[str], depth: int) -> Any:
     """Undo the short forms: a lone item for a list of one, and a synapse given by its kind."""
-    if isinstance(node, str) and above == "synapse":
-        return {"kind": node}, part
-    if part.isdecimal() and above not in _NAMED and not isinstance(node, list):
-        return ([] if node is None else [node]), part
-    return (node if isinstance(node, dict | list) else {}), part
+    if isinstance(node, str) and path[depth - 1] == "synapse":
+        return {"kind": node}
+    if path[depth].isdecimal() and not _is_name(path, depth) and not isinstance(node, list):
+        return [] if node is None else [node]
+    return node if isinstance(node, dict | list) else {}
 
 
 def value_at(parameters: Any, path: str) -> Any:
     """The value at `path`, or None if it is not spelled out."""
-    above = ""
-    for part in path.split("."):
-        node, _ = _container(parameters, above, part)
+    parts = split_path(path, parameters)
+    for depth, part in enumerate(parts):
+        node = _container(parameters, parts, depth)
         items = {str(i): x for i, x in enumerate(node)} if isinstance(node, list) else node
-        parameters, above = items.get(part), part
+        parameters = items.get(part)
     return parameters

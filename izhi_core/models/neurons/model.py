@@ -30,7 +30,8 @@ class Model:
     reset(state, p): the state after a spike. Without it, each upward crossing is one spike.
     threshold: the name of the parameter that `v` has to reach.
 
-    A parameter named `refractory_ms` holds the state still for that long after a reset.
+    A parameter named `refractory_ms` holds v still for that long after a reset. The other
+    variables go on.
     """
 
     variables: Mapping[str, str]
@@ -51,9 +52,6 @@ class Model:
             raise ValueError("the first variable must be called 'v'")
         if self.threshold not in self.parameters:
             raise ValueError(f"the threshold '{self.threshold}' must be one of the parameters")
-        for name in (*self.variables, *self.parameters):
-            if name != name.lower():
-                raise ValueError(f"write '{name}' in lower case, as study files ignore case")
 
     @cached_property
     def defaults(self) -> dict[str, float]:

@@ -1,10 +1,14 @@
 """Models by name: ours, and those in users' files."""
 
+import hashlib
+from dataclasses import fields
 from functools import cache
 from pathlib import Path
+from types import CodeType
 
 from izhi_core.errors import SettingError, unknown
-from izhi_core.files.python import describe_failure, load_module
+from izhi_core.files.code import bytecode, fingerprint
+from izhi_core.files.python import describe_failure, load_code, load_module
 from izhi_core.models.neurons import continuous, integrate_and_fire, izhikevich
 from izhi_core.models.neurons.model import Model
 
@@ -37,6 +41,30 @@ def find_model(name: str) -> Model:
         raise SettingError("model", f"{name} defines no model. Add `MODEL = Model(...)` to it.")
     _try_out(model, Path(name))
     return model
+
+
+def model_identity(name: str) -> str:
+    """For a user's model, its file's content and whatever it takes from elsewhere."""
+    if name in MODELS:
+        return name
+    code = load_code(Path(name))
+    borrowed = "" if code.is_self_contained else f"+{_borrowed(find_model(name))}"
+    return code.module.__name__ + borrowed
+
+
+@cache
+def _borrowed(model: Model) -> str:
+    parts = [getattr(model, field.name) for field in fields(model)]
+    return fingerprint(parts, describe=_source, stop_at=("izhi_core",))[:32]
+
+
+def _source(code: CodeType) -> str:
+    """The text of its file, which unlike its bytecode is the same under every Python."""
+    try:
+        text = Path(code.co_filename).read_bytes().replace(b"\r\n", b"\n")
+    except OSError:  # it was generated
+        return bytecode(code)
+    return f"{hashlib.sha256(text).hexdigest()}:{code.co_firstlineno}"
 
 
 @cache

@@ -57,6 +57,7 @@ class Brunel2000(Preset):
         }
         link = {"delay_ms": self.delay_ms, "synapse": "delta"}
         return {
+            "draws": "by_number",
             "populations": {
                 EXC: {"size": n_exc, **population},
                 INH: {"size": self.n_neurons - n_exc, **population},

@@ -94,6 +94,7 @@ class Izhikevich2003(Preset):
         excitatory = {"c": {"of_r": [-65, 0, 15]}, "d": {"of_r": [8, 0, -6]}}
         inhibitory = {"a": {"of_r": [0.02, 0.08]}, "b": {"of_r": [0.25, -0.05]}}
         return {
+            "draws": "by_number",  # a neuron keeps its noise and weights as the ratio changes
             "populations": {
                 EXC: self._population("exc", n_exc, "RS", excitatory),
                 INH: self._population("inh", self.n_neurons - n_exc, "FS", inhibitory),

@@ -1,0 +1,149 @@
+"""Kernels for the neurons that have reached the threshold: a function for each reset style.
+
+`detect` logs the spikes, and `reset_due` follows it once the voltages have been sampled.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from izhi_core.engine.neurons import Cells, Equations, Holds, advanced, clamped, free_share, with_v
+from izhi_core.engine.spikes import SpikeLog, close_step, log_failure, log_spike
+from izhi_core.jit.intrinsics import at, flag_bits, like, lowest_set_bit, moved, put, total
+
+_BISECTIONS = 8
+_TICKS_PER_MS = 1024.0  # interpolated times lie on this grid, where they compress well
+
+
+class Outbox(NamedTuple):
+    """Where a group's spikes go."""
+
+    log: SpikeLog
+    spikes_per_ms: np.ndarray
+    first_neuron: int
+    steps_per_ms: int
+    due: np.ndarray  # how many neurons are to be reset in this step, and then which
+    due_at: np.ndarray  # and when
+
+
+class Inside(NamedTuple):
+    """What it takes to look inside a step."""
+
+    equations: Equations
+    before: Any  # the state from which the step was integrated
+
+
+def detect(step: int, style: Any, cells: Cells, holds: Holds, inside: Any, out: Outbox) -> None:
+    """Hand each flagged neuron to `style`."""
+    out.due[0] = 0
+    for base in range(0, len(cells.state[0]), 64):
+        bits = flag_bits(cells.crossed, base) if len(cells.state[0]) > 1 else cells.crossed[0] + 0
+        while bits:
+            style(step, base + lowest_set_bit(bits), cells, holds, inside, out)
+            bits &= bits - 1
+    close_step(step, out.log)
+
+
+def immediate(step: int, i: int, cells: Cells, holds: Holds, _: None, out: Outbox) -> None:
+    """The spike and the reset end the step."""
+    if _is_sound(step, i, cells, out) and free_share(step, holds.resume, i) > 0:
+        _send(step, i, (step + 1) / out.steps_per_ms, out)
+        _reset_at(step + 1.0, i, out)
+
+
+def hold_peak(step: int, i: int, cells: Cells, holds: Holds, _: None, out: Outbox) -> None:
+    """The neuron stands still at the peak for the next step, which ends with the reset."""
+    if holds.at_peak[i]:
+        holds.at_peak[i] = 0
+        _reset_at(step + 1.0, i, out)
+    elif _is_sound(step, i, cells, out) and free_share(step, holds.resume, i) > 0:
+        _send(step, i, (step + 1) / out.steps_per_ms, out)
+        cells.state[0][i], holds.resume[i], holds.at_peak[i] = at(cells.threshold, i), step + 2, 1
+
+
+def interpolated(
+    step: int, i: int, cells: Cells, holds: Holds, inside: Inside, out: Outbox
+) -> None:
+    """The spike and the reset happen where v crosses the threshold."""
+    share, equations, old = (
+        free_share(step, holds.resume, i),
+        inside.equations,
+        at(inside.before, i),
+    )
+    dt = like(share * cells.dt, cells.dt)
+    part = _locate(step, equations, cells, i, old, dt)
+    if _is_given(equations.reset):
+        at_crossing = advanced(step, equations, cells, i, old, part * dt)
+        put(cells.state, i, with_v(at_crossing, at(cells.threshold, i)))
+    if _is_sound(step, i, cells, out) and share > 0:
+        moment = step + 1.0 - share * (1.0 - part)
+        tick = np.floor(moment / out.steps_per_ms * _TICKS_PER_MS) + 1.0
+        _send(step, i, min((step + 1) / out.steps_per_ms, tick / _TICKS_PER_MS), out)
+        _reset_at(moment, i, out)
+
+
+STYLES = {each.__name__: each for each in (immediate, hold_peak, interpolated)}
+
+
+def reset_due(step: int, reset: Any, cells: Cells, holds: Holds, inside: Any, out: Outbox) -> None:
+    """Reset, then integrate what an interpolated spike has left of the step."""
+    for k in range(1, out.due[0] + 1):
+        i, moment = out.due[k], out.due_at[k]
+        old, free_from = at(cells.state, i), moment + at(holds.refractory_steps, i)
+        new = like(reset(old, at(cells.parameters, i)), old)
+        _hold_until(free_from, holds.resume, i)
+        if inside is not None:
+            if free_from > moment:
+                held = (min(free_from, step + 1.0) - moment) * cells.dt
+                new = clamped(step, inside.equations, cells, i, new, held)
+            if free_from < step + 1:
+                rest = (step + 1 - free_from) * cells.dt
+                new = advanced(step, inside.equations, cells, i, new, rest)
+        put(cells.state, i, new)
+
+
+def _locate(step: int, equations: Equations, cells: Cells, i: int, old: Any, dt: float) -> float:
+    """The share of `dt` after which the integrator's own step brings v to the threshold."""
+    level = at(cells.threshold, i)
+    low, high, v_low, v_high = 0.0, 1.0, old[0], advanced(step, equations, cells, i, old, dt)[0]
+    if v_high < level:  # a delta synapse took it across, at the end of the step
+        return 1.0
+    for _ in range(_BISECTIONS):
+        middle = 0.5 * (low + high)
+        v = advanced(step, equations, cells, i, old, middle * dt)[0]
+        if v < level:
+            low, v_low = middle, v
+        else:
+            high, v_high = middle, v
+    return low + (high - low) * (level - v_low) / (v_high - v_low) if v_low < level else low
+
+
+def _is_sound(step: int, i: int, cells: Cells, out: Outbox) -> bool:
+    """Whether the neuron's state is finite. If not, the run has diverged."""
+    state = at(cells.state, i)
+    is_finite = math.isfinite(total(0.0, moved(state, 0.0, state)))
+    if not is_finite:
+        log_failure(step, out.log)
+    return is_finite
+
+
+def _send(step: int, i: int, time_ms: float, out: Outbox) -> None:
+    log_spike(out.log, out.first_neuron + i, time_ms)
+    out.spikes_per_ms[step // out.steps_per_ms] += 1
+
+
+def _reset_at(moment: float, i: int, out: Outbox) -> None:
+    count = out.due[0] = out.due[0] + 1
+    out.due[count], out.due_at[count] = i, moment
+
+
+def _hold_until(moment: float, resume: Any, i: int) -> None:
+    if resume is not None:
+        resume[i] = moment
+
+
+def _is_given(function: Any) -> bool:
+    if function is None:  # noqa: SIM103 (numba decides this branch while it compiles)
+        return False
+    return True

@@ -1,0 +1,156 @@
+"""Neurons of one model, with their parameters and inputs."""
+
+from contextlib import suppress
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, Field, ValidationInfo, field_serializer, model_validator
+
+from izhi_core.errors import SettingError, unknown
+from izhi_core.files.schema import Count, Number, Settings, find_file
+from izhi_core.models.distributions import Drawn, Value
+from izhi_core.models.neurons.fixed_points import resting_state
+from izhi_core.models.neurons.model import Model
+from izhi_core.models.neurons.registry import find_cell_type, find_model, model_identity
+from izhi_core.models.stimuli import Stimuli, initial_current
+from izhi_core.models.stimuli.random_inputs import RandomInput, by_key
+
+
+def _model_name(name: str, info: ValidationInfo) -> str:
+    return str(find_file(name, info)) if name.endswith(".py") else name.strip().lower()
+
+
+class Population(Settings):
+    """Neurons of one model."""
+
+    size: Count
+    """How many neurons."""
+    model: Annotated[str, AfterValidator(_model_name)] | None = None
+    """A model's name, or a Python file that defines one. Default: izhikevich."""
+    cell_type: str | None = None
+    """A named set of parameters."""
+    parameters: dict[str, Value] = Field(default_factory=dict)
+    """The model's parameters and starting values (`v0`, `u0`, …). `v0` may be `rest`."""
+    current: Number = 0
+    """A constant input current."""
+    stimulus: Stimuli = Field(default_factory=list)
+    """Further inputs."""
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _resolve(cls, data: Any, validate: Any) -> Any:
+        """Spell out the cell type and the resting state, and drop what is at its default."""
+        given = data.get("parameters") if isinstance(data, dict) else None
+        at_rest = isinstance(given, dict) and str(given.get("v0")).strip().lower() == "rest"
+        if at_rest:
+            data = {
+                **data,
+                "parameters": {k: v for k, v in data["parameters"].items() if k != "v0"},
+            }
+        self = validate(data)
+        typical: dict[str, float] = {}
+        if self.cell_type is not None:
+            self.model, typical = find_cell_type(self.cell_type.strip(), self.model)
+        self.model = self.model or "izhikevich"
+        self._match_case()
+        self.parameters, self.cell_type = typical | self.parameters, None
+        self._check_parameters()
+        self._check_reset()
+        self._check_names()
+        if at_rest:
+            self._start_at_rest()
+        defaults = self._defaults()
+        self.parameters = {k: v for k, v in self.parameters.items() if v != defaults.get(k)}
+        return self
+
+    @field_serializer("model")
+    def _by_content(self, model: str) -> str:
+        return model_identity(model)
+
+    @property
+    def equations(self) -> Model:
+        return find_model(str(self.model))
+
+    @property
+    def is_fixed(self) -> bool:
+        return not any(isinstance(value, Drawn) for value in self.parameters.values())
+
+    def random_inputs(self, *, pin_first: bool) -> dict[str, RandomInput]:
+        """By the key of their random numbers."""
+        inputs: list[RandomInput] = [x for x in self.stimulus if isinstance(x, RandomInput)]
+        return by_key(inputs, pin_first=pin_first)
+
+    def _defaults(self) -> dict[str, float]:
+        model, given = self.equations, self.parameters
+        starts = {}
+        if self.is_fixed and not given.keys() <= {*model.parameters, "v0"}:
+            state = model.initial(given.get("v0", model.v0), model.pack(given))  # type: ignore[arg-type]
+            starts = {f"{name}0": x for name, x in zip(model.variables, state, strict=True)}
+        return {**model.defaults, **starts, "v0": model.v0}
+
+    def _match_case(self) -> None:
+        """A name in lower case stands for the model's, if that has only one such."""
+        settable = self.equations.settable
+        for name in self.parameters.keys() - settable:
+            alike = [each for each in settable if each.lower() == name]
+            if len(alike) == 1:
+                if alike[0] in self.parameters:
+                    raise SettingError(
+                        ("parameters", name),
+                        f"'{name}' and '{alike[0]}' differ only in case, and the model has only "
+                        f"'{alike[0]}'. Keep that one.",
+                    )
+                self.parameters[alike[0]] = self.parameters.pop(name)
+
+    def _check_parameters(self) -> None:
+        model = self.equations
+        for name, value in self.parameters.items():
+            key = ("parameters", name)
+            if name not in model.settable:
+                raise SettingError(key, unknown("parameter", name, sorted(model.settable)))
+            if name in model.parameters and not isinstance(value, Drawn):
+                if model.parameters[name].positive and value <= 0:
+                    raise SettingError(key, f"{name} is {value:g}. It should be greater than 0.")
+                if name == "refractory_ms" and value < 0:
+                    raise SettingError(key, f"{name} is {value:g}. It should be 0 or more.")
+
+    def _check_reset(self) -> None:
+        """A reset above the threshold would make the cell fire at every step."""
+        model = self.equations
+        spans = {k: x.span if isinstance(x, Drawn) else (x, x) for k, x in self.parameters.items()}
+        for end in () if model.reset is None else (0,) if self.is_fixed else (0, 1):
+            values = {k: span[0 if k == model.threshold else end] for k, span in spans.items()}
+            p = model.pack(values)
+            peak = after = getattr(p, model.threshold)
+            with suppress(ArithmeticError, ValueError):  # the run will show these as divergence
+                others = model.initial(values.get("v0", model.v0), p)[1:]
+                after = model.reset((peak, *others), p)[0]  # type: ignore[misc]
+            if after > peak:
+                name = next((k for k, x in values.items() if x == after), None)
+                raise SettingError(
+                    ("parameters", name or model.threshold),
+                    f"the reset{f' {name}' if name else ''} puts v at {after:g}, above "
+                    f"{model.threshold} ({peak:g}), so the cell would fire at every step. "
+                    "Lower the reset, or check the parameter's name.",
+                )
+
+    def _check_names(self) -> None:
+        names = [getattr(each, "name", None) for each in self.stimulus]
+        for i, name in enumerate(names):
+            if name is not None and name in names[:i]:
+                message = f"two inputs are called '{name}'. Give each a name of its own."
+                raise SettingError(("stimulus", i, "name"), message)
+
+    def _start_at_rest(self) -> None:
+        model, key = self.equations, ("parameters", "v0")
+        if not self.is_fixed:
+            raise SettingError(key, "v0: rest needs fixed parameters. Give v0 as a number.")
+        current = initial_current(self.current, self.stimulus)
+        state = resting_state(model, model.pack(self.parameters), current)
+        if state is None:
+            raise SettingError(
+                key,
+                f"this cell has no resting state at its initial current of {current:g}. "
+                "Give v0 as a number, or start the current later with a step stimulus.",
+            )
+        starts = {f"{name}0": x for name, x in zip(model.variables, state, strict=True)}
+        self.parameters = {**starts, **self.parameters, "v0": state[0]}

@@ -1,0 +1,100 @@
+"""Inputs that are drawn for each neuron, and the names under which they draw."""
+
+from collections import Counter
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from izhi_core.files.schema import NonNegative, Number, Positive, Text
+from izhi_core.models.stimuli.timed import Timed
+from izhi_core.models.synapses import Synapse
+
+
+class RandomInput(Timed):
+    name: Text | None = None
+    """Ties its random numbers to this name. Useful where a population has two alike."""
+
+    @property
+    def family(self) -> str:
+        """Inputs of different families never take each other's random numbers."""
+        raise NotImplementedError
+
+    @property
+    def strength(self) -> float:
+        raise NotImplementedError
+
+
+class Noise(RandomInput):
+    """A Gaussian current, independent for each neuron."""
+
+    kind: Literal["noise"]
+    sd: NonNegative
+    """Its standard deviation."""
+    mean: Number = 0
+    """Its mean."""
+    interval_ms: Positive = 1
+    """It is redrawn at the multiples of this time."""
+
+    @property
+    def family(self) -> str:
+        return ""
+
+    @property
+    def strength(self) -> float:
+        return self.sd
+
+
+class RandomLevels(RandomInput):
+    """A current drawn uniformly at intervals, independent for each neuron."""
+
+    kind: Literal["random_levels"]
+    low: Number
+    """The lowest level."""
+    high: Number
+    """The highest level."""
+    interval_ms: Positive
+    """It is redrawn at the multiples of this time."""
+
+    @property
+    def family(self) -> str:
+        return "levels "
+
+    @property
+    def strength(self) -> float:
+        return abs(self.high - self.low)
+
+
+class Poisson(RandomInput):
+    """Poisson spikes through a synapse, independent for each neuron."""
+
+    kind: Literal["poisson"]
+    rate_hz: Annotated[NonNegative, Field(le=1e8)]
+    """Of all of a neuron's inputs together."""
+    weight: Number
+    """Of each spike."""
+    synapse: Synapse = Synapse()
+    """How a spike acts."""
+
+    @property
+    def family(self) -> str:
+        return f"poisson {(self.weight > 0) - (self.weight < 0):+} "
+
+    @property
+    def strength(self) -> float:
+        return self.rate_hz * abs(self.weight)
+
+
+def by_key(inputs: list[RandomInput], *, pin_first: bool) -> dict[str, RandomInput]:
+    """Each input under the key of its random numbers, in an order that the list's does not change.
+
+    Unnamed inputs of a family are counted from the earliest, and then from the strongest.
+    """
+    keyed = {"0": inputs[0]} if pin_first and inputs and inputs[0].name is None else {}
+    counts = Counter({"": len(keyed)})
+    for each in sorted(inputs[len(keyed) :], key=lambda x: (x.start_ms, -x.strength, repr(x))):
+        if each.name is None:
+            keyed[f"{each.family}{counts[each.family]}"] = each
+            counts[each.family] += 1
+        else:
+            keyed[f"named {each.name}"] = each
+    return dict(sorted(keyed.items()))

@@ -1,0 +1,46 @@
+"""When a stimulus is on, and how much of each step that is."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+
+from pydantic import model_validator
+
+from izhi_core.errors import SettingError
+from izhi_core.files.schema import NonNegative, Positive, Settings
+from izhi_core.models.timing import first_step_from, is_on_grid
+
+NEVER_MS = 2.0**31
+
+
+class Timed(Settings):
+    start_ms: NonNegative = 0
+    """When it begins."""
+    stop_ms: Positive | None = None
+    """When it ends. Default: with the run."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> "Timed":
+        if self.stop_ms is not None and self.stop_ms <= self.start_ms:
+            message = f"stop_ms is {self.stop_ms:g}. Make it later than start_ms."
+            raise SettingError("stop_ms", message)
+        return self
+
+    def end_ms(self) -> float:
+        return self.stop_ms or NEVER_MS
+
+    def fits(self, steps_per_ms: int) -> bool:
+        """Whether all of its edges lie between steps."""
+        length = 0 if self.end_ms() >= NEVER_MS else self.end_ms() - self.start_ms
+        return is_on_grid(self.start_ms, steps_per_ms) and is_on_grid(length, steps_per_ms)
+
+    def spans(self, steps_per_ms: int) -> Iterator[tuple[range, float]]:
+        """Its steps in time order, with the share of each that it is on for."""
+        ends = self.start_ms, max(self.end_ms(), self.start_ms)
+        if Timed.fits(self, steps_per_ms):
+            yield range(*(first_step_from(each, steps_per_ms) for each in ends)), 1.0
+            return
+        start, stop = (each * steps_per_ms for each in ends)
+        cuts = {math.floor(start), math.ceil(start), math.floor(stop), math.ceil(stop)}
+        for first, after in pairwise(sorted(cuts)):
+            yield range(first, after), min(stop, first + 1) - max(start, first)

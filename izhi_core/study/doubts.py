@@ -1,0 +1,45 @@
+"""What a study can run but hardly means: in one condition, or between its conditions."""
+
+from collections.abc import Callable, Hashable
+from typing import Any
+
+from izhi_core.errors import Key, SettingError
+from izhi_core.models.network import EVERYONE, Network
+from izhi_core.study.design import Index
+
+
+class Doubts:
+    """Show it every condition. It keeps the first doubt about each setting."""
+
+    def __init__(self) -> None:
+        self.found: dict[Key, tuple[SettingError, Index]] = {}
+        self._seen: dict[Hashable, Any] = {}
+
+    def consider(self, network: Network, index: Index, given: Callable[[], dict[str, Any]]) -> None:
+        doubts = list(network.warnings())
+        if EVERYONE not in network.populations and network.draws == "by_name":
+            for key in {"dt_ms", "integrator"} - given().keys():
+                if (first := self._differs(key, value := getattr(network, key))) is not None:
+                    message = (
+                        f"the conditions' models make {key} {first} in some and {value} in others, "
+                        f"which changes every population. Set {key} in base."
+                    )
+                    doubts.append((("populations", key), message))
+        for name, population in network.populations.items():
+            if len(population.stimulus) > 1:
+                keys = {id(each): key for key, each in network.random_inputs(name).items()}
+                listed = [keys.get(id(each)) for each in population.stimulus]
+                families = [key and key.rstrip("0123456789") for key in listed]
+                if self._differs((name, *families), listed) is not None:
+                    message = (
+                        f"two random inputs of '{name}' change places between conditions, and may "
+                        "swap their random numbers. Give each a `name`, to keep them paired."
+                    )
+                    doubts.append((("populations", name, "stimulus"), message))
+        for place, message in doubts:
+            self.found.setdefault(place, (SettingError(place, message), index))
+
+    def _differs(self, what: Hashable, value: Any) -> Any:
+        """The first condition's value, if this is another."""
+        first = self._seen.setdefault(what, value)
+        return None if first == value else first
