@@ -2,9 +2,10 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 PEERS := .venv-peers
+KERNEL_TESTS := cells circuits engine measures networks peers random selections stimuli
 SNAKEFILES := Snakefile workflow
 
-.PHONY: run install test test-slurm lint format replicate docs bench peer-values lock
+.PHONY: run install test test-slurm test-bounds test-arm lint format replicate docs bench peer-values lock
 
 run: install
 	$(BIN)/snakemake --cores $(CORES)
@@ -24,6 +25,12 @@ test: install
 
 test-slurm: install
 	tests/slurm/run.sh
+
+test-bounds: install
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest --numprocesses auto --dist loadfile $(KERNEL_TESTS:%=tests/test_%.py)
+
+test-arm: install
+	tests/arm/run.sh
 
 lint: install
 	$(BIN)/ruff check .
@@ -56,6 +63,7 @@ bench: install $(PEERS)/installed
 peer-values: install $(PEERS)/installed
 	$(BIN)/python tests/peers/write_trains.py
 	$(PEERS)/bin/python tests/peers/write_values.py
+	$(PEERS)/bin/python tests/peers/write_engine_values.py
 
 lock: install
 	$(BIN)/python -m pip freeze --exclude-editable > requirements.lock
