@@ -5,7 +5,7 @@ PEERS := .venv-peers
 KERNEL_TESTS := cells circuits engine measures networks peers random selections stimuli
 SNAKEFILES := Snakefile workflow
 
-.PHONY: run install test test-slurm test-bounds test-arm lint format replicate docs bench peer-values lock
+.PHONY: run install test test-slurm test-bounds test-arm test-kills lint format replicate docs bench peer-values lock
 
 run: install
 	$(BIN)/snakemake --cores $(CORES)
@@ -28,6 +28,9 @@ test-slurm: install
 
 test-bounds: install
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest --numprocesses auto --dist loadfile $(KERNEL_TESTS:%=tests/test_%.py)
+
+test-kills: install
+	$(BIN)/python tests/mishaps.py 100
 
 test-arm: install
 	tests/arm/run.sh

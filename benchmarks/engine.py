@@ -11,7 +11,7 @@ from benchmarks.peers import numpy_loop
 from izhi_core.engine.sharing import Shared
 from izhi_core.engine.simulation import Simulation
 from izhi_core.models.presets import resolve
-from izhi_core.pipeline.running import Order, run_together
+from izhi_core.pipeline.simulating import RunOrder, run_together
 
 BATCH_RUNS = 15  # about as many conditions as share one replicate's weights and noise
 
@@ -47,7 +47,7 @@ def in_a_batch(conditions: int) -> Contender:
     def run(seed: int) -> Result:
         started, runs = time.perf_counter(), []
         for replicate in range(BATCH_RUNS // conditions):
-            orders = [Order(network, "", seed, replicate, 1)] * conditions
+            orders = [RunOrder(network, "", seed, replicate, 1)] * conditions
             runs += run_together(orders, lambda *spikes: None, shared)
         seconds = (time.perf_counter() - started) / len(runs)
         rate_hz = sum(float(each.series[0, -1, 200:].mean()) for each in runs) / len(runs)

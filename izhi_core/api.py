@@ -23,20 +23,21 @@ def simulate(
     import numpy as np
 
     from izhi_core.models.presets import resolve
-    from izhi_core.pipeline.running import Order, RunKeys, run_together
+    from izhi_core.pipeline.machine import memory_mb
+    from izhi_core.pipeline.simulating import RunKeys, RunOrder, run_together
     from izhi_core.store.assemble import store_attrs
     from izhi_core.store.datasets import single_run
-    from izhi_core.study.cost import check_fits, estimate, machine_memory_mb
+    from izhi_core.study.cost import check_fits, estimate
     from izhi_core.study.identity import network_digest
     from izhi_core.study.paths import with_overrides
 
     keys = RunKeys.read({"seed": seed, "replicate": replicate, "threads": threads})
     network = resolve(preset, with_overrides({}, parameters))
-    check_fits(estimate(network), machine_memory_mb())
+    check_fits(estimate(network), memory_mb())
     for _, message in network.warnings():
         warnings.warn(message, RuntimeWarning, stacklevel=2)
     pieces: list[tuple[np.ndarray, np.ndarray]] = []
-    order = Order(network, network_digest(network), keys.seed, keys.replicate, keys.threads)
+    order = RunOrder(network, network_digest(network), keys.seed, keys.replicate, keys.threads)
     (run,) = run_together([order], lambda times, cells: pieces.append((times.copy(), cells.copy())))
     if run.record.status == "diverged":
         message = "the run diverged, so its measures are NaN. Try a smaller dt_ms."

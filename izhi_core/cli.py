@@ -9,7 +9,8 @@ from pathlib import Path
 
 from izhi_core.errors import IzhiError
 from izhi_core.pipeline.config import Config, find_studies, read_config
-from izhi_core.pipeline.plan import Plan, in_words
+from izhi_core.pipeline.owners import known_studies
+from izhi_core.pipeline.plan import Plan, in_bytes, in_words
 from izhi_core.pipeline.project import init_project, shipped
 from izhi_core.version import __version__
 
@@ -23,7 +24,7 @@ def init(arguments: argparse.Namespace) -> None:
 def check(arguments: argparse.Namespace) -> None:
     """Check studies and print their plan, without running or writing anything."""
     config = _config(arguments)
-    plan = Plan(config, find_studies(config.studies, [shipped()]), arguments.cores)
+    plan = Plan(config, find_studies(config.studies, [shipped()]))
     for name, each in plan.studies.items():
         study, design = each.study, each.study.design
         costs = [condition.cost for condition in study.conditions]
@@ -36,11 +37,11 @@ def check(arguments: argparse.Namespace) -> None:
             "runs": f"{design.n_runs:,}, of which {each.n_done:,} exist",
             "time": f"about {in_words(seconds / arguments.cores)} to simulate the rest on "
             f"{arguments.cores} cores" if each.missing else "nothing to simulate",
-            "memory": f"about {_size(max(cost.memory_mb for cost in costs))} a job",
-            "disk": f"about {_size(disk_mb)}",
+            "memory": f"about {in_bytes(max(cost.memory_mb for cost in costs))} a job",
+            "disk": f"about {in_bytes(disk_mb)}",
         }  # fmt: skip
         print(f"{name}: ok", *(f"  {key:9}{text}" for key, text in lines.items()), sep="\n")
-        for label, texts in (("file", study.files), ("warning", study.warnings)):
+        for label, texts in (("file", study.files), ("warning", plan.warnings(each))):
             for text in texts:
                 print(f"  {label:9}{text}")
 
@@ -49,13 +50,12 @@ def status(arguments: argparse.Namespace) -> None:
     """Show how far each study has come. Runs count as their batch finishes."""
     config = _config(arguments)
     paths = _known_studies(config, given_only=bool(arguments.studies))
+    unlimited = config.model_copy(update={"max_memory_mb": 1e30, "max_disk_mb": 1e30})
     for path in paths:
-        (each,) = Plan(
-            config.model_copy(update={"max_memory_mb": 1e30}), [path], 1
-        ).studies.values()
+        (each,) = Plan(unlimited, [path]).studies.values()
         done, total = each.n_done, each.study.design.n_runs
-        has_report = each.is_assembled and Path(config.results, path.stem, "report.html").exists()
-        stage = "finished" if has_report else "simulated" if done == total else "unfinished"
+        is_finished = all(each.is_current.values())
+        stage = "finished" if is_finished else "simulated" if done == total else "unfinished"
         bar = "#" * (20 * done // total)
         print(f"{path.stem}: [{bar:.<20}] {done:,} of {total:,} runs, {stage}")
 
@@ -80,15 +80,9 @@ def _config(arguments: argparse.Namespace) -> Config:
 
 
 def _known_studies(config: Config, *, given_only: bool = False) -> list[Path]:
-    from izhi_core.pipeline.cleaning import planned_studies
-
     paths = find_studies(config.studies, [shipped()]) if config.studies else []
-    paths += [] if given_only else planned_studies(config)
+    paths += [] if given_only else known_studies(Path(config.results))
     return list({path.resolve(): path for path in paths}.values())
-
-
-def _size(megabytes: float) -> str:
-    return f"{megabytes / 1000:,.1f} GB" if megabytes >= 1000 else f"{max(megabytes, 1):.0f} MB"
 
 
 def _cores(text: str) -> int:
@@ -120,6 +114,9 @@ def main(argv: list[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="replace")  # a terminal may lack a name's letters
     try:
         arguments.action(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except IzhiError as error:
         sys.exit(f"Error: {error}")
     except OSError as error:

@@ -1,4 +1,4 @@
-"""After each fault, the documented commands finish the study with the same results."""
+"""After each fault, the same command finishes the study with the same results."""
 
 import errno
 import json
@@ -52,7 +52,7 @@ def assert_recovered(project, healthy):
 
 def stop_when(project, pattern, how, delay_s=0.0):
     """Signal snakemake's process group `delay_s` after a path matches `pattern`."""
-    command = project.command(TARGET, "--rerun-incomplete", **OPTIONS)
+    command = project.command(TARGET, **OPTIONS)
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     with subprocess.Popen(command, cwd=project.folder, start_new_session=True, **quiet) as process:
         while not any(project.results.glob(pattern)):
@@ -68,12 +68,12 @@ def stop_when(project, pattern, how, delay_s=0.0):
 def test_killed_while_simulating_assembling_and_analysing(project, healthy):
     project.study(**STUDY)
     moments = random.Random(0)
-    for pattern in ("runs/*.zarr", "s/spikes.zarr.partial", "s/metrics.zarr.partial"):
+    for pattern in ("runs/*.zarr", "s/.izhi/assemble*.partial", "s/.izhi/analyse*.partial"):
         stop_when(project, pattern, signal.SIGKILL, moments.uniform(0, 0.05))
         for store in project.results.glob("s/*.zarr"):  # whatever has its final name is whole
             xr.testing.assert_identical(project.open(store.stem), healthy.open(store.stem))
-        project.snakemake("--unlock")
-    project.snakemake(TARGET, "--rerun-incomplete", **OPTIONS)
+    assert "its lock is lifted" in project.snakemake(TARGET, **OPTIONS)
+    assert not list(project.results.rglob("*.partial"))
     assert_recovered(project, healthy)
 
 
@@ -137,8 +137,8 @@ def test_a_changed_byte_is_found_and_its_batch_redone(copy, healthy):
     content[1000] ^= 1
     chunk.write_bytes(content)
     shutil.rmtree(copy.results / "s")
-    assert f"{batch} is damaged" in copy.snakemake(TARGET, ok=False)
-    assert "20 to simulate" in copy.snakemake(TARGET)
+    assert f"{batch} is damaged in spike_neuron/c.0" in (output := copy.snakemake(TARGET))
+    assert "20 to simulate" in output
     assert_recovered(copy, healthy)
 
 

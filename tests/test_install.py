@@ -85,9 +85,10 @@ def test_an_install_from_git_serves_as_a_module(source, tmp_path):
         "module izhi:\n"
         "    snakefile: izhi_core.snakefile()\n"
         "    config: {'studies': ['s.yaml'], 'results': 'sweeps'}\n"
+        "    prefix: 'under'\n"
         "use rule * from izhi as izhi_*\n"
         "rule mine:\n"
-        "    input: 'sweeps/s/spikes.zarr'\n"
+        "    input: 'under/sweeps/s/spikes.zarr'\n"
         "    output: 'listing.txt'\n"
         "    shell: 'ls {input} > {output}'\n"
     )

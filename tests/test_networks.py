@@ -13,7 +13,7 @@ from izhi_core.engine.wiring import Link, sparse_rows
 from izhi_core.measures.metrics import compute_metrics
 from izhi_core.models.presets import Izhikevich2003, resolve
 from izhi_core.models.synapses import Projection
-from izhi_core.pipeline.running import run_batch
+from izhi_core.pipeline.simulating import run_batch
 from izhi_core.pipeline.studies import load_study
 from izhi_core.study.analysis import Analysis
 from izhi_core.study.batches import Batch, runs_of

@@ -1,19 +1,22 @@
 """Removing the stored runs that no study uses."""
 
-import json
 import shutil
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import zarr
 
 from izhi_core.errors import IzhiError
+from izhi_core.pipeline import recovery
 from izhi_core.pipeline.config import Config
-from izhi_core.pipeline.plan import state_folder
+from izhi_core.pipeline.owners import state_folder
+from izhi_core.pipeline.publish import PRIVATE
 from izhi_core.pipeline.studies import load_study
 from izhi_core.store.batch import SPIKE_VARIABLES, BatchReader, write_batch
-from izhi_core.store.index import RunIndex
-from izhi_core.store.manifest import read_manifest
+from izhi_core.store.index import BATCH_NAME, RunIndex
+from izhi_core.store.manifest import condemn_if_damaged, require_whole
+from izhi_core.store.writing import is_abandoned, remove
 from izhi_core.study.identity import digest
 
 
@@ -23,27 +26,22 @@ class Cleaned(NamedTuple):
     leftovers: int
 
 
-def planned_studies(config: Config) -> list[Path]:
-    """The study files that Snakemake has been given in this folder and that still exist."""
-    requests = sorted(state_folder(config).glob("*/report"))
-    orders = [Path(json.loads(each.read_bytes())["order"]) for each in requests]
-    paths = [Path(json.loads(each.read_bytes())["path"]) for each in orders if each.exists()]
-    return [path for path in paths if path.is_file()]
-
-
 def clean(config: Config, studies: list[Path], *, dry_run: bool) -> Cleaned:
     """Keep the runs of `studies` and of every assembled `spikes.zarr`."""
-    if any(Path(".snakemake/locks").glob("*")):
+    results = Path(config.results)
+    if not dry_run:
+        recovery.lift_dead_lock(results)
+    if recovery.is_locked():
         raise IzhiError(
             "snakemake is running here, or was killed. Wait for it, or run `snakemake --unlock`."
         )
-    results = Path(config.results)
     used = {run_id for path in studies for run_id in load_study(path, float("inf")).run_ids}
     for store in results.glob("*/spikes.zarr"):
-        if read_manifest(store):
-            used.update(zarr.open_array(str(store / "run_id"), mode="r")[...].ravel().tolist())  # type: ignore[union-attr]
+        used.update(_runs_in(store))
     index = RunIndex(results / "runs")
-    leftovers = [each for each in index.folder.glob("*.zarr*") if each not in index.runs_in]
+    unfinished = [*index.folder.glob("*.zarr*.partial"), *results.glob(f"*/{PRIVATE}/*-*")]
+    leftovers = [each for each in index.damaged if BATCH_NAME.fullmatch(each.name)]
+    leftovers += [each for each in unfinished if is_abandoned(each) is not False]
     removed = kept = 0
     for store, run_ids in index.runs_in.items():
         wanted = [each for each in run_ids if each in used and index.batch_of[each] == store]
@@ -54,9 +52,19 @@ def clean(config: Config, studies: list[Path], *, dry_run: bool) -> Cleaned:
                     store, wanted, index.folder / f"{digest([store.name, wanted])[:16]}.zarr"
                 )
             shutil.rmtree(store)
-    for each in () if dry_run else [*leftovers, state_folder(config) / "batches"]:
-        shutil.rmtree(each, ignore_errors=True)
+    for each in () if dry_run else [*leftovers, *state_folder(results).glob("*/*-*.json")]:
+        remove(each)
     return Cleaned(removed, kept, len(leftovers))
+
+
+def _runs_in(store: Path) -> list[str]:
+    """A damaged store stops the cleaning, as its runs are then the only way back to it."""
+    require_whole(store)
+    try:
+        return np.asarray(zarr.open_array(str(store / "run_id"), mode="r")[...]).ravel().tolist()
+    except Exception:
+        condemn_if_damaged(store)
+        raise
 
 
 def _copy_runs(source: Path, run_ids: list[str], target: Path) -> None:

@@ -26,7 +26,9 @@ class Config(Settings):
     threads_per_run: PositiveCount | None = None
     """Threads for each large run. Default: the cores that other batches leave idle."""
     max_memory_mb: Positive | None = None
-    """The memory that one run may need. Default: this computer's."""
+    """The memory that one run may need, and all local jobs together. Default: what there is."""
+    max_disk_mb: Positive | None = None
+    """The room for new results. Default: the free space."""
     dask_scheduler: str | None = None
     """The address of a `dask.distributed` scheduler for the analysis. Default: local threads."""
 

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from izhi_core.measures import catalog
-from izhi_core.study.cost import machine_memory_mb
+from izhi_core.pipeline.machine import memory_mb
 from izhi_core.study.load import Study, read_study
 
 
 def load_study(path: Path, max_memory_mb: float | None = None) -> Study:
-    return read_study(path, max_memory_mb or machine_memory_mb(), catalog.numeric)
+    return read_study(path, max_memory_mb or memory_mb(), catalog.numeric)

@@ -14,7 +14,7 @@ from izhi_core.figures.gallery import Drawing, Results
 from izhi_core.inference.verdicts import verdicts_table
 from izhi_core.report.explorer import chart_data
 from izhi_core.report.findings import findings, number, warnings
-from izhi_core.store.manifest import write_atomically
+from izhi_core.store.writing import write_atomically
 from izhi_core.study.identity import digest
 from izhi_core.study.spec import Expectation
 

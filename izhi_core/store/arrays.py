@@ -1,9 +1,8 @@
 """Writing and reading zarr arrays a whole chunk at a time."""
 
 import math
-import shutil
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from itertools import product
@@ -14,27 +13,33 @@ import numpy as np
 import zarr
 from zarr.codecs import BloscCodec, Crc32cCodec, ZstdCodec
 
-from izhi_core.store.manifest import seal
+from izhi_core.errors import IzhiError
+from izhi_core.store.manifest import missing_part, seal
+from izhi_core.store.writing import new_folder
 
 STREAM_CHUNK = 2**20
+_LARGEST_CHUNK = 2**23  # values; the codecs stop at 2 GB
 _KEPT_CHUNKS = 16  # a batch holds neighbouring conditions replicate by replicate
 
 
 @contextmanager
-def new_store(path: Path, attrs: dict[str, Any], manifest: dict[str, Any]) -> Iterator[zarr.Group]:
-    """Build a store beside `path`, and move it there only once it is whole."""
-    partial = path.with_name(f"{path.name}.partial")
-    shutil.rmtree(partial, ignore_errors=True)
-    try:
+def new_store(
+    path: Path, attrs: dict[str, Any], manifest: dict[str, Any], arrays: Iterable[str]
+) -> Iterator[zarr.Group]:
+    """Build a store beside `path`, and move it there once it has `arrays` and all its chunks."""
+    with new_folder(path) as partial:
         yield zarr.create_group(str(partial), attributes=attrs, zarr_format=3)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", message="Consolidated metadata")
             zarr.consolidate_metadata(str(partial))
+        files = [file.relative_to(partial).as_posix() for file in partial.glob("*/*")]
+        if lost := missing_part(partial, files, arrays):
+            raise IzhiError(f"{partial} lost {lost} while it was written. Run snakemake again.")
         seal(partial, **manifest)
-        shutil.rmtree(path, ignore_errors=True)
-        partial.rename(path)
-    finally:
-        shutil.rmtree(partial, ignore_errors=True)
+
+
+def chunk_shape(wanted: tuple[int, ...]) -> tuple[int, ...]:
+    return block_shape(tuple(max(length, 1) for length in wanted), _LARGEST_CHUNK)
 
 
 def create_array(
@@ -59,7 +64,7 @@ def create_array(
     return group.create_array(
         name,
         shape=shape,
-        chunks=tuple(max(length, 1) for length in chunks),
+        chunks=chunk_shape(chunks),
         dtype=str if kind == "O" else dtype,
         fill_value={"f": np.nan, "i": -1, "O": "", "b": False}[kind],
         compressors=[codec, Crc32cCodec()],

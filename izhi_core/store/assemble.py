@@ -61,7 +61,7 @@ def assemble(
     runs = [(run_id, readers.get(index.batch_of.get(run_id, path))) for run_id in run_ids]
     layout = Layout(reader.records[run_id].shape for run_id, reader in runs if reader)
     with (
-        new_store(path, store_attrs(design.to_json()), manifest) as group,
+        new_store(path, store_attrs(design.to_json()), manifest, layout.variables) as group,
         ThreadPoolExecutor(threads) as pool,
     ):
         for axis in design.axes:

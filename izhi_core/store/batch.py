@@ -11,9 +11,8 @@ from typing import Any
 import numpy as np
 import zarr
 
-from izhi_core.errors import IzhiError
 from izhi_core.store.arrays import Appender, ChunkReader, new_store
-from izhi_core.store.manifest import MANIFEST
+from izhi_core.store.manifest import condemn, condemn_if_damaged
 from izhi_core.store.runs import Record, Shape, StoredRun
 from izhi_core.store.variables import VARIABLES
 from izhi_core.version import FORMAT_VERSION
@@ -45,7 +44,8 @@ class BatchWriter:
 @contextmanager
 def write_batch(path: Path) -> Iterator[BatchWriter]:
     run_ids: list[str] = []
-    with new_store(path, {"format_version": FORMAT_VERSION}, {"run_ids": run_ids}) as group:
+    attrs = {"format_version": FORMAT_VERSION}
+    with new_store(path, attrs, {"run_ids": run_ids}, [*_DTYPES, "records"]) as group:
         writer = BatchWriter(group)
         yield writer
         for array in writer.arrays.values():
@@ -81,6 +81,11 @@ class BatchReader:
             spikes += record.spike_count
             series += math.prod(shape.series)
             traces += math.prod(shape.traces)
+        for name, length in zip(_DTYPES, (spikes, spikes, series, traces), strict=True):
+            with self._checked():
+                found = getattr(self._group.get(name), "shape", None)
+            if found != (length,):
+                condemn(path, f"has lost part of {name}")
 
     def run(self, run_id: str) -> StoredRun:
         record, (_, series, traces) = self.records[run_id], self._starts[run_id]
@@ -116,9 +121,6 @@ class BatchReader:
     def _checked(self) -> Iterator[None]:
         try:
             yield
-        except (ValueError, RuntimeError, zlib.error) as error:
-            (self.path / MANIFEST).unlink(missing_ok=True)
-            raise IzhiError(
-                f"the batch {self.path} is damaged ({str(error)[:80]}). "
-                "Run snakemake again, and its runs will be simulated anew."
-            ) from None
+        except Exception:
+            condemn_if_damaged(self.path)
+            raise

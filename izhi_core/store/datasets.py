@@ -7,7 +7,7 @@ import dask.array
 import numpy as np
 import xarray as xr
 
-from izhi_core.store.arrays import create_array, new_store
+from izhi_core.store.arrays import chunk_shape, create_array, new_store
 from izhi_core.store.assemble import write_coordinate
 from izhi_core.store.manifest import require_whole
 from izhi_core.store.runs import Layout, StoredRun
@@ -22,13 +22,13 @@ def open_store(path: Path) -> xr.Dataset:
 
 def write_dataset(dataset: xr.Dataset, path: Path, manifest: dict[str, Any]) -> None:
     """Write a dask-backed dataset in one computation. Each task writes whole chunks only."""
-    with new_store(path, dataset.attrs, manifest) as group:
+    with new_store(path, dataset.attrs, manifest, map(str, dataset.variables)) as group:
         for name, coordinate in dataset.coords.items():
             write_coordinate(group, str(name), str(coordinate.dims[0]), coordinate.values)
         extra = " ".join(str(name) for name in dataset.coords if name not in dataset.dims)
         sources, targets = [], []
         for name, variable in dataset.data_vars.items():
-            data = variable.data.rechunk(variable.data.chunksize)
+            data = variable.data.rechunk(chunk_shape(variable.data.chunksize))
             attrs = variable.attrs | ({"coordinates": extra} if extra else {})
             placement = tuple(map(str, variable.dims)), data.shape, data.chunksize
             sources.append(data)

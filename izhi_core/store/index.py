@@ -1,8 +1,12 @@
 """Which finished batch holds which run."""
 
+import re
+from collections.abc import Collection
 from pathlib import Path
 
-from izhi_core.store.manifest import damaged_file, read_manifest
+from izhi_core.store.manifest import Manifest, damage, read_manifest, size_of
+
+BATCH_NAME = re.compile(r"[0-9a-f]{16}\.zarr")
 
 
 class RunIndex:
@@ -10,12 +14,32 @@ class RunIndex:
         self.folder = folder
         self.batch_of: dict[str, Path] = {}
         self.runs_in: dict[Path, list[str]] = {}
-        self.damaged: dict[Path, tuple[str, list[str]]] = {}  # the lost file, and the runs
+        self.damaged: dict[Path, tuple[str, list[str]]] = {}  # what is wrong, and the runs
+        self._manifests: dict[Path, Manifest] = {}
         for store in sorted(folder.glob("*.zarr")):
-            if (manifest := read_manifest(store)) is None:
-                continue
-            if lost := damaged_file(store, manifest):
-                self.damaged[store] = lost, manifest["run_ids"]
+            manifest = read_manifest(store)
+            if manifest and "run_ids" in manifest:
+                self._manifests[store] = manifest
+            elif BATCH_NAME.fullmatch(store.name):
+                self.damaged[store] = str(damage(store, None)), []
+        self._admit({store: damage(store, each) for store, each in self._manifests.items()})
+
+    def verify(self, run_ids: Collection[str], read_up_to: float) -> None:
+        """Check the content of the batches with these runs, unless they take too many bytes."""
+        wanted = set(run_ids)
+        needed = {
+            k: self._manifests[k] for k, own in self.runs_in.items() if wanted.intersection(own)
+        }
+        if sum(map(size_of, needed.values())) <= read_up_to:
+            found = {k: damage(k, each, read_up_to=read_up_to) for k, each in needed.items()}
+            self._admit(dict.fromkeys(self.runs_in) | found)
+
+    def _admit(self, problems: dict[Path, str | None]) -> None:
+        self.batch_of, self.runs_in = {}, {}
+        for store, problem in problems.items():
+            run_ids = self._manifests[store]["run_ids"]
+            if problem:
+                self.damaged[store] = problem, run_ids
             else:
-                self.runs_in[store] = manifest["run_ids"]
-                self.batch_of.update(dict.fromkeys(manifest["run_ids"], store))
+                self.runs_in[store] = run_ids
+                self.batch_of.update(dict.fromkeys(run_ids, store))

@@ -1,7 +1,5 @@
 """Rough needs of a run, for sizing batches and for refusing what cannot fit."""
 
-from contextlib import suppress
-from pathlib import Path
 from typing import NamedTuple
 
 from izhi_core.errors import SettingError
@@ -18,6 +16,7 @@ class Cost(NamedTuple):
     memory_mb: float
     disk_mb: float
     useful_threads: int
+    recorded_mb: float  # the part of the memory that series and traces take
 
 
 def estimate(network: Network) -> Cost:
@@ -52,24 +51,20 @@ def estimate(network: Network) -> Cost:
         ring_rows[key] = max(ring_rows.get(key, 0), span_ms * network.steps_per_ms + 3)
     size_bytes += sum(8 * network.populations[key[0]].size * n for key, n in ring_rows.items())
     series = duration_ms * len(network.neurons)
-    size_bytes += 64 * series + 32 * traced
+    recorded_bytes = 64 * series + 32 * traced
     disk_bytes = 2 * (2 * n * spikes_per_neuron + 4 * series + 7 * traced)
-    memory_mb = INTERPRETER_MB + size_bytes / 1e6
-    return Cost(nanoseconds / 1e9, memory_mb, disk_bytes / 1e6, useful_threads(network))
+    memory_mb = INTERPRETER_MB + (size_bytes + recorded_bytes) / 1e6
+    return Cost(
+        nanoseconds / 1e9,
+        memory_mb,
+        disk_bytes / 1e6,
+        useful_threads(network),
+        recorded_bytes / 1e6,
+    )
 
 
 def useful_threads(network: Network) -> int:
     return max(network.n_neurons // _NEURONS_PER_THREAD, 1)
-
-
-def machine_memory_mb() -> float:
-    """The computer's memory, or a container's limit if that is lower."""
-    import psutil
-
-    total = psutil.virtual_memory().total
-    with suppress(OSError, ValueError):
-        total = min(total, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return total / 1e6
 
 
 def check_fits(cost: Cost, available_mb: float) -> None:

@@ -241,5 +241,7 @@ result = {
     "cell": CELL,
     **{each.__name__: list(each()) for each in (potentials, waveforms, random_inputs, refractory)},
 }
-rounded = json.loads(json.dumps(result, default=float), parse_float=lambda text: float(f"{float(text):.10g}"))
+rounded = json.loads(
+    json.dumps(result, default=float), parse_float=lambda text: float(f"{float(text):.10g}")
+)
 (Path(__file__).parents[1] / "data" / "engine_peers.json").write_text(json.dumps(rounded) + "\n")

@@ -1,49 +1,89 @@
+# Each stage builds its results in a hidden folder, named after the digest of its order.
+
+
+rule assemble:
+    """Copy a study's runs together, in the order of its grid."""
+    input:
+        CALL.inputs("assemble"),
+    output:
+        temp(directory(f"{FOLDER}/.izhi/assemble-{{order}}")),
+    log:
+        "logs/{study}/assemble-{order}.log",
+    conda:
+        "../envs/izhi.yaml"
+    threads: 3
+    resources:
+        mem_mb=CALL.mem_mb("assemble"),
+        runtime=CALL.runtime("assemble"),
+    params:
+        order=CALL.order_file("assemble"),
+    message:
+        "Assembling the spikes of {wildcards.study}"
+    shell:
+        JOB
+
+
 rule analyse:
     """Compute every measure of every run, with dask."""
     input:
-        f"{RESULTS}/{{study}}/spikes.zarr",
-        request("analyse"),
+        CALL.inputs("analyse"),
     output:
-        directory(f"{RESULTS}/{{study}}/metrics.zarr"),
-        f"{RESULTS}/{{study}}/metrics.csv",
+        temp(directory(f"{FOLDER}/.izhi/analyse-{{order}}")),
     log:
-        "logs/{study}/analyse.log",
+        "logs/{study}/analyse-{order}.log",
     conda:
         "../envs/izhi.yaml"
     threads: MAX_THREADS
     resources:
-        mem_mb=mem_mb(request("analyse")),
-        runtime=runtime(request("analyse")),
+        mem_mb=CALL.mem_mb("analyse"),
+        runtime=CALL.runtime("analyse"),
     params:
-        order=need(request("analyse"), "order"),
-        folder=study_folder,
+        order=CALL.order_file("analyse"),
     message:
         "Measuring {wildcards.study}"
     shell:
-        '"$IZHI_PYTHON" -m izhi_core.pipeline.jobs analyse '
-        "{params.order:q} {params.folder:q} {threads} 2>&1 | tee {log:q}"
+        JOB
 
 
 rule compare:
     """Compare each condition with the baseline, and judge the expectations."""
     input:
-        f"{RESULTS}/{{study}}/metrics.zarr",
-        request("report"),
+        CALL.inputs("compare"),
     output:
-        report(f"{RESULTS}/{{study}}/effects.csv", category="{study}"),
+        temp(directory(f"{FOLDER}/.izhi/compare-{{order}}")),
     log:
-        "logs/{study}/compare.log",
+        "logs/{study}/compare-{order}.log",
     conda:
         "../envs/izhi.yaml"
     threads: 1
     resources:
-        mem_mb=mem_mb(request("report")),
-        runtime=runtime(request("report")),
+        mem_mb=CALL.mem_mb("compare"),
+        runtime=CALL.runtime("compare"),
     params:
-        order=need(request("report"), "order"),
-        folder=study_folder,
+        order=CALL.order_file("compare"),
     message:
         "Computing the effects in {wildcards.study}"
     shell:
-        '"$IZHI_PYTHON" -m izhi_core.pipeline.jobs compare '
-        "{params.order:q} {params.folder:q} {threads} 2>&1 | tee {log:q}"
+        JOB
+
+
+rule draw:
+    """Draw the figures, and write the report around them."""
+    input:
+        CALL.inputs("draw"),
+    output:
+        temp(directory(f"{FOLDER}/.izhi/draw-{{order}}")),
+    log:
+        "logs/{study}/draw-{order}.log",
+    conda:
+        "../envs/izhi.yaml"
+    threads: MAX_THREADS
+    resources:
+        mem_mb=CALL.mem_mb("draw"),
+        runtime=CALL.runtime("draw"),
+    params:
+        order=CALL.order_file("draw"),
+    message:
+        "Drawing {wildcards.study}"
+    shell:
+        JOB

@@ -1,61 +1,31 @@
-BATCH = f"{STATE}/batches/{{batch}}.json"
-
-
 rule simulate:
     """Simulate one batch of runs into one store, which every study can draw on."""
-    input:
-        BATCH,
     output:
-        directory(f"{RESULTS}/runs/{{batch}}.zarr"),
+        directory(f"{CALL.results}/runs/{{batch}}.zarr"),
     log:
         "logs/runs/{batch}.log",
     conda:
         "../envs/izhi.yaml"
-    threads: need(BATCH, "threads")
+    threads: CALL.threads("simulate")
     resources:
-        mem_mb=mem_mb(BATCH),
-        runtime=runtime(BATCH),
+        mem_mb=CALL.mem_mb("simulate"),
+        runtime=CALL.runtime("simulate"),
+    params:
+        order=CALL.order_file("simulate"),
     message:
         "Simulating batch {wildcards.batch}"
     shell:
-        '"$IZHI_PYTHON" -m izhi_core.pipeline.jobs simulate '
-        "{input:q} {output:q} {threads} 2>&1 | tee {log:q}"
+        JOB
 
 
 rule gather:
-    """Wait for a study's batches. Once the study is assembled, nothing depends on them."""
+    """Wait for a study's batches. Once its runs are stored, nothing depends on their batches."""
     input:
-        missing_batches,
-        request("assemble"),
+        CALL.batches,
     output:
-        temp(touch(f"{STATE}/{{study}}/gathered")),
+        touch(CALL.gathered),
     wildcard_constraints:
-        study=unassembled_studies(),
+        study=CALL.any_waiting_study(),
     localrule: True
     message:
         "All runs of {wildcards.study} are simulated"
-
-
-rule assemble:
-    """Copy a study's runs together, in the order of its grid."""
-    input:
-        f"{STATE}/{{study}}/gathered",
-        request("assemble"),
-    output:
-        directory(f"{RESULTS}/{{study}}/spikes.zarr"),
-    log:
-        "logs/{study}/assemble.log",
-    conda:
-        "../envs/izhi.yaml"
-    threads: 3
-    resources:
-        mem_mb=mem_mb(request("assemble")),
-        runtime=runtime(request("assemble")),
-    params:
-        order=need(request("assemble"), "order"),
-        folder=study_folder,
-    message:
-        "Assembling the spikes of {wildcards.study}"
-    shell:
-        '"$IZHI_PYTHON" -m izhi_core.pipeline.jobs assemble '
-        "{params.order:q} {params.folder:q} {threads} 2>&1 | tee {log:q}"

@@ -27,7 +27,7 @@ class RunKeys(Settings):
     threads: PositiveCount
 
 
-class Order(NamedTuple):
+class RunOrder(NamedTuple):
     network: Network
     digest: str
     seed: int
@@ -36,7 +36,7 @@ class Order(NamedTuple):
 
 
 def run_together(
-    orders: list[Order],
+    orders: list[RunOrder],
     take_spikes: Callable[[np.ndarray, np.ndarray], None],
     shared: Shared | None = None,
 ) -> list[StoredRun]:
@@ -54,7 +54,7 @@ def run_together(
     return [_stored(*each) for each in zip(orders, built, counts, strict=True)]
 
 
-def _stored(order: Order, simulation: Simulation, spike_count: int) -> StoredRun:
+def _stored(order: RunOrder, simulation: Simulation, spike_count: int) -> StoredRun:
     shape, voltages = _shape_of(order.network), simulation.voltages()
     series = np.empty(shape.series, np.float32)
     series[0], series[1] = simulation.rates_hz(), voltages.mean
@@ -87,12 +87,12 @@ def run_batch(conditions: list[dict[str, Any]], path: Path, threads: int) -> Non
     shared = Shared()
     with write_batch(path) as writer:
         for window in _windows(conditions):
-            by_replicate: dict[int, list[Order]] = {}
+            by_replicate: dict[int, list[RunOrder]] = {}
             for each in window:
                 network = _network_of(each)
                 used = min(threads, useful_threads(network))
                 for replicate in each["replicates"]:
-                    order = Order(network, each["digest"], each["seed"], replicate, used)
+                    order = RunOrder(network, each["digest"], each["seed"], replicate, used)
                     by_replicate.setdefault(replicate, []).append(order)
             for _, orders in sorted(by_replicate.items()):
                 for run in run_together(orders, writer.add_spikes, shared if orders[1:] else None):

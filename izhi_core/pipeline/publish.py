@@ -1,0 +1,63 @@
+"""Putting a stage's finished results in the place of the old ones.
+
+    python publish.py STAGING
+
+Snakemake deletes a job's outputs before it starts, so the job that makes results must not own
+their names. This one does, and only renames. It uses the standard library alone, to start at once.
+"""
+
+import json
+import re
+import shutil
+import sys
+from pathlib import Path, PurePosixPath
+
+PRIVATE = ".izhi"  # in a study's folder: a receipt for each stage, and results in the making
+
+# What to take for ours where the receipt is lost, or was never written, as by 0.1.0.
+TABLES = ("variance", "sensitivity", "convergence", "step_effects", "excitability", "verdicts")
+_FIGURE = re.compile(
+    r"traces|phase_planes|fi_curves|regimes|spectrum|synchrony_over_time|raster"
+    r"|(heatmap|rasters|curves|forest)_.+"
+)
+
+
+def publish(staging: Path) -> None:
+    """`staging` is a sealed folder called STAGE-DIGEST, and is left without its results."""
+    folder, stage = staging.parents[1], staging.name.partition("-")[0]
+    new = _listed(staging / "manifest.json")
+    for name in set(written_by(stage, folder)) - set(new):
+        (folder / name).unlink(missing_ok=True)
+    for name in new:
+        target = folder / name
+        target.parent.mkdir(exist_ok=True)
+        if target.is_dir():
+            target.rename(staging / "replaced")
+            shutil.rmtree(staging / "replaced")
+        shutil.move(staging / name, target)
+    (staging / "manifest.json").replace(folder / PRIVATE / f"{stage}.json")
+
+
+def written_by(stage: str, folder: Path) -> list[str]:
+    """The files of a study's folder that this stage wrote, its stores aside."""
+    try:
+        names = _listed(folder / PRIVATE / f"{stage}.json")
+    except (FileNotFoundError, ValueError, LookupError, TypeError):
+        names = [f"{name}.csv" for name in TABLES] if stage == "compare" else []
+        for svg in folder.glob("figures/*.svg") if stage == "draw" else ():
+            # Our SVGs have no date, which matplotlib writes unless it is told not to.
+            text = svg.read_text("utf-8", "replace")[:2000] if _FIGURE.fullmatch(svg.stem) else ""
+            if "Matplotlib" in text and "<dc:date>" not in text:
+                names += [f"figures/{svg.stem}.{kind}" for kind in ("png", "svg")]
+    return [name for name in names if (folder / name).is_file()]
+
+
+def _listed(manifest: Path) -> list[str]:
+    """Its files, with a store in place of that store's own manifest."""
+    paths = map(PurePosixPath, json.loads(manifest.read_bytes())["files"])
+    inside = [path for path in paths if not path.is_absolute() and ".." not in path.parts]
+    return [str(path).removesuffix("/manifest.json") for path in inside]
+
+
+if __name__ == "__main__":
+    publish(Path(sys.argv[1]))

@@ -1,0 +1,119 @@
+"""The stages that follow the simulation: assemble, analyse, compare, draw.
+
+Each is a plain function `stage(order, out, threads)`. It reads the stores in `order.folder`, and
+writes its results into the empty folder `out`. `build` does what all have in common.
+Each imports only what it needs, as imports cost more than many runs do.
+"""
+
+import json
+import os
+import shutil
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+from typing import Any
+
+from izhi_core.errors import IzhiError
+from izhi_core.pipeline.orders import Order, code_digests
+from izhi_core.store.manifest import condemn_if_damaged, read_manifest, seal
+from izhi_core.store.writing import new_folder, remove
+
+
+def build(order: Order, threads: int = 1) -> Path:
+    """Carry out an order, and give the folder to `publish`. No earlier result is touched."""
+    _check_inputs(order)
+    remove(order.staging)
+    with new_folder(order.staging) as out:
+        try:
+            _STAGES[order.stage](order, out, threads)
+        except Exception:
+            for name in order.inputs:
+                condemn_if_damaged(Path(order.folder, name))
+            raise
+        _check_inputs(order)
+        seal(out, order=order.digest)
+    return order.staging
+
+
+def _check_inputs(order: Order) -> None:
+    """The results will carry the order's digest, so they must be made from what it says."""
+    for name, digest in order.inputs.items():
+        store = Path(order.folder, name)
+        if (read_manifest(store) or {}).get("order") != digest:
+            raise IzhiError(f"{store} has gone or changed since the plan. Run snakemake again.")
+    if code_digests(order.stage, order.settings) != order.code:
+        raise IzhiError(
+            "izhi or a file of measures has changed since the plan. Run snakemake again."
+        )
+
+
+def assemble(order: Order, out: Path, threads: int) -> None:
+    from izhi_core.store import assemble as store
+    from izhi_core.store.index import RunIndex
+    from izhi_core.study.design import Design
+
+    folder, run_ids = Path(order.folder), order.settings["run_ids"]
+    index = RunIndex(folder.parent / "runs")
+    if lost := sum(run_id not in index.batch_of for run_id in run_ids):
+        if not order.is_current():
+            raise IzhiError(f"{lost:,} runs have gone from {index.folder}. Run snakemake again.")
+        shutil.copytree(folder / "spikes.zarr", out / "spikes.zarr")  # the job was forced
+        return
+    design, manifest = Design.from_json(order.settings["design"]), {"order": order.digest}
+    status = store.assemble(out / "spikes.zarr", design, run_ids, index, manifest, threads)
+    if diverged := int((status == "diverged").sum()):
+        print(
+            f"Warning: {diverged:,} of {len(status):,} runs of {folder.name} diverged, and their "
+            "measures are NaN. See `status` in metrics.csv, and try a smaller dt_ms."
+        )
+
+
+def analyse(order: Order, out: Path, threads: int) -> None:
+    import dask
+
+    from izhi_core.inference.tables import tidy_metrics, write_csv
+    from izhi_core.measures.metrics import compute_metrics
+    from izhi_core.store.datasets import open_store, write_dataset
+    from izhi_core.study.analysis import Analysis
+
+    # Absolute, as dask's workers may have another working directory.
+    spikes, store = Path(order.folder, "spikes.zarr").absolute(), out.absolute() / "metrics.zarr"
+    metrics = compute_metrics(open_store(spikes), Analysis.read(order.settings["analysis"]))
+    metrics.attrs["baseline"] = json.dumps(order.settings["baseline"], ensure_ascii=False)
+    with dask.config.set(num_workers=threads), _scheduler(os.environ.get("IZHI_DASK_SCHEDULER")):
+        write_dataset(metrics, store, {"order": order.digest})
+    write_csv(out / "metrics.csv", tidy_metrics(open_store(store)))
+
+
+def _scheduler(address: str | None) -> AbstractContextManager[Any]:
+    if not address:
+        return nullcontext()
+    try:
+        from distributed import Client
+
+        return Client(address)
+    except ImportError:
+        raise IzhiError("dask_scheduler needs `pip install distributed`.") from None
+    except OSError:
+        raise IzhiError(f"no dask scheduler answers at {address}. Check dask_scheduler.") from None
+
+
+def compare(order: Order, out: Path, threads: int) -> None:
+    from izhi_core.inference.sweep import Sweep
+    from izhi_core.inference.tables import write_tables
+    from izhi_core.store.datasets import open_store
+    from izhi_core.study.spec import Expectation
+
+    expectations = [Expectation.read(each) for each in order.settings["expect"]]
+    write_tables(Sweep(open_store(Path(order.folder, "metrics.zarr"))), expectations, out)
+
+
+def draw(order: Order, out: Path, threads: int) -> None:
+    from izhi_core.figures.gallery import Results, draw_all
+    from izhi_core.report.page import write_report
+
+    window = order.settings["raster_window_ms"]
+    results = Results(Path(order.folder), Path(order.settings["path"]), window and tuple(window))
+    write_report(results, order.settings, draw_all(results, out / "figures", threads), out)
+
+
+_STAGES = {each.__name__: each for each in (assemble, analyse, compare, draw)}
