@@ -3,7 +3,6 @@
 import errno
 import random
 import shutil
-import threading
 
 import numpy as np
 import pytest
@@ -105,19 +104,13 @@ def test_a_store_with_a_hole_is_not_sealed(tmp_path):
 
 
 def test_two_writers_of_one_store_leave_it_whole(tmp_path):
-    both_began = threading.Barrier(2)
-
-    def write():
-        with arrays.new_store(tmp_path / "s", {}, {}, ["x"]) as group:
-            array = arrays.create_array(group, "x", ("i",), (4,), (2,), int)
-            array[:2] = 1
-            both_began.wait()
-            array[2:] = 2
-
-    other = threading.Thread(target=write)
-    other.start()
-    write()
-    other.join()
+    stores = [arrays.new_store(tmp_path / "s", {}, {}, ["x"]) for _ in range(2)]
+    with stores[0] as slow:
+        array = arrays.create_array(slow, "x", ("i",), (4,), (2,), int)
+        array[:2] = 1
+        with stores[1] as quick:
+            arrays.create_array(quick, "x", ("i",), (4,), (2,), int)[:] = [1, 1, 2, 2]
+        array[2:] = 2
     assert [each.name for each in tmp_path.iterdir()] == ["s"]
     assert zarr.open_array(tmp_path / "s" / "x")[:].tolist() == [1, 1, 2, 2]
 

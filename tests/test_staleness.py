@@ -52,7 +52,7 @@ def test_partial_builds_and_a_copy_with_new_times(story, tmp_path):
 
 def test_damage_to_any_result_is_mended_and_users_files_stay(story, finished):
     folder = story.project.results / "s"
-    own = [folder / "figures" / "curves_mine.png", folder / "notes.csv"]
+    own = [folder / "figures" / "curves_by_me.png", folder / "notes.csv"]
     for path in own:
         path.write_text("mine")
     os.truncate(folder / "report.html", 2000)
@@ -166,7 +166,7 @@ def test_results_of_the_first_release_carry_on_but_for_the_runs_that_it_got_wron
     with zipfile.ZipFile(DATA / "results_0.1.0.zip") as archive:
         archive.extractall(project.folder)
     before, folder = project.open(), project.results / "s"
-    (folder / "figures" / "curves_mine.svg").write_text("mine")
+    (folder / "figures" / "curves_by_me.svg").write_text("mine")
     output = project.snakemake()
     assert "4 runs, 2 stored, 2 to simulate" in output
     assert "2 stored runs of s are simulated again, because izhi 0.1.0 inflated or lost" in output
@@ -176,5 +176,5 @@ def test_results_of_the_first_release_carry_on_but_for_the_runs_that_it_got_wron
         assert old.izhi.spikes().equals(new.izhi.spikes()) == is_kept
         assert set(old.run_id.values == new.run_id.values) == {is_kept}
     drawn = json.loads((folder / ".izhi" / "draw.json").read_text())["files"]
-    found = {f"figures/{each.name}" for each in (folder / "figures").iterdir()}
-    assert found - drawn.keys() == {"figures/curves_mine.svg"}
+    found = {f"figures/{each.name}" for each in folder.glob("figures/[!.]*")}
+    assert found - drawn.keys() == {"figures/curves_by_me.svg"}

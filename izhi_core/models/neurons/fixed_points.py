@@ -40,6 +40,9 @@ def resting_state(model: Model, p: Any, current: float) -> State | None:
 
 
 def _newton(model: Model, p: Any, current: float, state: np.ndarray) -> FixedPoint | None:
+    """Not scipy.optimize.root, whose import takes as long as all of the planner's own (0.5 s), and
+    would fall on every snakemake call and every batch of a study with `v0: rest`."""
+
     def rate(at: np.ndarray) -> np.ndarray:
         return np.array(model.derivative(tuple(at.tolist()), current, p))
 
