@@ -1,6 +1,8 @@
 """Removing the stored runs that no study uses."""
 
+import math
 import shutil
+from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -39,6 +41,9 @@ def clean(config: Config, studies: list[Path], *, dry_run: bool) -> Cleaned:
     for store in results.glob("*/spikes.zarr"):
         used.update(_runs_in(store))
     index = RunIndex(results / "runs")
+    copies = Counter(run_id for run_ids in index.runs_in.values() for run_id in run_ids)
+    # Of two copies only one stays, and it must be a sound one.
+    index.verify([run_id for run_id, count in copies.items() if count > 1], math.inf)
     unfinished = [*index.folder.glob("*.zarr*.partial"), *results.glob(f"*/{PRIVATE}/*-*")]
     leftovers = [each for each in index.damaged if BATCH_NAME.fullmatch(each.name)]
     leftovers += [each for each in unfinished if is_abandoned(each) is not False]

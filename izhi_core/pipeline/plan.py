@@ -14,7 +14,7 @@ from izhi_core.pipeline.config import Config
 from izhi_core.pipeline.orders import READ_UP_TO, orders_of, spikes_settings
 from izhi_core.pipeline.studies import load_study
 from izhi_core.store.index import RunIndex
-from izhi_core.store.manifest import read_manifest
+from izhi_core.store.manifest import mark_damaged, read_manifest
 from izhi_core.store.writing import is_abandoned, remove
 from izhi_core.study.batches import Batch, Run, make_batches, runs_of
 from izhi_core.study.identity import digest, run_id
@@ -62,7 +62,9 @@ class Plan:
                 fewest = max(study.design.n_runs - len(self.index.batch_of), 0)
                 self._check_disk(study.name, fewest * min(x.cost.disk_mb for x in study.conditions))
         self.studies = {study.name: StudyPlan(study, self.results) for study in studies}
-        if waiting := [each for each in self.studies.values() if not each.is_current["assemble"]]:
+        waiting = [each for each in self.studies.values() if not each.is_current["assemble"]]
+        self._waiting = bool(waiting)  # else the batches are never looked at
+        if waiting:
             self.index.verify([k for each in waiting for k in each.study.run_ids], READ_UP_TO)
         for each in waiting:
             runs = (run for run in runs_of(each.study) if run.id not in self.index.batch_of)
@@ -105,7 +107,9 @@ class Plan:
         return self.batches[name].to_json() | {"store": str(self.results / "runs" / f"{name}.zarr")}
 
     def claim_folders(self) -> None:
-        """Before any work: note whose results these are, and remove what killed writers left."""
+        """Before any work: note owners and damage for the jobs, and remove what killed ones left."""
+        for store, problem in self.index.changed.items() if self._waiting else ():
+            mark_damaged(store, problem)
         for each in self.studies.values():
             owners.claim(each.study.path, self.results)
         for pattern in ("runs/*.partial", "*/.izhi/*.partial"):

@@ -15,6 +15,7 @@ class RunIndex:
         self.batch_of: dict[str, Path] = {}
         self.runs_in: dict[Path, list[str]] = {}
         self.damaged: dict[Path, tuple[str, list[str]]] = {}  # what is wrong, and the runs
+        self.changed: dict[Path, str] = {}  # the damage that only `verify` could see
         self._manifests: dict[Path, Manifest] = {}
         for store in sorted(folder.glob("*.zarr")):
             manifest = read_manifest(store)
@@ -32,6 +33,7 @@ class RunIndex:
         }
         if sum(map(size_of, needed.values())) <= read_up_to:
             found = {k: damage(k, each, read_up_to=read_up_to) for k, each in needed.items()}
+            self.changed |= {store: problem for store, problem in found.items() if problem}
             self._admit(dict.fromkeys(self.runs_in) | found)
 
     def _admit(self, problems: dict[Path, str | None]) -> None:

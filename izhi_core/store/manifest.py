@@ -122,10 +122,14 @@ def condemn_if_damaged(store: Path) -> None:
         condemn(store, problem)
 
 
-def condemn(store: Path, problem: str) -> None:
-    """Leave a note for the next plan, which does not read large stores itself."""
+def mark_damaged(store: Path, problem: str) -> None:
+    """Leave a note for those who check only the sizes of its files."""
     with suppress(OSError):
         (store / _CONDEMNED).write_text(problem, "utf-8")
+
+
+def condemn(store: Path, problem: str) -> None:
+    mark_damaged(store, problem)
     raise IzhiError(f"{store} {problem}. Run snakemake again, which makes it anew.") from None
 
 
