@@ -84,6 +84,10 @@ class Call:
             if not each.missing:  # so the rule `gather` has nothing to wait for
                 write_atomically(Path(self._prefixed(self.gathered.format(study=name))), "")
 
+    def keep_local(self, *rules: str) -> None:
+        """As `localrule: True`, which a `use rule` of another workflow would drop."""
+        self._workflow.localrules(*filter(None, map(self._workflow.modifier.avail_rulename, rules)))
+
     def any_study(self) -> str:
         """As a wildcard's constraint."""
         return "|".join(map(re.escape, self.studies)) or "[^/]+"

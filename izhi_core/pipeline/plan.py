@@ -107,7 +107,7 @@ class Plan:
         return self.batches[name].to_json() | {"store": str(self.results / "runs" / f"{name}.zarr")}
 
     def claim_folders(self) -> None:
-        """Before any work: note owners and damage for the jobs, and remove what killed ones left."""
+        """Before any job: note owners and damage, and remove what killed jobs left."""
         for store, problem in self.index.changed.items() if self._waiting else ():
             mark_damaged(store, problem)
         for each in self.studies.values():

@@ -18,6 +18,9 @@ rule simulate:
         JOB
 
 
+CALL.keep_local("gather")
+
+
 rule gather:
     """Wait for a study's batches. Once its runs are stored, nothing depends on their batches."""
     input:
@@ -26,6 +29,5 @@ rule gather:
         touch(CALL.gathered),
     wildcard_constraints:
         study=CALL.any_waiting_study(),
-    localrule: True
     message:
         "All runs of {wildcards.study} are simulated"
