@@ -124,3 +124,30 @@ def test_a_stimulus_drives_one_population_of_a_network():
     spikes = simulate(**SMALL, **quiet, stimulus_inh=pulse).izhi.spikes()
     assert set(spikes.neuron) == set(range(160, 200))
     assert spikes.time_ms.between(300, 320).all()
+
+
+def test_a_time_beyond_any_run_means_never():
+    noise = {"kind": "noise", "sd": 1}
+    late = [noise | {"stop_ms": 1e99}, noise | {"start_ms": 1e99}]
+    np.testing.assert_array_equal(current(*late), current(noise))
+
+
+@pytest.mark.parametrize(
+    ("stimulus", "step"),
+    [
+        ({"kind": "sines", "frequency_hz": [5, 3000], "amplitude": 1}, 0.04),
+        ({"kind": "triangle", "low": 0, "high": 1, "period_ms": 0.7}, 0.0625),
+        ({"kind": "ramp", "slope_per_ms": 1, "start_ms": 1, "stop_ms": 1.2}, 0.025),
+    ],
+)
+def test_a_waveform_that_the_step_cannot_resolve_names_a_step_that_can(stimulus, step):
+    with pytest.warns(RuntimeWarning, match=f"cannot resolve .* Use a dt_ms of {step} or less"):
+        current(stimulus)
+    simulate(preset="cell", dt_ms=step, duration_ms=10, stimulus=stimulus)
+
+
+def test_a_pulse_between_two_steps_of_a_recording_arrives_with_a_warning(tmp_path):
+    (tmp_path / "i.csv").write_text("0,0\n10.02,0\n10.03,60\n10.07,60\n10.08,0\n100,0")
+    with pytest.warns(RuntimeWarning, match="cannot resolve the recording i.csv"):
+        found = current({"kind": "recorded", "file": str(tmp_path / "i.csv")})
+    np.testing.assert_allclose(found, 30 * (T == 10), atol=1e-9)

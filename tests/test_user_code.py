@@ -34,6 +34,25 @@ WAYS = {
         "slope()",
         {"helper.py": "def make(k): return lambda: k\nslope = make(1 / N)"},
     ),
+    "folder": ("from parts import x", "x.slope()", {"parts/x.py": "def slope(): return 1 / N"}),
+    "overload": (
+        "from helper import slope\nimport compiled",
+        "slope()",
+        {
+            "helper.py": "def slope(): return 0.0",
+            "compiled.py": "import helper, numba.extending\n"
+            "@numba.extending.overload(helper.slope)\ndef _(): return lambda: 1 / N",
+        },
+    ),
+    "cached by numba": (
+        "from helper import slope",
+        "slope()",
+        {
+            "helper.py": "import numba\nfrom deep import K\n"
+            "@numba.njit(cache=True)\ndef slope(): return K",
+            "deep.py": "K = 1 / N",
+        },
+    ),
     "default": ("import helper", "1.0", {"helper.py": "K = 1 / N"}),
     "data": (
         "import numpy as np\nK = 1 / float(np.loadtxt(__file__.replace('mine.py', 'k.txt')))",
@@ -52,7 +71,9 @@ def write(folder, way, period):
     if not (folder / "mine.py").exists():
         (folder / "mine.py").write_text(MODEL.format(imports=imports, slope=slope, default=default))
     for name, text in files.items():
-        (folder / name).write_text(text.replace("N", str(period)))
+        (folder / name).parent.mkdir(exist_ok=True)
+        if "N" in text or not (folder / name).exists():
+            (folder / name).write_text(text.replace("N", str(period)))
     return str(folder / "mine.py")
 
 

@@ -8,6 +8,9 @@ from typing import Any
 
 import numpy as np
 
+# The global in which a user's module holds the digest of all files that were loaded with it. That
+# covers code which no name leads to, such as an overload for numba.
+LOADED_WITH = "__izhi_files__"
 _LIBRARIES = ("numpy", "numba", "llvmlite", "math", "builtins")
 
 
@@ -41,7 +44,9 @@ def _parts(value: Any, names: tuple[str, ...]) -> list[Any]:
     """`names` are those that the function at hand spells out, as globals or as attributes."""
     if isinstance(value, FunctionType):
         captured = [cell.cell_contents for cell in value.__closure__ or ()]
-        found = [value.__globals__[name] for name in names if name in value.__globals__]
+        found = [
+            value.__globals__[name] for name in (*names, LOADED_WITH) if name in value.__globals__
+        ]
         return [value.__defaults__, value.__kwdefaults__, *captured, *found]
     if isinstance(value, Enum):
         return [value.value]

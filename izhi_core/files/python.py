@@ -16,6 +16,7 @@ from types import ModuleType
 from typing import NamedTuple
 
 from izhi_core.errors import IzhiError
+from izhi_core.files.code import LOADED_WITH
 from izhi_core.files.text import read_text
 
 USER_MODULE = "izhi_user_"
@@ -78,9 +79,12 @@ def _run(path: Path) -> UserCode:
             helpers = _users_modules()
     except Exception as error:
         raise IzhiError(describe_failure(path, error)) from None
-    for name, file in sorted(helpers.items()):
-        stamps[file] = _stamp(file)
-        content.update(name.encode() + hashlib.sha256(file.read_bytes()).digest())
+    for name, helper in sorted(helpers.items()):
+        if file := vars(helper).get("__file__"):
+            stamps[Path(file)] = _stamp(Path(file))
+            content.update(name.encode() + hashlib.sha256(Path(file).read_bytes()).digest())
+    for each in (module, *helpers.values()):
+        vars(each)[LOADED_WITH] = content.hexdigest()
     return UserCode(module, content.hexdigest(), _is_self_contained(tree), stamps)
 
 
@@ -100,17 +104,22 @@ def _fresh_imports(folder: Path) -> Iterator[None]:
         sys.modules.update(hidden)
 
 
-def _users_modules() -> dict[str, Path]:
+def _users_modules() -> dict[str, ModuleType]:
     """Those that are neither installed nor ours. A package with compiled parts loads only once."""
+    modules = {k: each for k, each in list(sys.modules.items()) if isinstance(each, ModuleType)}
     files = {
         name: file
-        for name, module in list(sys.modules.items())
-        if isinstance(module, ModuleType) and isinstance(file := vars(module).get("__file__"), str)
+        for name, module in modules.items()
+        if isinstance(file := vars(module).get("__file__"), str)
         if not file.startswith(_installed())
-        and not name.startswith(("izhi_core", USER_MODULE, "__"))
+        if not name.startswith(("izhi_core", USER_MODULE, "__"))
     }
     compiled = {name.partition(".")[0] for name, file in files.items() if not file.endswith(".py")}
-    return {k: Path(file) for k, file in files.items() if k.partition(".")[0] not in compiled}
+    names = {name for name in files if name.partition(".")[0] not in compiled}
+    # A folder without __init__.py has no file, but remembers the modules in it all the same.
+    folders = {name.rsplit(".", k)[0] for name in names for k in range(1, name.count(".") + 1)}
+    names |= {k for k in folders if k in modules and not vars(modules[k]).get("__file__")}
+    return {name: modules[name] for name in names}
 
 
 @cache

@@ -13,6 +13,8 @@ Integrator = Annotated[
 ]
 MAX_STEPS_PER_MS = 100_000
 GRID_TOLERANCE = 1e-6  # of a step
+# Only steps that can be typed exactly: 1 ms over a product of twos and fives.
+_STEP_COUNTS = sorted(2**twos * 5**fives for twos in range(11) for fives in range(8))
 
 
 class Timing(Settings):
@@ -63,10 +65,15 @@ def check_step(dt_ms: float, intervals: dict[Key, tuple[str, float]]) -> None:
             raise SettingError(key, f"dt_ms {dt_ms:g} does not divide {what}. {advice}")
 
 
+def step_up_to(longest_ms: float) -> float:
+    """The longest step that can be used and is no longer than this."""
+    return 1 / next((n for n in _STEP_COUNTS if n * longest_ms > 1 - 1e-9), MAX_STEPS_PER_MS)
+
+
 def _nearest_steps(dt_ms: float, lengths: list[float]) -> str:
-    # Only steps that can be typed exactly: 1 ms over a product of twos and fives.
-    counts = sorted(2**twos * 5**fives for twos in range(11) for fives in range(8))
-    counts = [n for n in counts if n <= MAX_STEPS_PER_MS and all(is_whole(n * x) for x in lengths)]
+    counts = [
+        n for n in _STEP_COUNTS if n <= MAX_STEPS_PER_MS and all(is_whole(n * x) for x in lengths)
+    ]
     larger = [n for n in counts if n < 1 / dt_ms][-1:]
     smaller = [n for n in counts if n > 1 / dt_ms][:1]
     return " and ".join(f"{1 / n:.10g}" for n in smaller + larger)

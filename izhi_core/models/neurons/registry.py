@@ -7,7 +7,7 @@ from pathlib import Path
 from types import CodeType
 
 from izhi_core.errors import SettingError, unknown
-from izhi_core.files.code import bytecode, fingerprint
+from izhi_core.files.code import bytecode, fingerprint, used_by
 from izhi_core.files.python import describe_failure, load_code, load_module
 from izhi_core.models.neurons import continuous, integrate_and_fire, izhikevich
 from izhi_core.models.neurons.model import Model
@@ -71,6 +71,12 @@ def _source(code: CodeType) -> str:
 def _try_out(model: Model, path: Path) -> None:
     """Call a user's equations once in Python, whose errors are clearer than the compiler's."""
     try:
+        # numba's own cache of a helper, from `njit(cache=True)`, watches that helper's file only.
+        for each in reversed(list(used_by(model.derivative, model.initial, model.reset))):
+            if hasattr(each, "py_func") and getattr(
+                getattr(each, "stats", None), "cache_path", None
+            ):
+                each.recompile()
         p = model.pack({})
         state = model.initial(float(model.v0), p)
         results = {"initial": state, "derivative": model.derivative(state, 0.0, p)}

@@ -27,16 +27,16 @@ class Timed(Settings):
         return self
 
     def end_ms(self) -> float:
-        return self.stop_ms or NEVER_MS
+        return min(self.stop_ms or NEVER_MS, NEVER_MS)
 
     def fits(self, steps_per_ms: int) -> bool:
-        """Whether all of its edges lie between steps."""
+        """Whether all of its edges lie on the grid of steps."""
         length = 0 if self.end_ms() >= NEVER_MS else self.end_ms() - self.start_ms
         return is_on_grid(self.start_ms, steps_per_ms) and is_on_grid(length, steps_per_ms)
 
     def spans(self, steps_per_ms: int) -> Iterator[tuple[range, float]]:
         """Its steps in time order, with the share of each that it is on for."""
-        ends = self.start_ms, max(self.end_ms(), self.start_ms)
+        ends = min(self.start_ms, self.end_ms()), self.end_ms()
         if Timed.fits(self, steps_per_ms):
             yield range(*(first_step_from(each, steps_per_ms) for each in ends)), 1.0
             return

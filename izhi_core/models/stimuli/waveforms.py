@@ -15,7 +15,7 @@ from izhi_core.files.schema import (
 )
 from izhi_core.models import maths
 from izhi_core.models.stimuli.timed import Timed
-from izhi_core.models.timing import is_on_grid
+from izhi_core.models.timing import is_on_grid, step_up_to
 
 EDGE_MS = 1e-9  # keeps a step that starts exactly on an edge on the later side of it
 _FEWEST_STEPS = 8  # in a period: with these, a sine loses 5% of its power to the steps
@@ -51,11 +51,11 @@ class Waveform(Timed):
 
 
 def _too_fast(what: str, period_ms: float, steps_per_ms: int) -> str | None:
-    if period_ms * steps_per_ms >= _FEWEST_STEPS:
+    if period_ms * steps_per_ms > _FEWEST_STEPS - 1e-6:
         return None
     return (
-        f"{what}: a period has {period_ms * steps_per_ms:.2g} steps, and needs {_FEWEST_STEPS}. "
-        f"Use a dt_ms of {period_ms / _FEWEST_STEPS:.3g} or less."
+        f"{what}: it spans {period_ms * steps_per_ms:.2g} steps, and needs {_FEWEST_STEPS}. "
+        f"Use a dt_ms of {step_up_to(period_ms / _FEWEST_STEPS):.10g} or less."
     )
 
 
@@ -128,6 +128,13 @@ class Ramp(Waveform):
     def current(self, since_ms: np.ndarray) -> np.ndarray:
         return self.offset + self.slope_per_ms * since_ms
 
+    def unresolved(self, steps_per_ms: int) -> str | None:
+        """Values at the steps' starts leave out half a step's rise, which shows in a few steps."""
+        if not self.slope_per_ms or not self.fits(steps_per_ms) or self.start_ms >= self.end_ms():
+            return None
+        length_ms = self.end_ms() - self.start_ms
+        return _too_fast(f"a ramp of {length_ms:g} ms", length_ms, steps_per_ms)
+
 
 class Sines(Waveform):
     """A sine, or a sum of sines when the fields are lists."""
@@ -166,7 +173,9 @@ class Sines(Waveform):
 
     def unresolved(self, steps_per_ms: int) -> str | None:
         hz = self._highest_hz
-        return _too_fast(f"a sine of {hz:g} Hz", 1000 / hz, steps_per_ms) if hz else None
+        return (
+            _too_fast(f"the period of a sine of {hz:g} Hz", 1000 / hz, steps_per_ms) if hz else None
+        )
 
     @property
     def _highest_hz(self) -> float:
