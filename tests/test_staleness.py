@@ -79,6 +79,26 @@ def test_a_failing_measure_leaves_the_old_results(story, finished):
     assert NOTHING in story.build()
 
 
+def test_what_a_measure_reads_is_followed_and_a_forced_stage_takes_the_later_ones_along(story):
+    folder = story.project.folder
+    (folder / "mine.py").write_text(
+        "import izhi_core, pathlib\nK = float(pathlib.Path('k.txt').read_text())\n"
+        "@izhi_core.measure()\ndef mine(s):\n    import helper\n"
+        "    return K * helper.K * float(pathlib.Path('late.txt').read_text())"
+    )
+    for name, text in {"k.txt": "2", "helper.py": "K = 3", "late.txt": "5"}.items():
+        (folder / name).write_text(text)
+    story.build("compare")
+    for name, text in {"k.txt": "7", "helper.py": "K = 7"}.items():
+        before = (folder / name).read_text()
+        (folder / name).write_text(text)
+        assert "Measuring" in story.project.snakemake("results/s/effects.csv", "-n")
+        (folder / name).write_text(before)
+    (folder / "late.txt").write_text("7")
+    story.project.snakemake("results/s/effects.csv", "-R", "analyse")
+    assert set(pd.read_csv(folder / "results" / "s" / "effects.csv")["mean"]) == {2 * 3 * 7}
+
+
 def test_an_edit_to_our_own_analysis_takes_effect(story, tmp_path):
     code = tmp_path / "code" / "izhi_core"
     shutil.copytree(ROOT / "izhi_core", code, ignore=shutil.ignore_patterns("*.nb?"))
@@ -167,7 +187,9 @@ def test_results_of_the_first_release_carry_on_but_for_the_runs_that_it_got_wron
         archive.extractall(project.folder)
     before, folder = project.open(), project.results / "s"
     (folder / "figures" / "curves_by_me.svg").write_text("mine")
+    (folder / "sensitivity.csv").write_text("mine")
     output = project.snakemake()
+    assert (folder / "sensitivity.csv").read_text() == "mine"
     assert "4 runs, 2 stored, 2 to simulate" in output
     assert "2 stored runs of s are simulated again, because izhi 0.1.0 inflated or lost" in output
     after = project.open()

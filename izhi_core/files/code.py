@@ -79,8 +79,10 @@ def fingerprint(
 
 def _plain(value: Any) -> str:
     """A value without its address, and without the parts that `used_by` gives in turn."""
-    if isinstance(value, np.ndarray | np.generic):
-        return f"{value.dtype}{value.shape}{hashlib.sha256(value.tobytes()).hexdigest()}"
+    if hasattr(type(value), "__array__"):  # also a table
+        array = np.asarray(value)
+        content = repr(array.tolist()).encode() if array.dtype.hasobject else array.tobytes()
+        return f"{array.dtype}{array.shape}{hashlib.sha256(content).hexdigest()}"
     if isinstance(value, int | float | complex | str | bytes | range | None):
         return repr(value)
     if isinstance(value, tuple | set | frozenset):

@@ -16,7 +16,7 @@ from types import ModuleType
 from typing import NamedTuple
 
 from izhi_core.errors import IzhiError
-from izhi_core.files.code import LOADED_WITH
+from izhi_core.files.code import LOADED_WITH, fingerprint
 from izhi_core.files.text import read_text
 
 USER_MODULE = "izhi_user_"
@@ -28,6 +28,7 @@ _READERS = {"open", "load", "loadtxt", "genfromtxt", "fromfile", "exec", "eval",
 class UserCode(NamedTuple):
     module: ModuleType  # named after the file's content
     digest: str  # of the file and its helpers
+    values: str  # a digest of the data that they hold once they have run
     is_self_contained: bool
     stamps: dict[Path, tuple[int, int, int]]
 
@@ -76,6 +77,9 @@ def _run(path: Path) -> UserCode:
         tree = ast.parse(source, path)
         with _fresh_imports(path.parent):
             exec(compile(tree, path, "exec"), module.__dict__)
+            for name in _imports(tree):  # also those inside functions, which have not run yet
+                if (path.parent / f"{name}.py").is_file() and name != path.stem:
+                    importlib.import_module(name)
             helpers = _users_modules()
     except Exception as error:
         raise IzhiError(describe_failure(path, error)) from None
@@ -83,9 +87,16 @@ def _run(path: Path) -> UserCode:
         if file := vars(helper).get("__file__"):
             stamps[Path(file)] = _stamp(Path(file))
             content.update(name.encode() + hashlib.sha256(Path(file).read_bytes()).digest())
-    for each in (module, *helpers.values()):
+    data: list[object] = []
+    for _, each in [("", module), *sorted(helpers.items())]:
+        own = (value for name, value in vars(each).items() if not name.startswith("__"))
+        data += [value for value in own if not (callable(value) or isinstance(value, ModuleType))]
         vars(each)[LOADED_WITH] = content.hexdigest()
-    return UserCode(module, content.hexdigest(), _is_self_contained(tree), stamps)
+    names = {
+        getattr(node, field, None) for node in ast.walk(tree) for field in ("id", "attr", "name")
+    }
+    is_self_contained = _imports(tree) <= _FIXED_IMPORTS and not names & _READERS
+    return UserCode(module, content.hexdigest(), fingerprint(data), is_self_contained, stamps)
 
 
 @contextmanager
@@ -129,11 +140,10 @@ def _installed() -> tuple[str, ...]:
     return tuple(f"{each}/" for each in folders)
 
 
-def _is_self_contained(tree: ast.AST) -> bool:
-    imports, names = set(), set()
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            modules = [node.module or ""] if isinstance(node, ast.ImportFrom) else []
-            imports |= {each.partition(".")[0] for each in modules or [x.name for x in node.names]}
-        names |= {getattr(node, field, None) for field in ("id", "attr", "name")}
-    return imports <= _FIXED_IMPORTS and not names & _READERS
+def _imports(tree: ast.AST) -> set[str]:
+    """The packages that a file imports from, anywhere in it."""
+    modules = [node.module or "" for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
+    modules += [
+        x.name for node in ast.walk(tree) if isinstance(node, ast.Import) for x in node.names
+    ]
+    return {each.partition(".")[0] for each in modules}

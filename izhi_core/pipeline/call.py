@@ -19,6 +19,7 @@ from snakemake.io import ancient
 from izhi_core.errors import IzhiError
 from izhi_core.pipeline import machine, publish, recovery
 from izhi_core.pipeline.config import find_studies, read_config
+from izhi_core.pipeline.orders import MAKER_OF
 from izhi_core.pipeline.owners import state_folder
 from izhi_core.pipeline.plan import Plan, StudyPlan
 from izhi_core.pipeline.project import shipped
@@ -32,7 +33,7 @@ OUTPUTS = {
     "compare": ["effects.csv"],
     "draw": ["report.html"],
 }
-_STORES = ["spikes.zarr", "metrics.zarr"]
+_STORES = list(MAKER_OF)
 _EARLIER = {"assemble": [], "analyse": _STORES[:1], "compare": _STORES, "draw": _STORES}
 
 
@@ -136,6 +137,16 @@ class Call:
 
         return path
 
+    def report_of_figures(self, wildcards: Any) -> str:
+        """An input function. Snakemake would delete a folder whole, with the user's files in it."""
+        folder = self.studies[wildcards.study].folder
+        ours = {folder / name for name in publish.written_by("draw", folder)}
+        if not self._executes and set(folder.glob("figures/[!.]*")) - ours:
+            sys.exit(
+                f"Error: {folder}/figures holds files of yours. Name report.html in its place."
+            )
+        return f"{self.results}/{wildcards.study}/report.html"
+
     def batches(self, wildcards: Any) -> list[str]:
         """An input function: the batches that a study waits for."""
         self._start()
@@ -178,9 +189,14 @@ class Call:
     def _timeless(self, path: str, study: str, stage: str) -> str:
         """A current stage ignores its inputs' times.
 
-        A stale one must not: below a job that runs, Snakemake runs only those that heed it.
+        One that is stale, or below a job that the user forces, must not: below a job that runs,
+        Snakemake runs only those that heed it.
         """
-        return ancient(path) if self._plan and self.studies[study].is_current[stage] else path
+        if self._plan is None or not self.studies[study].is_current[stage]:
+            return path
+        asked = self._workflow.dag_settings
+        is_forced = asked.forcerun or asked.forceall or asked.forcetargets
+        return path if is_forced and stage != "assemble" else ancient(path)
 
     def _staging(self, study: str, stage: str) -> str:
         name = self.studies[study].orders[stage].staging.name
@@ -225,6 +241,12 @@ class Call:
                 path = self._order_file(stage, name, own.digest)
                 found[path] = {"needs": needs, "order": own._asdict()}
         self._force_stale()
+        for each in () if self._executes else self.studies.values():
+            if (each.folder / "report.html").exists() and not all(each.is_current.values()):
+                message = (
+                    f"{each.folder} is out of date. `snakemake --cores N` brings it up to date."
+                )
+                print(f"Warning: {message}", file=sys.stderr)
         if self._executes and not workflow.dryrun:
             self._begin(plan)
 

@@ -33,7 +33,7 @@ def clean(config: Config, studies: list[Path], *, dry_run: bool) -> Cleaned:
     results = Path(config.results)
     if not dry_run:
         recovery.lift_dead_lock(results)
-    if recovery.is_locked():
+    if recovery.is_locked() and not dry_run:
         raise IzhiError(
             "snakemake is running here, or was killed. Wait for it, or run `snakemake --unlock`."
         )
@@ -49,6 +49,8 @@ def clean(config: Config, studies: list[Path], *, dry_run: bool) -> Cleaned:
     leftovers += [each for each in unfinished if is_abandoned(each) is not False]
     removed = kept = 0
     for store, run_ids in index.runs_in.items():
+        if not BATCH_NAME.fullmatch(store.name):  # a user's copy
+            continue
         wanted = [each for each in run_ids if each in used and index.batch_of[each] == store]
         removed, kept = removed + len(run_ids) - len(wanted), kept + len(wanted)
         if len(wanted) < len(run_ids) and not dry_run:

@@ -1,7 +1,8 @@
 """Orders: all that a stage needs to know, and the digest by which its results are known.
 
 A digest covers the stage's settings, its code and the digest of the stage before. A stage's results
-are current if they carry the digest that the study gives now, and are whole. No time is read.
+are current if they carry the digest that the study gives now, were made from the stores that are
+there now, and are whole. No time is read.
 """
 
 import hashlib
@@ -29,6 +30,7 @@ _CODE = {
     "draw": (*_COMPARING, "models", "figures", "report"),
 }
 STAGES = tuple(_CODE)
+MAKER_OF = {"spikes.zarr": "assemble", "metrics.zarr": "analyse"}
 
 
 class Order(NamedTuple):
@@ -52,7 +54,13 @@ class Order(NamedTuple):
             manifest = read_manifest(folder / PRIVATE, f"{self.stage}.json")
         if manifest is None or manifest.get("order") != self.digest:
             return False
+        if manifest.get("read", {}) != self.input_contents():
+            return False
         return damage(folder, manifest, read_up_to=READ_UP_TO) is None
+
+    def input_contents(self) -> dict[str, str]:
+        """A digest of what each input holds, as the same order need not give the same twice."""
+        return {name: digest(read_manifest(Path(self.folder, name))) for name in self.inputs}
 
 
 def orders_of(study: Study, folder: Path) -> dict[str, Order]:
@@ -68,7 +76,9 @@ def orders_of(study: Study, folder: Path) -> dict[str, Order]:
     assemble = Order("assemble", str(folder), digest(runs), {}, [], runs)
     spikes = {"spikes.zarr": assemble.digest}
     analysis = spec.analysis.model_dump(mode="json")
-    wherever = [analysis | {"custom": None}, study.baseline]  # the files count as code
+    # The files of measures count by their code and the data that they load, not by their place.
+    loaded = [load_code(path).values for path in spec.analysis.custom]
+    wherever = [analysis | {"custom": loaded}, study.baseline]
     analyse = order("analyse", spikes, wherever, analysis=analysis, baseline=study.baseline)
     metrics = {"metrics.zarr": analyse.digest}
     expect = [each.model_dump(by_alias=True) for each in spec.expect]

@@ -11,7 +11,7 @@ from typing import Any
 from izhi_core.errors import IzhiError
 from izhi_core.pipeline import machine, owners
 from izhi_core.pipeline.config import Config
-from izhi_core.pipeline.orders import READ_UP_TO, orders_of, spikes_settings
+from izhi_core.pipeline.orders import MAKER_OF, READ_UP_TO, orders_of, spikes_settings
 from izhi_core.pipeline.studies import load_study
 from izhi_core.store.index import RunIndex
 from izhi_core.store.manifest import mark_damaged, read_manifest
@@ -39,7 +39,10 @@ class StudyPlan:
     def __init__(self, study: Study, results: Path) -> None:
         self.study, self.folder = study, results / study.name
         self.orders = orders_of(study, self.folder)
-        self.is_current = {stage: order.is_current() for stage, order in self.orders.items()}
+        self.is_current: dict[str, bool] = {}
+        for stage, order in self.orders.items():
+            can_stay = all(self.is_current[MAKER_OF[store]] for store in order.inputs)
+            self.is_current[stage] = can_stay and order.is_current()
         self.missing: list[Run] = []
 
     @property

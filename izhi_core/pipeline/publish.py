@@ -15,7 +15,14 @@ from pathlib import Path, PurePosixPath
 PRIVATE = ".izhi"  # in a study's folder: a receipt for each stage, and results in the making
 
 # What to take for ours where the receipt is lost, or was never written, as by 0.1.0.
-TABLES = ("variance", "sensitivity", "convergence", "step_effects", "excitability", "verdicts")
+TABLES = {  # and a column that tells each from a user's file of its name
+    "variance": "source,share",
+    "sensitivity": "prcc",
+    "convergence": "finest_mean",
+    "step_effects": "finest_difference",
+    "excitability": "silent_up_to",
+    "verdicts": "claim,verdict",
+}
 _FIGURE = re.compile(
     r"traces|phase_planes|fi_curves|regimes|spectrum|synchrony_over_time|raster"
     r"|(heatmap|rasters|curves|forest)_.+"
@@ -43,13 +50,23 @@ def written_by(stage: str, folder: Path) -> list[str]:
     try:
         names = _listed(folder / PRIVATE / f"{stage}.json")
     except (FileNotFoundError, ValueError, LookupError, TypeError):
-        names = [f"{name}.csv" for name in TABLES] if stage == "compare" else []
+        tables = TABLES.items() if stage == "compare" else ()
+        names = [
+            f"{name}.csv" for name, column in tables if column in _head(folder / f"{name}.csv")
+        ]
         for svg in folder.glob("figures/*.svg") if stage == "draw" else ():
             # Our SVGs have no date, which matplotlib writes unless it is told not to.
-            text = svg.read_text("utf-8", "replace")[:2000] if _FIGURE.fullmatch(svg.stem) else ""
+            text = _head(svg) if _FIGURE.fullmatch(svg.stem) else ""
             if "Matplotlib" in text and "<dc:date>" not in text:
                 names += [f"figures/{svg.stem}.{kind}" for kind in ("png", "svg")]
     return [name for name in names if (folder / name).is_file()]
+
+
+def _head(file: Path) -> str:
+    if not file.is_file():
+        return ""
+    with file.open("rb") as stream:
+        return stream.read(2000).decode(errors="replace")
 
 
 def _listed(manifest: Path) -> list[str]:
@@ -60,4 +77,7 @@ def _listed(manifest: Path) -> list[str]:
 
 
 if __name__ == "__main__":
-    publish(Path(sys.argv[1]))
+    try:
+        publish(Path(sys.argv[1]))
+    except OSError as error:
+        sys.exit(f"Error: {error.filename}: {error.strerror}. Mend that, and run snakemake again.")

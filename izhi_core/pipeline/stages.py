@@ -21,6 +21,7 @@ from izhi_core.store.writing import new_folder, remove
 def build(order: Order, threads: int = 1) -> Path:
     """Carry out an order, and give the folder to `publish`. No earlier result is touched."""
     _check_inputs(order)
+    read = order.input_contents()
     remove(order.staging)
     with new_folder(order.staging) as out:
         try:
@@ -30,7 +31,7 @@ def build(order: Order, threads: int = 1) -> Path:
                 condemn_if_damaged(Path(order.folder, name))
             raise
         _check_inputs(order)
-        seal(out, order=order.digest)
+        seal(out, order=order.digest, read=read)
     return order.staging
 
 

@@ -17,7 +17,11 @@ class RunIndex:
         self.damaged: dict[Path, tuple[str, list[str]]] = {}  # what is wrong, and the runs
         self.changed: dict[Path, str] = {}  # the damage that only `verify` could see
         self._manifests: dict[Path, Manifest] = {}
-        for store in sorted(folder.glob("*.zarr")):
+        # Of two that hold a run the later counts, so ours come after any copy that a user has made.
+        stores = sorted(
+            folder.glob("*.zarr"), key=lambda x: (bool(BATCH_NAME.fullmatch(x.name)), x)
+        )
+        for store in stores:
             manifest = read_manifest(store)
             if manifest and "run_ids" in manifest:
                 self._manifests[store] = manifest

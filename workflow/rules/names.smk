@@ -1,7 +1,10 @@
 # Which other tables and figures there are depends on the study. They come with effects.csv and
 # report.html. These rules make nothing, but let targets, --report and --delete-all-output name them.
 
-CONFIRM = "ls -d {output:q} >{log:q}"
+CONFIRM = """test -e {output:q} || {{
+    echo Error: this study has no {output:q}. docs/results.md says which studies get which files.
+    exit 1
+}} | tee {log:q}"""
 CALL.keep_local("name_table", "name_png", "name_svg", "name_figures")
 
 
@@ -52,7 +55,7 @@ rule name_svg:
 
 rule name_figures:
     input:
-        f"{FOLDER}/report.html",
+        CALL.report_of_figures,
     output:
         update(directory(f"{FOLDER}/figures")),
     log:
