@@ -2,7 +2,7 @@ import openpyxl
 import pytest
 
 from izhi_core import IzhiError
-from izhi_core.files.numbers import read_current
+from izhi_core.files.currents import read_current
 from izhi_core.pipeline.studies import load_study
 
 TABLE = "case,weight_inh,excitatory_ratio,reset_style\ncafé,0.5,0.7,\n007,,0.85,hold_peak\n"
@@ -139,8 +139,7 @@ def test_a_mistake_in_a_case_table_names_its_line(project, text, message):
         ("t,i\n0,1\n1,NaN", "3: column 2 holds 'NaN'"),
         ("t,i\n0,1\n1,", "3: column 2 holds ''"),
         ("t,i\n5,1\n2,1", "3: the time does not increase"),
-        ("time (s),i\n0,1", " 'time (s)' is in seconds"),
-        ("1\n2", "1: found 1 columns"),
+        ("1\n2", "1: the file has no times"),
     ],
 )
 def test_a_mistake_in_a_current_names_its_line(tmp_path, text, message):

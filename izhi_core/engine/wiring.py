@@ -22,7 +22,6 @@ from izhi_core.engine.random import (
 )
 from izhi_core.engine.sharing import Shared
 from izhi_core.engine.streams import ProjectionStreams
-from izhi_core.files.numbers import read_matrix
 from izhi_core.jit.compiler import aligned_zeros, call, padded
 from izhi_core.jit.intrinsics import BLOCK, prefetch
 from izhi_core.models.distributions import Drawn
@@ -249,9 +248,9 @@ def _from_rule(link: Link) -> tuple[np.ndarray, np.ndarray]:
 
 def _from_matrix(link: Link) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     first = link.targets.start - link.first_target
-    matrix = read_matrix(link.projection.matrix).values[:, first : first + len(link.targets)]  # type: ignore[arg-type]
-    sources, targets = np.nonzero(matrix)
-    starts = np.searchsorted(sources, np.arange(len(matrix) + 1))
-    indices, weights = (in_blocks(len(targets), each) for each in (_index_type(link), np.float32))
-    indices[:], weights[:] = targets, matrix[sources, targets] * link.projection.weight
-    return starts, indices, weights
+    matrix = link.projection.weights
+    own = np.flatnonzero((matrix.targets >= first) & (matrix.targets < first + len(link.targets)))
+    indices, weights = (in_blocks(len(own), each) for each in (_index_type(link), np.float32))
+    indices[:] = matrix.targets[own] - first
+    weights[:] = matrix.weights[own] * link.projection.weight
+    return np.searchsorted(own, matrix.starts), indices, weights

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable
 from functools import lru_cache, wraps
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from izhi_core.errors import IzhiError
 
@@ -21,10 +21,10 @@ _MARKS = (
 # Western text has no long run of accented letters, and no UTF-8 among them.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
 _INTEGER = re.compile(r"[-+]?[0-9]{1,30}")
-_DECIMAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_DECIMAL = re.compile(r"[-+]?([0-9]++\.?[0-9]*+|\.[0-9]++)([eE][-+]?[0-9]++)?")
 
 
-def read_text(path: Path, *, max_mb: float) -> str:
+def read_text(path: Path, *, max_mb: float, save_as: str = "UTF-8 text") -> str:
     """Decode UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ending."""
     try:
         if path.stat().st_size > max_mb * 2**20:
@@ -37,13 +37,20 @@ def read_text(path: Path, *, max_mb: float) -> str:
             text = data.decode(encoding)
         except UnicodeError:
             continue
+        if "\0" in text:
+            continue
         if encoding == "cp1252" and (odd := _NOT_WESTERN.search(data)):
             line = data.count(b"\n", 0, odd.start()) + 1
             raise IzhiError(f"{path}:{line}: the encoding is unclear. Save the file as UTF-8.")
-        if "\0" not in text:
-            text = re.sub(r"\r+\n|\r", "\n", text).rstrip("\x1a")
-            return unicodedata.normalize("NFC", text.replace("\xa0", " ").replace("\ufeff", ""))
-    raise IzhiError(f"{path}: not a text file. Save it as UTF-8 text.")
+        text = re.sub(r"\r++\n?", _line_ends, text) if "\r\r" in text else text
+        text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+        return unicodedata.normalize("NFC", text.replace("\xa0", " ").replace("\ufeff", ""))
+    raise IzhiError(f"{path}: not a text file. Save it as {save_as}.")
+
+
+def _line_ends(found: re.Match[str]) -> str:
+    """Python's csv module ends lines in CR CR LF on Windows, if the file is opened carelessly."""
+    return "\n" if found[0].endswith("\n") else "\n" * len(found[0])
 
 
 def _candidate_encodings(data: bytes) -> list[str]:
@@ -66,13 +73,19 @@ def parse_scalar(text: str) -> int | float | bool | str:
     return {"true": True, "false": False}.get(text.lower(), text)
 
 
-def cached_until_edited(read: Callable[[Path], T]) -> Callable[[Path], T]:
+def shorten(text: str, most: int = 40) -> str:
+    """On one line, to be quoted in a message."""
+    text = " ".join(text[: 10 * most].split())
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def cached_until_edited(read: Callable[..., T]) -> Callable[..., T]:
     """Remember what `read` made of a file, as every run of a study may refer to the same one."""
-    cached = lru_cache(maxsize=64)(lambda path, _stamp: read(path))
+    cached = lru_cache(maxsize=64)(lambda _stamp, *arguments: read(*arguments))
 
     @wraps(read)
-    def lookup(path: Path) -> T:
+    def lookup(path: Path, *options: Any) -> T:
         status = path.stat()
-        return cached(path, (status.st_mtime_ns, status.st_size))
+        return cached((status.st_mtime_ns, status.st_size), path, *options)
 
     return lookup

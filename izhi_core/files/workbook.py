@@ -1,16 +1,30 @@
 """The cells of an xlsx workbook's table, as text."""
 
 import warnings
-import zipfile
 from contextlib import closing
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from izhi_core.errors import IzhiError
+from izhi_core.errors import IzhiError, unknown
+
+MAX_CELLS = 20_000_000
 
 
-def read_workbook(path: Path) -> list[tuple[int, list[str]]]:
-    """Each row's number and cells. Hidden sheets and those with notes alone are passed over."""
+class _Page(NamedTuple):
+    rows: list[list[str]]
+    has_number: bool
+    without_value: set[tuple[int, int]]  # row and column of what may be a formula
+
+    @property
+    def is_table(self) -> bool:
+        return self.has_number or sum(sum(map(bool, row)) > 1 for row in self.rows) > 1
+
+
+def read_workbook(path: Path, sheet: str | None) -> tuple[list[list[str]], str, list[str]]:
+    """The rows and the title of `sheet`, or else of the first table, and the other titles.
+
+    Hidden sheets and those with notes alone are passed over.
+    """
     import openpyxl
 
     def load(*, data_only: bool) -> Any:
@@ -19,45 +33,62 @@ def read_workbook(path: Path) -> list[tuple[int, list[str]]]:
     try:
         with warnings.catch_warnings(action="ignore"), path.open("rb") as file:
             with load(data_only=True) as book:
-                visible = (each for each in book.worksheets if each.sheet_state == "visible")
-                sheets = {each.title: _cells(each) for each in visible}
-                title = _table_sheet(path, sheets, book.active.title)
-            with load(data_only=False) as book:
-                _check_computed(path, _cells(book[title]), sheets[title])
-    except (zipfile.BadZipFile, KeyError, OSError):
-        raise IzhiError(f"{path}: not an xlsx workbook. Save it again as xlsx or CSV.") from None
-    return [
-        (line, ["" if cell.value is None else str(cell.value) for cell in row])
-        for line, row in enumerate(sheets[title], start=1)
-    ]
-
-
-def _cells(sheet: Any) -> list[Any]:
-    sheet.reset_dimensions()  # some programs declare too few rows or columns
-    return list(sheet.iter_rows())
-
-
-def _table_sheet(path: Path, sheets: dict[str, list[Any]], shown: str) -> str:
-    tables = [title for title, rows in sheets.items() if _is_table(rows)]
-    if len(tables) > 1 and shown != tables[0]:
+                titles = [each.title for each in book.worksheets]
+                if sheet is not None and sheet not in titles:
+                    raise IzhiError(f"{path}: {unknown('sheet', sheet, titles)}")
+                title, page = (sheet, _read(path, book[sheet])) if sheet else _first(path, book)
+            if page.without_value:
+                with load(data_only=False) as book:
+                    _check_computed(path, book[title], page)
+    except (IzhiError, MemoryError):
+        raise
+    except Exception:  # openpyxl passes on whatever its zip and XML readers raise
         raise IzhiError(
-            f"{path}: the first table is on sheet '{tables[0]}', but the workbook was saved "
-            f"showing '{shown}'. Move the sheet you mean to the front, and save with it showing."
+            f"{path}: not an xlsx workbook, or a damaged one. Save it again as xlsx or CSV."
+        ) from None
+    return page.rows, title, [each for each in titles if each != title]
+
+
+def _read(path: Path, sheet: Any) -> _Page:
+    from openpyxl.cell.read_only import EMPTY_CELL
+
+    sheet.reset_dimensions()  # some programs declare too few rows or columns
+    rows, has_number, without_value, count = [], False, set(), 0
+    for row in sheet.iter_rows():
+        if (count := count + max(len(row), 1)) > MAX_CELLS:
+            raise IzhiError(
+                f"{path}: sheet '{sheet.title}' has over {MAX_CELLS:,} cells. Save it as CSV."
+            )
+        rows.append(["" if cell.value is None else str(cell.value) for cell in row])
+        for cell in row:
+            if cell is not EMPTY_CELL and cell.data_type == "n":
+                has_number |= cell.value is not None
+                if cell.value is None:
+                    without_value.add((cell.row, cell.column))
+    return _Page(rows, has_number, without_value)
+
+
+def _first(path: Path, book: Any) -> tuple[str, _Page]:
+    shown = book.active if book.active in book.worksheets else book.worksheets[0]
+    visible = (each for each in book.worksheets if each.sheet_state == "visible")
+    pages = ((each.title, _read(path, each)) for each in visible)
+    tables = (each for each in pages if each[1].is_table)
+    title, page = next(tables, None) or (shown.title, _read(path, shown))
+    if title != book.active.title and next(tables, None):
+        raise IzhiError(
+            f"{path}: the first table is on sheet '{title}', but the workbook was saved showing "
+            f"'{book.active.title}'. Move the sheet you mean to the front, and save with it "
+            "showing. A current or a matrix can also name its sheet, with `array`."
         )
-    return tables[0] if tables else shown
+    return title, page
 
 
-def _is_table(rows: list[Any]) -> bool:
-    filled = [[cell for cell in row if cell.value is not None] for row in rows]
-    has_number = any(cell.data_type == "n" for row in filled for cell in row)
-    return has_number or sum(len(row) > 1 for row in filled) > 1
-
-
-def _check_computed(path: Path, formulas: list[Any], results: list[Any]) -> None:
+def _check_computed(path: Path, formulas: Any, page: _Page) -> None:
     """A formula that a script wrote has no result yet, and would pass for an empty cell."""
-    for row, row_of_results in zip(formulas, results, strict=True):
-        for cell, result in zip(row, row_of_results, strict=True):
-            if cell.data_type == "f" and result.value is None and result.data_type == "n":
+    formulas.reset_dimensions()
+    for row in formulas.iter_rows():
+        for cell in row:
+            if cell.data_type == "f" and (cell.row, cell.column) in page.without_value:
                 raise IzhiError(
                     f"{path}:{cell.row}: the formula in {cell.coordinate} has no result yet. "
                     "Open the workbook in a spreadsheet program and save it, or write the value."

@@ -8,12 +8,12 @@ from typing import Annotated, Literal
 from pydantic import Field, model_validator
 
 from izhi_core.errors import Key, SettingError, unknown
-from izhi_core.files.numbers import read_matrix
+from izhi_core.files.reading import Reading
 from izhi_core.files.schema import AnyCase, under
 from izhi_core.models.distributions import Drawn
 from izhi_core.models.neurons.model import SPLIT_INTEGRATORS, Model
 from izhi_core.models.population import Population
-from izhi_core.models.stimuli import Noise, Poisson, RandomLevels, Waveform
+from izhi_core.models.stimuli import Noise, Poisson, RandomLevels, Recorded, Waveform
 from izhi_core.models.stimuli.random_inputs import RandomInput
 from izhi_core.models.synapses import Projection
 from izhi_core.models.timing import Timing, check_step
@@ -86,6 +86,23 @@ class Network(Timing):
                 if isinstance(each, Waveform) and (what := each.unresolved(self.steps_per_ms)):
                     key = "populations", name, "stimulus", i
                     yield key, f"dt_ms {self.dt_ms:g} cannot resolve {what}"
+                if isinstance(each, Recorded) and (
+                    mismatch := each.unit_mismatch(population.equations.current_unit)
+                ):
+                    yield ("populations", name, "stimulus", i, "file"), mismatch
+        for place, reading in self.readings():
+            for doubt in reading.doubts:
+                yield place, doubt
+
+    def readings(self) -> Iterator[tuple[Key, Reading]]:
+        """What was understood of each data file, and the setting that names it."""
+        for name, population in self.populations.items():
+            for i, each in enumerate(population.stimulus):
+                if isinstance(each, Recorded):
+                    yield ("populations", name, "stimulus", i, "file"), each.content.reading
+        for name, projection in self.projections.items():
+            if projection.matrix:
+                yield ("projections", name, "matrix"), projection.weights.reading
 
     def step_work(self, name: str) -> float:
         """Roughly the ns that a step takes for one neuron of a population."""
@@ -153,12 +170,9 @@ class Network(Timing):
                 f"in_degree is {projection.in_degree}, but '{projection.source}' has only "
                 f"{shape[0]} neurons. Lower it.",
             )
-        if projection.matrix and (found := read_matrix(projection.matrix).values.shape) != shape:
-            raise SettingError(
-                "matrix",
-                f"{projection.matrix.name} has {found[0]} rows and {found[1]} columns. "
-                f"Give it {shape[0]} rows (sources) and {shape[1]} columns (targets).",
-            )
+        if projection.matrix:
+            with under("matrix"):
+                projection.fit_matrix(shape)
         shortest, longest = (ms * self.steps_per_ms for ms in projection.delay_range_ms)
         if projection.synapse.kind == "delta" and shortest < 1 - 1e-9:
             message = f"a delta synapse needs a delay. Set delay_ms to {self.dt_ms:g} or more."

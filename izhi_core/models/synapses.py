@@ -2,10 +2,10 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import field_serializer, model_validator
+from pydantic import Field, PrivateAttr, field_serializer, model_validator
 
 from izhi_core.errors import SettingError
-from izhi_core.files.numbers import read_matrix
+from izhi_core.files.matrices import Matrix, read_matrix
 from izhi_core.files.schema import AnyCase, Count, File, Fraction, Positive, Settings, Text
 from izhi_core.models.distributions import Drawn, Value
 
@@ -41,7 +41,9 @@ class Projection(Settings):
     probability: Fraction | None = None
     """Rule: each pair is connected with this probability."""
     matrix: File | None = None
-    """Rule: a table or .npy file of weights, a row for each source and a column for each target."""
+    """Rule: a table or array of weights, a row for each source and a column for each target."""
+    array: Text | None = Field(None, exclude=True)  # the weights alone identify a run
+    """With `matrix`: which array of a .npz or .mat file, or which sheet of a workbook."""
     weight: Value = 1.0
     """Fixed, uniform or normal. With `matrix`, a fixed factor on the file's weights."""
     delay_ms: Value = 0.0
@@ -49,10 +51,14 @@ class Projection(Settings):
     synapse: Synapse = Synapse()
     """How a spike acts."""
 
+    _shape: tuple[int, int] = PrivateAttr()
+
     @model_validator(mode="after")
     def _consistent(self) -> "Projection":
         if (self.in_degree, self.probability, self.matrix).count(None) < 2:
             raise SettingError((), "give at most one of in_degree, probability and matrix.")
+        if self.array is not None and not self.matrix:
+            raise SettingError("array", "array names a part of a file. Give that as `matrix`.")
         if isinstance(self.weight, Drawn) and (self.weight.of_r or self.matrix):
             message = "make the weight a number or, without a matrix, uniform or normal."
             raise SettingError("weight", message)
@@ -64,7 +70,17 @@ class Projection(Settings):
 
     @field_serializer("matrix")
     def _by_content(self, matrix: Any) -> str | None:
-        return matrix and read_matrix(matrix).digest
+        return matrix and self.weights.digest
+
+    def fit_matrix(self, shape: tuple[int, int]) -> None:
+        """Read the matrix for populations of these sizes, which tell its labels from weights."""
+        self._shape = shape
+        _ = self.weights
+
+    @property
+    def weights(self) -> Matrix:
+        """The file's, once a network has fitted them."""
+        return read_matrix(self.matrix, self._shape, self.array)
 
     @property
     def delay_range_ms(self) -> tuple[float, float]:
@@ -80,8 +96,7 @@ class Projection(Settings):
 
     def inputs_per_target(self, n_sources: int) -> float:
         if self.matrix:
-            weights = read_matrix(self.matrix).values
-            return float((weights != 0).sum() / weights.shape[1])
+            return len(self.weights.targets) / max(self._shape[1], 1)
         if self.in_degree is not None:
             return self.in_degree
         return n_sources * (1 if self.probability is None else self.probability)

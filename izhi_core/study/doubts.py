@@ -9,7 +9,7 @@ from izhi_core.study.design import Index
 
 
 class Doubts:
-    """Show it every condition. It keeps the first doubt about each setting."""
+    """Show it every condition. It keeps the first doubt about a setting, and all about files."""
 
     def __init__(self) -> None:
         self.found: dict[Key, tuple[SettingError, Index]] = {}
@@ -37,7 +37,8 @@ class Doubts:
                     )
                     doubts.append((("populations", name, "stimulus"), message))
         for place, message in doubts:
-            self.found.setdefault(place, (SettingError(place, message), index))
+            about = (message,) if place[-1] in ("file", "matrix") else place
+            self.found.setdefault(about, (SettingError(place, message), index))
 
     def _differs(self, what: Hashable, value: Any) -> Any:
         """The first condition's value, if this is another."""

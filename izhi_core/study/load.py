@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from izhi_core.errors import IzhiError, Key, SettingError, unknown
+from izhi_core.files.reading import Reading
 from izhi_core.files.schema import locate_file, under
 from izhi_core.files.yaml_file import YamlFile
 from izhi_core.models.presets import PRESETS, resolve
@@ -79,7 +80,7 @@ def _spelling_of(path: Path, folder: Path) -> Spelling:
     written, table = YamlFile(path, lambda parent, key: key if parent else key.lower()).data, None
     if isinstance(written, dict) and isinstance(written.get("cases"), str):
         with suppress(IzhiError):  # and reported later, in its turn
-            table, _ = read_cases(locate_file(written["cases"], folder), str)
+            table = read_cases(locate_file(written["cases"], folder), str).overrides
     return Spelling(written, folder, table)
 
 
@@ -93,6 +94,8 @@ class _Loader:
         self.memory_mb = memory_mb
         self.populations: dict[str, None] = {}
         self.only_cells = True
+        self.readings: dict[int, Reading] = {}  # by identity, as conditions share them
+        self.table_doubts: list[str] = []
 
     def load(self) -> Study:
         try:
@@ -121,9 +124,10 @@ class _Loader:
         warnings += [
             f"{self._place(doubt, index)}: {doubt}" for doubt, index in self.doubts.found.values()
         ]
-        return Study(
-            self.file.path, self.file.text, spec, self.design, conditions, baseline, warnings
-        )
+        warnings += self.table_doubts
+        files = list(dict.fromkeys(map(str, self.readings.values())))
+        path, text = self.file.path, self.file.text
+        return Study(path, text, spec, self.design, conditions, baseline, warnings, files)
 
     def _axes(self) -> list[Axis]:
         spec, axes = self.spec, []
@@ -133,7 +137,8 @@ class _Loader:
             if isinstance(cases, str):
                 with under("cases"):
                     table = locate_file(cases, self.folder)
-                cases, lines = read_cases(table, partial(self.spelling.key, ("cases", "")))
+                cases, lines, reading = read_cases(table, partial(self.spelling.key, ("cases", "")))
+                self.readings[id(reading)], self.table_doubts = reading, reading.doubts
             axes.append(self._with_base_case(design_axes.case_axis(cases, spec.vary, lines)))
         if spec.sample:
             with under("sample"):
@@ -209,6 +214,7 @@ class _Loader:
         except SettingError as error:
             raise IzhiError(f"{self._place(error, index)}: {error}") from None
         self.populations |= dict.fromkeys(network.neurons)
+        self.readings |= {id(each): each for _, each in network.readings()}
         self.only_cells &= network.n_neurons == 1
         self.doubts.consider(network, index, lambda: self.design.parameters(index))
         return Condition(index, identify(network), cost)

@@ -1,16 +1,24 @@
 """A current that a file gives."""
 
-from typing import Any, Literal
+import math
+from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import field_serializer, model_validator
+from pydantic import BeforeValidator, Field, field_serializer, model_validator
 
-from izhi_core.files.numbers import read_current
-from izhi_core.files.schema import File, Number
+from izhi_core.errors import SettingError
+from izhi_core.files import units
+from izhi_core.files.currents import Choices, Current, read_current
+from izhi_core.files.schema import File, Number, Positive, Text, under
 from izhi_core.models.stimuli.recording import Recording, recording_of
 from izhi_core.models.stimuli.waveforms import Waveform
 
 _MOST_LOST = 0.1  # of the variance
+
+TimeUnit = Annotated[
+    Literal["ns", "µs", "ms", "s", "min", "h"],
+    BeforeValidator(lambda x: (isinstance(x, str) and units.time_unit(x)) or x),
+]
 
 
 class Recorded(Waveform):
@@ -18,22 +26,39 @@ class Recorded(Waveform):
 
     kind: Literal["recorded"]
     file: File
-    """A table of time_ms (from `start_ms`) and current. Its content is part of a run's identity."""
+    """A table or array of time (from `start_ms`) and current. Its values identify the run."""
     gain: Number = 1
-    """Multiplies the file's current."""
+    """Multiplies the file's current, which is never converted otherwise."""
+    # These only say how to get the values, so they are no part of a run's identity.
+    column: Text | None = Field(None, exclude=True)
+    """The current's column, by name or by number from 1, if the file has several."""
+    array: Text | None = Field(None, exclude=True)
+    """Which array of a .npz or .mat file, or which sheet of a workbook."""
+    time_unit: TimeUnit | None = Field(None, exclude=True)
+    """Of times whose header gives none. Default: ms."""
+    interval_ms: Positive | None = Field(None, exclude=True)
+    """The sampling interval of a file without times."""
 
     @model_validator(mode="after")
     def _readable(self) -> "Recorded":
-        read_current(self.file)
+        if self.time_unit and self.interval_ms:
+            raise SettingError("time_unit", "give time_unit or interval_ms, not both.")
+        with under("file"):
+            _ = self.content
         return self
 
     @field_serializer("file")
-    def _by_content(self, file: Any) -> str:
-        return read_current(file).digest
+    def _by_content(self, _: Any) -> str:
+        return self.content.digest
+
+    @property
+    def content(self) -> Current:
+        choices = Choices(self.array, self.column, self.time_unit, self.interval_ms)
+        return read_current(self.file, choices)
 
     @property
     def _recording(self) -> Recording:
-        return recording_of(read_current(self.file))
+        return recording_of(self.content)
 
     def current(self, since_ms: np.ndarray) -> np.ndarray:
         return self._recording.at(since_ms, self.gain)
@@ -51,3 +76,24 @@ class Recorded(Waveform):
             f"the recording {self.file.name}: each step gets the right charge, but {lost:.0%} of "
             "the current's variance lies inside the steps and is lost. Use a smaller dt_ms."
         )
+
+    def unit_mismatch(self, model_unit: str) -> str | None:
+        """What to say if the file's unit is not the model's, and `gain` does not see to that."""
+        if not (own := units.electric_unit(self.content.unit)):
+            return None
+        wanted = units.electric_unit(model_unit)
+        takes = "has no unit of current" if model_unit in ("", "1") else f"takes {model_unit}"
+        fact = (
+            f"{self.file.name} gives the current in {own.symbol}, and the model {takes}. "
+            "The numbers are not converted"
+        )
+        if wanted is None or wanted.dimension != own.dimension:
+            advice = f"set `gain` to what 1 {own.symbol} is for this cell, or to 1 to keep them"
+            return None if "gain" in self.model_fields_set else f"{fact}: {advice}."
+        factor = own.size / wanted.size
+        if math.isclose(factor, 1) or not self.gain:
+            return None
+        # A gain that is swept may hold the conversion too.
+        if abs(math.log(abs(self.gain) / factor)) < abs(math.log(abs(self.gain))):
+            return None
+        return f"{fact}: set `gain: {factor:g}` to convert them."

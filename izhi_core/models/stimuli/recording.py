@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from izhi_core.files.numbers import Numbers
+from izhi_core.files.currents import Current
 from izhi_core.models.stimuli.waveforms import EDGE_MS
 from izhi_core.models.timing import GRID_TOLERANCE
 
@@ -75,7 +75,7 @@ class Recording:
 _recordings: dict[str, Recording] = {}
 
 
-def recording_of(rows: Numbers) -> Recording:
+def recording_of(rows: Current) -> Recording:
     """The same object for the same rows, as every condition of a study asks it the same."""
     if rows.digest not in _recordings:
         if len(_recordings) >= _KEPT:

@@ -1,0 +1,242 @@
+"""A recorded current: which of a file's columns are the time and the current, and in what units."""
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from izhi_core.errors import IzhiError, unknown
+from izhi_core.files.reading import Reading, counted, digest_of, listed
+from izhi_core.files.sheet import whole_numbers
+from izhi_core.files.tables import Table, is_unnamed
+from izhi_core.files.text import cached_until_edited, shorten
+from izhi_core.files.traces import read_traces
+from izhi_core.files.units import MS_IN, Heading, heading, time_unit, words_of
+
+_NAME_THEM = "Head the columns time_ms (or time_s) and current"
+_SAY_UNIT = "Write the unit in the header, as time_ms or time_s, or give `time_unit`."
+_STATED_UNIT = re.compile(
+    r"(?:^[\W_]*|[,;]\s*)(?:(?:time|t|x)s?[\W_]*(?:units?|is|are)?|units?)[\W_]+(?:in\s+)?"
+    r"([^\W\d_]+)[\W_]*?(?:$|[,;]|\band\b)",
+    re.IGNORECASE,
+)
+
+
+class Choices(NamedTuple):
+    """What a study may say about the file."""
+
+    array: str | None = None
+    column: str | None = None
+    time_unit: str | None = None
+    interval_ms: float | None = None
+
+
+class Current(NamedTuple):
+    values: np.ndarray  # rows of time in ms and current
+    digest: str
+    unit: str  # of the current, if the file gives one
+    reading: Reading
+
+
+@cached_until_edited
+def read_current(path: Path, choices: Choices = Choices()) -> Current:  # noqa: B008
+    reading = Reading(path)
+    table = read_traces(path, choices.array, reading)
+    columns = _Columns(table, choices)
+    current = columns.current()
+    clock = columns.clock(current)
+    values = table.numbers(current)
+    if clock is not None and not columns.is_counter(clock):
+        times, how = _times(table, clock, columns.headings[clock], choices, reading)
+    else:
+        times, how = _sampled_times(table, clock, choices)
+    if (back := np.flatnonzero(np.diff(times) <= 0)).size:
+        raise IzhiError(
+            f"{table.place(back[0] + 1)}: the time does not increase here. "
+            "Sort the rows by time, give each time once, and keep one sweep in a file."
+            + f" The time is taken from column 1. {_NAME_THEM} if it is not."
+            * (not table.header)
+        )
+    unit = columns.headings[current].unit
+    reading.understood[:0] = [
+        f"a current of {counted(len(times), 'row')}, from {times[0]:,g} to {times[-1]:,g} ms",
+        f"time is {how}",
+        f"current is {table.called(current)}, " + (f"in {unit}" if unit else "without a unit"),
+    ]
+    others = [i for i in range(len(table.names)) if i not in (clock, current)]
+    reading.skipped += [table.called(i) for i in others]
+    rows = np.stack([times, values], axis=1) + 0.0
+    return Current(rows, digest_of(rows.shape, [rows]), unit, reading)
+
+
+class _Columns:
+    def __init__(self, table: Table, choices: Choices) -> None:
+        self.table, self.choices = table, choices
+        # An array in a struct is known by its own name, such as the `t` of `cell.t`.
+        names = table.names if table.lines is not None else [_last_part(x) for x in table.names]
+        self.headings = [heading(name) for name in names]
+        self.all = range(len(names))
+
+    def _of(self, *quantities: str) -> list[int]:
+        return [i for i in self.all if self.headings[i].quantity in quantities]
+
+    def _listed(self, columns: list[int] | range) -> str:
+        names = self.table.names
+        return listed([f"{i + 1} '{shorten(names[i])}'".removesuffix(" ''") for i in columns])
+
+    def is_counter(self, column: int) -> bool:
+        """Whether it numbers the rows. An index that pandas left unnamed may also hold times."""
+        table, quantity = self.table, self.headings[column].quantity
+        name = table.names[column]
+        is_blank = is_unnamed(name) and (table.header or self.choices.interval_ms)
+        may_be = is_blank or quantity in ("count", "index") or (column == 0 and name in ("i", "X"))
+        if not may_be or (self.choices.time_unit and quantity != "count"):
+            return False
+        numbers = whole_numbers(table.cells[:1000, column].tolist())
+        return bool(numbers) and (quantity == "count" or bool((np.diff(numbers or []) == 1).all()))
+
+    def current(self) -> int:
+        table, wanted = self.table, self.choices.column
+        found = self._named(wanted) if wanted else self._likeliest()
+        usable = [i for i in found if self.headings[i].quantity != "voltage"]
+        if not usable:
+            raise IzhiError(
+                f"{table.top}: {table.called(found[0])} is a voltage, and the stimulus needs a "
+                "current. Export the current's channel, or, if this is one, head it `current`."
+            )
+        if len(usable) > 1:
+            key = "column" if table.lines is not None or not any(table.names) else "array"
+            raise IzhiError(
+                f"{table.top}: the current could be any of the columns {self._listed(usable)}. "
+                f"Choose one with `{key}`, by its name in quotes"
+                + " or its number" * (key == "column")
+                + (". " if any(table.names) else f", if the first is the time. Or: {_NAME_THEM}.")
+            )
+        return usable[0]
+
+    def _named(self, wanted: str) -> list[int]:
+        names, words = self.table.names, words_of(wanted)
+        found = [i for i in self.all if names[i] == wanted]
+        if not found and wanted.isdecimal() and 1 <= int(wanted[:9]) <= len(names):
+            return [int(wanted) - 1]
+        found = found or [
+            i for i in self.all if words and words_of(names[i])[: len(words)] == words
+        ]
+        if not found:
+            known = [name or str(i + 1) for i, name in enumerate(names)]
+            raise IzhiError(f"{self.table.top}: {unknown('column', wanted, known)}")
+        return found
+
+    def _likeliest(self) -> list[int]:
+        table, names = self.table, self.table.names
+        clocks = self._of("time", "count") + [i for i in self.all[:3] if self.is_counter(i)]
+        rest = [i for i in self.all if i not in clocks]
+        if not self._of("time") and len(rest) > 1 and not self.choices.interval_ms:
+            first = self.headings[rest[0]]
+            is_signal = first.quantity in ("current", "voltage") and (first.is_bare or first.unit)
+            rest = rest if is_signal or self._of("count") else rest[1:]
+        if not rest and len(names) > 1 and self._of("time") == [0]:
+            rest = [len(names) - 1]
+        if not rest:
+            raise IzhiError(f"{table.top}: there is no column of currents. {_NAME_THEM}.")
+        plain = [i for i in rest if names[i].lower().startswith("current")]
+        currents = [i for i in rest if self.headings[i].quantity == "current"]
+        inputs = [i for i in rest if self.headings[i].quantity == "input"]
+        return plain or currents or inputs or rest
+
+    def clock(self, current: int) -> int | None:
+        """The column of times or, failing that, of sample numbers."""
+        table, headings = self.table, self.headings
+        if headings[current].quantity == "time" and self._of("time") == [current]:
+            raise IzhiError(f"{table.top}: {table.called(current)} is the time. Name another.")
+        if times := [i for i in self._of("time") if i != current]:
+            # Where each sweep has its own, it stands to the left.
+            return max(
+                times,
+                key=lambda i: (
+                    table.names[i].lower().startswith("time"),
+                    headings[i].unit == "ms",
+                    bool(headings[i].unit),
+                    headings[i].is_bare,
+                    i if i < current else -i,
+                ),
+            )
+        counters = [i for i in self.all[:3] if i != current and self.is_counter(i)]
+        rest = [i for i in range(current) if i not in counters]
+        rest = [i for i in rest if not (headings[i].quantity in ("current", "voltage") and i)]
+        if rest and headings[rest[0]].quantity in ("current", "voltage"):
+            rest = [] if headings[rest[0]].is_bare or headings[rest[0]].unit else rest
+        if not rest or self.choices.interval_ms or self._of("count"):
+            return next(iter([i for i in self._of("count") if i != current] + counters), None)
+        if len(rest) > 1 and not any(table.names) and self._may_be_index_and_time():
+            raise IzhiError(f"{table.top}: column 1 or 2 could be the time. {_NAME_THEM}.")
+        return rest[0]
+
+    def _may_be_index_and_time(self) -> bool:
+        first, second = (np.diff(self.table.numbers(i)) for i in (0, 1))
+        return bool((first == 1).all() and (second > 0).all())
+
+
+def _last_part(name: str) -> str:
+    return name.rpartition(".")[2]
+
+
+def _sampled_times(table: Table, counter: int | None, choices: Choices) -> tuple[np.ndarray, str]:
+    if choices.interval_ms is None:
+        found = "none of the columns is a time"
+        if counter is not None:
+            found = f"{table.called(counter)} only numbers the rows"
+        elif len(table.names) == 1:
+            found = "there is only one column"
+        raise IzhiError(
+            f"{table.top}: the file has no times, as {found}. Give the sampling interval as "
+            "`interval_ms` beside `file`, or add a column headed time_ms or time_s."
+        )
+    counts = np.arange(len(table.cells)) if counter is None else table.numbers(counter)
+    how = f"a row every {choices.interval_ms:g} ms (interval_ms)"
+    return _scaled(counts - counts[0], choices.interval_ms), how
+
+
+def _times(
+    table: Table, column: int, said: Heading, choices: Choices, reading: Reading
+) -> tuple[np.ndarray, str]:
+    called = table.called(column)
+    if choices.interval_ms is not None:
+        raise IzhiError(f"{table.top}: {called} gives the times already. Remove `interval_ms`.")
+    if said.unit and choices.time_unit not in (None, said.unit):
+        raise IzhiError(
+            f"{table.top}: {called} is in {said.unit}, but time_unit is {choices.time_unit}. "
+            "Remove `time_unit`, or correct the header."
+        )
+    times = table.numbers(column)
+    unit, source = said.unit or choices.time_unit, "" if said.unit else " (time_unit)"
+    for line in [] if unit else table.passed[:200]:
+        stated = [time_unit(word) for word in _STATED_UNIT.findall(line.text[:200].strip())]
+        if unit := next(filter(None, stated), None):
+            source = f" (line {line.number})"
+            break
+    if not unit:
+        if why := _why_not_ms(table, times, said):
+            reading.doubts.append(f"{table.top}: the times are read as ms, but {why}. {_SAY_UNIT}")
+        return times, f"{called}, without a unit and so in ms"
+    return times if unit == "ms" else _scaled(times, MS_IN[unit]), f"{called}, in {unit}{source}"
+
+
+def _why_not_ms(table: Table, times: np.ndarray, said: Heading) -> str | None:
+    if said.unclear:
+        return f"their header says '{shorten(said.unclear)}'"
+    for line in table.passed[:200]:
+        if re.search(r"\bin (s|secs?|seconds|minutes|[µμu]s|microseconds)\b|\(s\)", line.text):
+            return f"line {line.number} says '{shorten(line.text)}'"
+    gaps, span = np.diff(times), times[-1] - times[0]
+    if gaps.size and (np.median(gaps) < 0.002 or (span <= 10 and gaps.min() < 0.002)):
+        return f"{counted(len(times), 'row')} in {span:g} ms look more like seconds"
+    return None
+
+
+def _scaled(times: np.ndarray, factor: float) -> np.ndarray:
+    """To 14 digits, so that 0.0999 s is the same number as 99.9 ms."""
+    with np.errstate(over="ignore"):
+        products = (times * factor).clip(-1e300, 1e300)
+    return np.fromiter((float(f"{x:.14g}") for x in products.tolist()), float, len(times))

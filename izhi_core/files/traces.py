@@ -1,0 +1,152 @@
+"""A file of sampled signals as a `Table` with a row for each sample."""
+
+from pathlib import Path
+
+import numpy as np
+
+from izhi_core.errors import IzhiError
+from izhi_core.files.arrays import Arrays, read_arrays, shape_in_words
+from izhi_core.files.formats import TABLES_OR_ARRAYS, format_of
+from izhi_core.files.reading import Reading
+from izhi_core.files.sheet import MISSING, Line, counts_up, is_number, read_sheet, skipped_lines
+from izhi_core.files.tables import Table, table_of
+from izhi_core.files.units import heading
+
+_FEWEST_ACROSS = 4  # samples in a row, as three might be a time, a current and a voltage
+
+
+def read_traces(path: Path, array: str | None, reading: Reading) -> Table:
+    kind = format_of(path)
+    if kind not in ("text", "workbook"):
+        return _from_arrays(read_arrays(path, kind), array, reading)
+    sheet = read_sheet(path, array, TABLES_OR_ARRAYS)
+    table = table_of(sheet, _recognise)
+    _take_rows_of_words(table)
+    _take_numbered_header(table, reading)
+    reading.understood += [f"sheet '{sheet.title}'"] * bool(sheet.title)
+    reading.skipped += [*sheet.skipped, *skipped_lines(table.passed)]
+    if sheet.delimiter == "," and table.header and not table.names[-1]:
+        _check_decimal_commas(table)
+    return _upright(table, reading)
+
+
+def _recognise(names: list[str]) -> int:
+    score = 0
+    for i, each in enumerate(map(heading, names[:100])):
+        is_time = each.quantity == "time" and (each.is_bare or i == 0)
+        score += 2 + bool(each.unit) if is_time else bool(each.quantity)
+    return score
+
+
+def _drop_first_row(table: Table) -> Line:
+    assert table.lines is not None
+    texts = table.cells[0].tolist()
+    line = Line(int(table.lines[0]), texts, " ".join(texts).strip())
+    table.cells, table.lines = table.cells[1:], table.lines[1:]
+    return line
+
+
+def _take_rows_of_words(table: Table) -> None:
+    """Between the header and the numbers, some programs put units or remarks."""
+    for _ in range(5):
+        texts = table.cells[0].tolist()
+        is_data = any(is_number(x) or x.lower() in MISSING or x[:1] == "#" for x in texts)
+        if is_data or len(table.cells) == 1 or any(x[:1].isdigit() for x in texts):
+            return
+        line = _drop_first_row(table)
+        if any(heading(f"t ({x})").unit for x in texts):
+            units = (x.strip("()[]") for x in texts)
+            pairs = zip(table.names, units, strict=True)
+            table.names = [f"{name} ({unit})".strip() if unit else name for name, unit in pairs]
+        else:
+            table.passed.append(line)
+
+
+def _take_numbered_header(table: Table, reading: Reading) -> None:
+    """pandas calls columns without names 0, 1, …, which looks like a row."""
+    if table.header or len(table.cells) < 2:
+        return
+    first, second = table.cells[:2].tolist()
+    numbers = first[1:] if first[0] == "" else first
+    if numbers != [str(i) for i in range(len(numbers))] or len(numbers) > 3:
+        return
+    rest = [text for row in table.cells[1:20].tolist() for text in row]
+    is_unlike = all("." in text for text in rest) and any(text.endswith(".0") for text in rest)
+    starts_again = len(first) > 1 and is_number(second[0]) and table.value(second[0]) <= 0
+    if first[0] == "" or starts_again:
+        table.header = _drop_first_row(table)
+        table.names = first
+    elif is_unlike:
+        reading.doubts.append(
+            f"{table.place(0)}: this row is read as data, but pandas writes the same for columns "
+            "without names. Give the columns names, such as time_ms and current."
+        )
+
+
+def _check_decimal_commas(table: Table) -> None:
+    """`0,1,5` under two names is 0 and 1.5, which must not pass for 0 and 1."""
+    cells = table.cells[:200]
+    is_whole = not (np.strings.find(cells, ".") >= 0).any()
+    if is_whole and (rows := np.flatnonzero(np.strings.isdigit(cells[:, -1]))).size:
+        raise IzhiError(
+            f"{table.place(rows[0])}: this row has more cells than the header. Name each column; "
+            "with decimal commas, separate the columns with semicolons."
+        )
+
+
+def _upright(table: Table, reading: Reading) -> Table:
+    """Turn a table that has a row for each signal, as `savetxt(file, (time, current))` writes."""
+    rows, width = table.cells.shape
+    if width < _FEWEST_ACROSS or rows > 2:
+        return table
+    if any(table.names) and not counts_up(filter(None, table.names)):
+        return table
+    labels = [str(text) for text in table.cells[:, 0]]
+    is_labelled = table.lines is not None and not any(map(is_number, labels))
+    turned = Table(table.path, [""] * rows, table.cells[:, int(is_labelled) :].T)
+    if is_labelled:
+        turned.names = labels
+    if table.lines is not None:
+        turned.lines = np.full(len(turned.cells), table.lines[0])
+        turned.decimal_commas, turned.passed = table.decimal_commas, table.passed
+    reading.understood.append("its rows are taken as columns")
+    return turned
+
+
+def _from_arrays(arrays: Arrays, wanted: str | None, reading: Reading) -> Table:
+    """One array of two dimensions is the table. Else vectors of one length are its columns."""
+    shapes = {name: each.shape for name, each in arrays.numeric.items()}
+    sizes = {name: int(np.prod(shape, dtype=float)) for name, shape in shapes.items()}
+    vectors = [name for name, shape in shapes.items() if sizes[name] == max(shape, default=0) > 1]
+    if wanted is not None:
+        chosen = [arrays.named(wanted)]
+    else:
+        chosen = [name for name in shapes if sizes[name] > 1] or list(shapes)
+    times = [name for name in vectors if heading(name).quantity == "time"]
+    if wanted is None and times and len({sizes[name] for name in times}) == 1:
+        chosen = [name for name in vectors if sizes[name] == sizes[times[0]]]
+    elif len(chosen) == 1 and chosen[0] in vectors:
+        struct = chosen[0].rpartition(".")[0]
+        times = [x for x in times if x not in chosen and x.rpartition(".")[0] in (struct, "")]
+        chosen = [name for name in times if sizes[name] == sizes[chosen[0]]] + chosen
+    if len(chosen) > 1 and (set(chosen) - set(vectors) or len({sizes[x] for x in chosen}) > 1):
+        raise IzhiError(
+            f"{arrays.path}: holds several arrays, which are not columns of one length. "
+            + arrays.choice()
+        )
+    reading.skipped += arrays.skipped(*chosen)
+    parts = [arrays.numeric[name] for name in chosen]
+    if not sizes[chosen[0]] or len(shapes[chosen[0]]) > 2 or hasattr(parts[0], "tocsr"):
+        what = "sparse" if hasattr(parts[0], "tocsr") else shape_in_words(shapes[chosen[0]])
+        raise IzhiError(
+            f"{arrays.path}: the array is {what}. Give a full array with two columns, time and "
+            "current, or a vector of each."
+        )
+    if chosen[0] in vectors or sizes[chosen[0]] == 1:
+        dense = [each.toarray() if hasattr(each, "toarray") else each for each in parts]
+        columns = np.stack([np.ravel(each).astype(float) for each in dense], axis=1)
+        return Table(arrays.path, chosen, columns)
+    reading.understood += [f"array '{chosen[0]}'"] * bool(chosen[0])
+    return _upright(
+        Table(arrays.path, [""] * parts[0].shape[1], np.array(parts[0], float)), reading
+    )
