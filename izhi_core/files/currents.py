@@ -9,12 +9,16 @@ import numpy as np
 from izhi_core.errors import IzhiError, unknown
 from izhi_core.files.reading import Reading, counted, digest_of, listed
 from izhi_core.files.sheet import whole_numbers
-from izhi_core.files.tables import Table, is_unnamed
+from izhi_core.files.tables import Table, is_unnamed, split_names
 from izhi_core.files.text import cached_until_edited, shorten
 from izhi_core.files.traces import read_traces
 from izhi_core.files.units import MS_IN, Heading, heading, time_unit, words_of
 
 _NAME_THEM = "Head the columns time_ms (or time_s) and current"
+_WITHOUT_NAMES = (
+    f". The first is the time, unless `interval_ms` is given. Or: {_NAME_THEM}; "
+    "with decimal commas, separate them with semicolons."
+)
 _SAY_UNIT = "Write the unit in the header, as time_ms or time_s, or give `time_unit`."
 _STATED_UNIT = re.compile(
     r"(?:^[\W_]*|[,;]\s*)(?:(?:time|t|x)s?[\W_]*(?:units?|is|are)?|units?)[\W_]+(?:in\s+)?"
@@ -46,11 +50,11 @@ def read_current(path: Path, choices: Choices = Choices()) -> Current:  # noqa: 
     columns = _Columns(table, choices)
     current = columns.current()
     clock = columns.clock(current)
-    values = table.numbers(current)
     if clock is not None and not columns.is_counter(clock):
         times, how = _times(table, clock, columns.headings[clock], choices, reading)
     else:
         times, how = _sampled_times(table, clock, choices)
+    values = table.numbers(current)
     if (back := np.flatnonzero(np.diff(times) <= 0)).size:
         raise IzhiError(
             f"{table.place(back[0] + 1)}: the time does not increase here. "
@@ -58,7 +62,7 @@ def read_current(path: Path, choices: Choices = Choices()) -> Current:  # noqa: 
             + f" The time is taken from column 1. {_NAME_THEM} if it is not."
             * (not table.header)
         )
-    unit = columns.headings[current].unit
+    unit = columns.headings[current].unit or _stated_current_unit(table)
     reading.understood[:0] = [
         f"a current of {counted(len(times), 'row')}, from {times[0]:,g} to {times[-1]:,g} ms",
         f"time is {how}",
@@ -77,6 +81,9 @@ class _Columns:
         names = table.names if table.lines is not None else [_last_part(x) for x in table.names]
         self.headings = [heading(name) for name in names]
         self.all = range(len(names))
+        spans = self._of("span")[:1]
+        if spans and not self._of("time") and (spans == [0] or self._of("current")):
+            self.headings[spans[0]] = self.headings[spans[0]]._replace(quantity="time")
 
     def _of(self, *quantities: str) -> list[int]:
         return [i for i in self.all if self.headings[i].quantity in quantities]
@@ -89,9 +96,9 @@ class _Columns:
         """Whether it numbers the rows. An index that pandas left unnamed may also hold times."""
         table, quantity = self.table, self.headings[column].quantity
         name = table.names[column]
-        is_blank = is_unnamed(name) and (table.header or self.choices.interval_ms)
+        is_blank = is_unnamed(name) and (table.header or (self.choices.interval_ms and not column))
         may_be = is_blank or quantity in ("count", "index") or (column == 0 and name in ("i", "X"))
-        if not may_be or (self.choices.time_unit and quantity != "count"):
+        if not may_be or len(self.all) == 1 or (self.choices.time_unit and quantity != "count"):
             return False
         numbers = whole_numbers(table.cells[:1000, column].tolist())
         return bool(numbers) and (quantity == "count" or bool((np.diff(numbers or []) == 1).all()))
@@ -105,13 +112,14 @@ class _Columns:
                 f"{table.top}: {table.called(found[0])} is a voltage, and the stimulus needs a "
                 "current. Export the current's channel, or, if this is one, head it `current`."
             )
-        if len(usable) > 1:
+        if len(usable) > 1 or (len(found) > 1 and not wanted):
             key = "column" if table.lines is not None or not any(table.names) else "array"
             raise IzhiError(
-                f"{table.top}: the current could be any of the columns {self._listed(usable)}. "
-                f"Choose one with `{key}`, by its name in quotes"
+                f"{table.top}: the current is not plain to see. "
+                f"Of the columns {self._listed(found)}, "
+                f"choose one with `{key}`, by its name in quotes"
                 + " or its number" * (key == "column")
-                + (". " if any(table.names) else f", if the first is the time. Or: {_NAME_THEM}.")
+                + ("." if any(table.names) else _WITHOUT_NAMES)
             )
         return usable[0]
 
@@ -131,6 +139,8 @@ class _Columns:
     def _likeliest(self) -> list[int]:
         table, names = self.table, self.table.names
         clocks = self._of("time", "count") + [i for i in self.all[:3] if self.is_counter(i)]
+        if self._of("time") and table.header and is_unnamed(names[0]) and len(names) > 2:
+            clocks.append(0)
         rest = [i for i in self.all if i not in clocks]
         if not self._of("time") and len(rest) > 1 and not self.choices.interval_ms:
             first = self.headings[rest[0]]
@@ -212,8 +222,9 @@ def _times(
     times = table.numbers(column)
     unit, source = said.unit or choices.time_unit, "" if said.unit else " (time_unit)"
     for line in [] if unit else table.passed[:200]:
-        stated = [time_unit(word) for word in _STATED_UNIT.findall(line.text[:200].strip())]
-        if unit := next(filter(None, stated), None):
+        stated = [each[column] for each in split_names(line.text, len(table.names))]
+        stated += _STATED_UNIT.findall(line.text[:200].strip())
+        if unit := next(filter(None, map(time_unit, stated)), None):
             source = f" (line {line.number})"
             break
     if not unit:
@@ -221,6 +232,14 @@ def _times(
             reading.doubts.append(f"{table.top}: the times are read as ms, but {why}. {_SAY_UNIT}")
         return times, f"{called}, without a unit and so in ms"
     return times if unit == "ms" else _scaled(times, MS_IN[unit]), f"{called}, in {unit}{source}"
+
+
+def _stated_current_unit(table: Table) -> str:
+    """In a comment or a title, but not of a value there, such as a holding current of 50 pA."""
+    for line in table.passed[:200]:
+        if found := re.search(r"(?<![\w.])(?<!\d )([pnµμu]A)\b(?!/)", line.text[:200]):
+            return heading(found[1]).unit
+    return ""
 
 
 def _why_not_ms(table: Table, times: np.ndarray, said: Heading) -> str | None:

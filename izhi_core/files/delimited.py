@@ -113,7 +113,8 @@ def _find_delimiter(head: list[str]) -> str:
             if 2 * counts[mark] >= max(len(lines), 1):
                 return SPACES if mark == "\t" and _is_aligned_by_eye(lines) else mark
     spaced = [line for line in numeric if len(line.split()) > 1 and _SPACED_NUMBERS.fullmatch(line)]
-    if 2 * len(spaced) > len(numeric):
+    has_gaps = numeric and _has_empty_cells(head) and not any("," in line for line in head)
+    if 2 * len(spaced) > len(numeric) or has_gaps:
         return SPACES
     if 2 * sum("," in line for line in head) >= len(head) or any("," in x for x in numeric):
         return ","

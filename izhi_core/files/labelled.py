@@ -1,6 +1,7 @@
 """The weights in a table that may have labels, an index, or blanks for zero."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,6 +27,7 @@ _SOURCES = {"source", "sources", "src", "pre", "presynaptic", "presyn", "from", 
 _TARGETS = {"target", "targets", "tgt", "trg", "dst", "dest", "destination", "to", "receiver"}
 _TARGETS |= {"post", "postsynaptic", "postsyn"}
 _WEIGHTS = {"weight", "weights", "strength", "synapses", "nbr", "value", "freq"}
+_IDS = _SOURCES | {"id", "index", "neuron", "cell", "node", "row", "name", "label"}
 _INDEX_PAIRS = (["i", "j"], ["row", "col"], ["row", "column"], ["u", "v"])
 _TRUTH = {"true": "1", "True": "1", "TRUE": "1", "false": "0", "False": "0", "FALSE": "0"}
 
@@ -165,13 +167,16 @@ def _take_labels(
     )
     if is_named:
         is_index = is_unnamed(names[0]) and len(names) > 1 and _are_numbers_of(column)
-        if has_words or is_index or (spare_columns == 1 and counts_up(column)):
+        is_id = _IDS & set(words_of(names[0])) and _are_numbers_of(column)
+        if has_words or is_index or (spare_columns == 1 and (is_id or counts_up(column))):
             grid.take_sources()
         grid.targets, grid.top = names[grid.sources is not None :], header.number if header else 0
     elif has_words:
         grid.take_sources()
         if not row[0] or (spare_rows == 1 and counts_up(row[1:])):
             grid.take_targets()
+        else:
+            _take_commented_labels(sheet, grid)
     elif not is_number(row[0]) and _are_numbered_labels(grid, row, column, shape):
         grid.take_sources()
         grid.take_targets()
@@ -185,6 +190,14 @@ def _take_labels(
             "counts up like an index, but is read as weights, as the populations need that many. "
             "Check their sizes, or label the rows and columns."
         )
+
+
+def _take_commented_labels(sheet: Sheet, grid: _Grid) -> None:
+    count = len(grid.columns)
+    for line in sheet.comments[:50]:
+        for names in (*split_names(line.text, count), *split_names(line.text, count + 1)):
+            if set(names[-count:]) == set(grid.sources or ()):
+                grid.targets, grid.top = names[-count:], line.number
 
 
 def _are_numbers_of(texts: list[str]) -> bool:
@@ -279,10 +292,12 @@ def _in_order(sheet: Sheet, grid: _Grid, weights: np.ndarray, reading: Reading) 
     if is_placed or (counts_up(rows) and counts_up(columns)):
         return weights
     if len(shared) < len(rows):
-        odd = sorted(set(rows) ^ set(columns)) or [max(rows, key=rows.count)]
+        counts = Counter(rows + columns)
+        written = zip(rows + columns, [*(grid.sources or ()), *(grid.targets or ())], strict=True)
+        odd = next(text for key, text in written if counts[key] != 2 or key not in shared)
         raise IzhiError(
             f"{sheet.path}:{grid.top}: the rows and the columns share labels in different orders, "
-            f"and '{shorten(odd[0])}' is not once in each. Give both the same labels."
+            f"and '{shorten(odd)}' is not once in each. Give both the same labels."
         )
     reading.understood.append("columns put in the order of the rows")
     places = {label: i for i, label in enumerate(columns)}

@@ -85,7 +85,7 @@ def _wrong_shape(values: Any, shape: tuple[int, int], reading: Reading, *, is_ta
     )
     if (columns, rows) == shape:
         message += " It may need to be transposed."
-    elif 2 <= columns <= 4 and columns != shape[1] and isinstance(values, np.ndarray):
+    elif 2 <= columns < min(5, rows, shape[1]) and isinstance(values, np.ndarray):
         ends = values[:, :2]
         if np.isfinite(ends).all() and (ends >= 0).all() and not (ends % 1).any():
             message += " If it is a list of edges, pivot it, or save it as a sparse matrix."

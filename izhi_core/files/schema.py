@@ -1,8 +1,10 @@
 """What all validated settings share: strict field types, and errors in plain words."""
 
 import math
+import reprlib
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -19,12 +21,30 @@ from pydantic import (
 
 from izhi_core.errors import IzhiError, Key, SettingError, unknown
 
+_MOST_CHARACTERS = 1500  # of a message
+
+
+def _brief(value: Any) -> str:
+    """Its `repr`, in little time and room however large or deep it is."""
+    short = reprlib.Repr()
+    short.maxlevel, short.maxstring, short.maxother = 3, 60, 60
+    return short.repr(value)
+
+
+def _abridged(message: str) -> str:
+    """The cause and the way out, without most of a huge value between them."""
+    half = _MOST_CHARACTERS // 5
+    return message if len(message) <= _MOST_CHARACTERS else f"{message[:half]}…{message[-half:]}"
+
 
 def as_number(value: Any) -> Any:
     if isinstance(value, str) and "," in value:
-        raise IzhiError(f"'{value}' has a comma. Write numbers like 0.8 or 1000.")
-    if isinstance(value, bool | str) or not hasattr(value, "__float__"):
-        raise IzhiError(f"{value!r} is not a number. Write one like 0.8 or 1e-3.")
+        raise IzhiError(f"{_brief(value)} has a comma. Write numbers like 0.8 or 1000.")
+    is_array = getattr(value, "size", 1) != 1
+    if isinstance(value, bool | str) or not hasattr(value, "__float__") or is_array:
+        raise IzhiError(f"{_brief(value)} is not a number. Write one like 0.8 or 1e-3.")
+    if isinstance(value, int) and abs(value) > sys.float_info.max:
+        raise IzhiError("the number is too large. Write one like 0.8 or 1e-3.")
     if not abs(value) < math.inf:
         raise IzhiError(f"{value} is not a finite number. Write one like 0.8 or 1e-3.")
     return value + 0  # turns −0.0 into 0.0
@@ -41,8 +61,10 @@ def _as_list(value: Any) -> Any:
 def locate_file(name: str | Path, folder: Path | None) -> Path:
     """Look beside the study file, then in the working directory."""
     for start in (folder or Path(), Path()):
-        if (path := start / Path(name).expanduser()).is_file():
-            return path.absolute()
+        with suppress(OSError, RuntimeError):  # too long a name, or an unknown user's home
+            if (path := start / Path(name).expanduser()).is_file():
+                return path.absolute()
+    name = _abridged(str(name))
     raise IzhiError(f"there is no file '{name}'. Give its path from the study file's folder.")
 
 
@@ -90,7 +112,8 @@ class Settings(BaseModel):
         try:
             return cls.model_validate(data, context={"folder": folder})
         except ValidationError as error:
-            raise _in_plain_words(error.errors()[0], data) from None
+            first = _in_plain_words(error.errors()[0], data)
+            raise SettingError(first.key, _abridged(str(first))) from None
 
 
 @contextmanager
@@ -99,7 +122,7 @@ def under(*key: str | int) -> Iterator[None]:
     try:
         yield
     except IzhiError as error:
-        raise SettingError((*key, *getattr(error, "key", ())), str(error)) from None
+        raise SettingError((*key, *getattr(error, "key", ())), _abridged(str(error))) from None
 
 
 def _in_plain_words(error: Any, data: Any) -> SettingError:
@@ -121,7 +144,7 @@ def _in_plain_words(error: Any, data: Any) -> SettingError:
         wanted = "It should be `key: value` pairs, with a space after each colon"
     else:
         wanted = error["msg"].replace("Input", "It", 1)
-    value = "empty" if error["input"] is None else f"{error['input']!r:.60}"
+    value = "empty" if error["input"] is None else _brief(error["input"])[:60]
     return SettingError(key, f"{name or 'the content'} is {value}. {wanted}.")
 
 

@@ -1,7 +1,7 @@
 """A text table or a worksheet as a grid of texts, before anything is known of its layout."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -75,17 +75,29 @@ class Sheet:
             )
 
 
-def read_sheet(path: Path, sheet: str | None = None, accepted: str = TABLES) -> Sheet:
+def read_sheet(
+    path: Path,
+    sheet: str | None = None,
+    accepted: str = TABLES,
+    is_row: Callable[[Line], bool] = lambda _: False,
+    most_rows: int | None = None,
+) -> Sheet:
+    """`is_row` is asked about each line below the first row that begins like a comment.
+
+    Reading stops soon after `most_rows`, for a caller that will refuse so many.
+    """
     kind = format_of(path, accepted)
     if kind == "workbook":
         rows, title, others = read_workbook(path, sheet)
-        found = _gather(path, enumerate((row or [""] for row in rows), start=1), [])
+        found = _gather(
+            path, enumerate((row or [""] for row in rows), start=1), [], is_row, most_rows
+        )
         found.title, found.skipped = title, [f"sheet '{each}'" for each in others]
     elif kind == "text":
         if sheet is not None:
             raise IzhiError(f"{path}: a text table has no arrays or sheets. Remove `array`.")
         file = Delimited(path, accepted)
-        found = _gather(path, file.rows(), file.lines)
+        found = _gather(path, file.rows(), file.lines, is_row, most_rows)
         found.texts = {n: file.lines[n - 1] for n in found.lines[:HEAD].tolist()}
         found.delimiter, found.is_aligned = file.delimiter, file.is_aligned
         found.skipped = file.skipped
@@ -94,8 +106,15 @@ def read_sheet(path: Path, sheet: str | None = None, accepted: str = TABLES) -> 
     return found
 
 
-def _gather(path: Path, rows: Iterable[tuple[int, list[str]]], texts: list[str]) -> Sheet:
-    blocks, lines, lengths, comments, blank_lines = [], [], [], [], []
+def _gather(
+    path: Path,
+    rows: Iterable[tuple[int, list[str]]],
+    texts: list[str],
+    is_row: Callable[[Line], bool],
+    most_rows: int | None,
+) -> Sheet:
+    blocks, lengths, comments, blank_lines = [], [], [], []
+    lines: list[int] = []
     pending: list[list[str]] = []
     width = 1
 
@@ -107,21 +126,26 @@ def _gather(path: Path, rows: Iterable[tuple[int, list[str]]], texts: list[str])
     for line, cells in rows:
         if not "".join(cells).strip():
             blank_lines += [line] * (len(cells) > bool(texts))  # an empty line of text is no row
-        elif COMMENT.match(cells[0]):
-            cells = [cell.strip() for cell in cells]
-            comments.append(Line(line, cells, texts[line - 1] if texts else " ".join(cells)))
-        else:
-            pending.append(cells)
-            lines.append(line)
-            lengths.append(len(cells))
-            width = max(width, len(cells))
-            if len(lines) * width > MAX_CELLS:
-                raise IzhiError(
-                    f"{path}:{line}: with rows of up to {width:,} cells, the table has over "
-                    f"{MAX_CELLS:,}. Remove what is no part of it, or save it as .npz."
-                )
-            if len(pending) * width > _BLOCK:
-                pack()
+            continue
+        if COMMENT.match(cells[0]):
+            text = texts[line - 1] if texts else " ".join(cells)
+            comment = Line(line, [cell.strip() for cell in cells], text)
+            if not lines or not is_row(comment):
+                comments.append(comment)
+                continue
+        pending.append(cells)
+        lines.append(line)
+        lengths.append(len(cells))
+        width = max(width, len(cells))
+        if len(lines) * width > MAX_CELLS:
+            raise IzhiError(
+                f"{path}:{line}: with rows of up to {width:,} cells, the table has over "
+                f"{MAX_CELLS:,}. Remove what is no part of it, or save it as .npz."
+            )
+        if len(pending) * width > _BLOCK:
+            pack()
+            if most_rows and len(lines) > most_rows + HEAD:
+                break
     if not lines:
         only = ", but for comments, which begin with #" if comments else ""
         raise IzhiError(f"{path}: the table is empty{only}. Add a header and at least one row.")

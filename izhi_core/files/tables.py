@@ -123,43 +123,50 @@ def _is_preamble(line: Line) -> bool:
 
 
 def _find_header(sheet: Sheet, recognise: Recognise) -> Line | None:
+    """The likeliest row of words above the numbers, or else a comment that is surely one."""
     head = sheet.head
     stop = next((i for i, each in enumerate(head) if is_number(each.filled[0])), len(head))
-    rows = head[stop:] or head[-max(len(head) // 2, 1) :]
-    columns = np.flatnonzero((np.array([each.cells for each in rows], object) != "").any(axis=0))
-
-    def is_wide(line: Line) -> bool:
-        """`,current` is, as pandas leaves the index without a name."""
-        count = len(line.filled)
-        is_past_index = len(columns) == 2 and not line.cells[columns[0]]
-        return count > 1 or len(columns) == 1 or is_past_index or _lacks_one(line, len(columns))
-
-    def _lacks_one(line: Line, width: int) -> bool:
-        return width == 2 and line.is_quoted and line in head[:1] and head[-1].is_quoted
-
-    named = []
-    for line in head[:stop]:
-        names = [_MARK.sub("", line.cells[0]), *line.cells[1:]]
-        if sheet.is_aligned and len(line.filled) > len(columns):
-            names = next(split_names(line.text, len(columns)), [])
-        is_numbered = counts_up(line.filled[1:]) and line in head[stop - 1 : stop] != head[-1:]
-        if names and is_wide(line) and (is_numbered or not line.has_number):
-            named.append((recognise(names), line._replace(cells=names)))
-    named = [(score, line) for score, line in named if score or not line.has_number]
-    if sheet.is_aligned:  # where any title falls into cells
-        named = [(x, line) for x, line in named if len(line.filled) >= len(columns) - 1]
-        named = [(x, line) for x, line in named if x > 1 or line.number == head[stop - 1].number]
-    score, best = max(named, key=lambda x: (x[0], len(x[1].filled)), default=(0, None))
-    if best and (score or any(each.has_number for each in head)):
+    rows = head[stop:] or head[len(head) // 2 :]
+    columns = sorted({i for row in rows for i, cell in enumerate(row.cells) if cell})
+    scored = _rows_of_names(sheet, stop, columns, recognise)
+    score, best = max(scored, key=lambda each: (each[0], len(each[1].filled)), default=(0, None))
+    if best and any(each.has_number for each in head):
         return best
-    above = [each for each in sheet.comments if each.number < head[min(stop, len(head) - 1)].number]
+    above = [each for each in sheet.comments if each.number < rows[0].number]
     titles = [each for each in head[:stop] if len(each.filled) == 1 or _MARK.match(each.text)]
     for line in sorted([*above[-50:], *titles], reverse=True):
         for names in split_names(line.text, len(columns)):
-            if recognise(names) >= min(2, len(columns)):
-                placed = dict(zip(columns.tolist(), names, strict=True))
+            if recognise(names) >= max(min(2, len(columns)), score + 1):
+                placed = dict(zip(columns, names, strict=True))
                 return line._replace(cells=[placed.get(i, "") for i in range(columns[-1] + 1)])
     return best
+
+
+def _rows_of_names(
+    sheet: Sheet, stop: int, columns: list[int], recognise: Recognise
+) -> Iterator[tuple[int, Line]]:
+    """The rows before `stop` that could be the header, each with its score."""
+    head = sheet.head
+    for i, line in enumerate(head[:stop]):
+        names, count = [_MARK.sub("", line.cells[0]), *line.cells[1:]], len(line.filled)
+        if sheet.is_aligned and count > len(columns):  # as in `Time (s) Current (pA)`
+            names = next(split_names(line.text, len(columns)), [])
+        # One word is a title, unless it stands beside an index that has no name.
+        is_beside_index = not line.cells[columns[0]] or (line.is_quoted and head[-1].is_quoted)
+        is_wide = count > 1 or len(columns) == 1 or (len(columns) == 2 and is_beside_index)
+        if not names or not is_wide:
+            continue
+        score, is_last = recognise(names), i == stop - 1
+        if line.has_number and not (score > 1 and is_last and _has_numbers_for_names(line, head)):
+            continue
+        # Between spaces, any title falls into cells.
+        if not sheet.is_aligned or (count >= len(columns) - 1 and (score > 1 or is_last or not i)):
+            yield score, line._replace(cells=names)
+
+
+def _has_numbers_for_names(line: Line, head: list[Line]) -> bool:
+    """As in `time,0`, which pandas writes for a series without a name."""
+    return line is not head[-1] and counts_up(line.filled[1:])
 
 
 def split_names(text: str, count: int) -> Iterator[list[str]]:

@@ -80,12 +80,21 @@ def shorten(text: str, most: int = 40) -> str:
 
 
 def cached_until_edited(read: Callable[..., T]) -> Callable[..., T]:
-    """Remember what `read` made of a file, as every run of a study may refer to the same one."""
-    cached = lru_cache(maxsize=64)(lambda _stamp, *arguments: read(*arguments))
+    """Remember what `read` made of a file, or why it refused, as every run may ask again."""
+
+    @lru_cache(maxsize=64)
+    def outcome(_stamp: tuple[int, ...], *arguments: Any) -> T | str:
+        try:
+            return read(*arguments)
+        except IzhiError as error:
+            return str(error)
 
     @wraps(read)
     def lookup(path: Path, *options: Any) -> T:
         status = path.stat()
-        return cached((status.st_mtime_ns, status.st_size), path, *options)
+        stamp = status.st_mtime_ns, status.st_ctime_ns, status.st_size
+        if isinstance(found := outcome(stamp, path, *options), str):
+            raise IzhiError(found)
+        return found
 
     return lookup

@@ -10,7 +10,7 @@ from izhi_core.files.formats import TABLES_OR_ARRAYS, format_of
 from izhi_core.files.reading import Reading
 from izhi_core.files.sheet import MISSING, Line, counts_up, is_number, read_sheet, skipped_lines
 from izhi_core.files.tables import Table, table_of
-from izhi_core.files.units import heading
+from izhi_core.files.units import electric_unit, heading, time_unit, words_of
 
 _FEWEST_ACROSS = 4  # samples in a row, as three might be a time, a current and a voltage
 
@@ -31,11 +31,19 @@ def read_traces(path: Path, array: str | None, reading: Reading) -> Table:
 
 
 def _recognise(names: list[str]) -> int:
+    filled = [name for name in names[:100] if name]
+    if filled and all(_is_unit(name) for name in filled):  # likely below a row of names
+        return 2
     score = 0
     for i, each in enumerate(map(heading, names[:100])):
         is_time = each.quantity == "time" and (each.is_bare or i == 0)
         score += 2 + bool(each.unit) if is_time else bool(each.quantity)
     return score
+
+
+def _is_unit(text: str) -> bool:
+    unit = electric_unit(text)
+    return bool(time_unit(text) or (unit and words_of(unit.symbol) == words_of(text)))
 
 
 def _drop_first_row(table: Table) -> Line:
@@ -54,7 +62,7 @@ def _take_rows_of_words(table: Table) -> None:
         if is_data or len(table.cells) == 1 or any(x[:1].isdigit() for x in texts):
             return
         line = _drop_first_row(table)
-        if any(heading(f"t ({x})").unit for x in texts):
+        if any(map(_is_unit, texts)):
             units = (x.strip("()[]") for x in texts)
             pairs = zip(table.names, units, strict=True)
             table.names = [f"{name} ({unit})".strip() if unit else name for name, unit in pairs]

@@ -29,14 +29,14 @@ _PREFIXES = {"f": 1e-15, "p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "": 1.0}
 _SPELLED = {"femto": "f", "pico": "p", "nano": "n", "micro": "u", "milli": "m"}
 _PER = {"cm2": ("cm²", 1e4), "mm2": ("mm²", 1e6), "um2": ("µm²", 1e12), "m2": ("m²", 1.0)}
 _ELECTRIC = re.compile(
-    r"(?:^| )([fpnum]?)(a|amps?|amperes?|v|volts?)(?: (?:per )?([cmu]?m ?2|pf|m?s))?$"
+    r"(?:^| )([fpnum]?)(a|amps|(?<=[pnum])amp|amperes?|v|volts?)(?: (?:per )?([cmu]?m ?2|pf|m?s))?$"
 )
 
-Quantity = Literal["time", "current", "input", "voltage", "count", "index", ""]
+Quantity = Literal["time", "current", "input", "voltage", "count", "index", "span", ""]
 
 
 class Heading(NamedTuple):
-    quantity: Quantity  # a `count` is of samples, and an `index` of rows
+    quantity: Quantity  # a `count` is of samples; a `span` is anything else in a unit of time
     unit: str = ""
     is_bare: bool = False  # it has no words but the quantity and the unit
     unclear: str = ""  # what stands where a time's unit would
@@ -86,9 +86,10 @@ def heading(name: str) -> Heading:
         words[:1] = glued.groups()
     brackets = re.findall(r"[(\[{<]([^)\]}>]*)", name[:200])
     electric = next(filter(None, map(electric_unit, brackets)), None)
-    if not electric and not re.search(r"(?:^|[\W_])a$|^(?:\w* )?A$", name):  # as in `cell A`
+    if not electric and not re.search(r"(?:^|[\W_])a$|^(?:\w* )?A$|Na$", name):  # `cell A`, `I_Na`
         electric = electric_unit(name)
-    if not electric and (time := _as_time(words, brackets)):
+    time = None if electric else _as_time(words, brackets)
+    if time and time.quantity != "span":
         return time
     unit, first = electric.symbol if electric else "", words[0] if words else ""
     is_bare = len(words) == 1 + (len(words_of(unit)) if electric else 0)
@@ -103,7 +104,7 @@ def heading(name: str) -> Heading:
         return Heading("input", "", is_bare)
     if words and set(words) <= _COUNT | _INDEX:
         return Heading("count" if _COUNT & set(words) else "index", "", True)
-    return Heading("")
+    return time or Heading("")
 
 
 def _as_time(words: list[str], brackets: list[str]) -> Heading | None:
@@ -115,7 +116,9 @@ def _as_time(words: list[str], brackets: list[str]) -> Heading | None:
     unit = next((word for word in (*inside, *words[-1:], *after) if time_unit(word)), None)
     others = [word for word in words if word not in (unit, "in", "x")]
     if at is None:  # `seconds` and `x (ms)` are times, but `latency (ms)` is not the time
-        return Heading("time", time_unit(unit), True) if unit and not others else None
+        if unit is None or any(word.isdigit() or word == "per" for word in inside):
+            return None
+        return Heading("span" if others else "time", time_unit(unit), not others)
     if unit is None:
         if _COUNT & set(words) or {"steps", "index", "idx"} & set(words):
             return Heading("count")

@@ -9,14 +9,16 @@ from typing import Any
 import yaml
 
 from izhi_core.errors import IzhiError, Key
-from izhi_core.files.text import parse_scalar, read_text
+from izhi_core.files.text import parse_scalar, read_text, shorten
 
 MAX_FILE_MB = 1
 MAX_VALUES = 500_000  # once aliases are expanded
 MAX_DEPTH = 30
+MAX_KEY = 1000  # characters
+_MOST_CHARACTERS = 20 * 2**20  # once aliases are expanded
 
 _SPECIAL = {"": None, "~": None, "null": None, ".nan": float("nan"), ".inf": float("inf")}
-_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)  # which leaves the types to us
 
 
 class YamlFile:
@@ -32,12 +34,16 @@ class YamlFile:
         is_text: Callable[[Key], bool] = lambda _: False,
     ) -> None:
         self.path = path
-        self.lines: dict[Key, int] = {}
-        self._tidy_key, self._is_text = tidy_key, is_text
-        self._values = 0
         self.text = read_text(path, max_mb=MAX_FILE_MB)
-        root = self._compose(self.text)
-        self.data = None if root is None else self._build(root, (), 0)
+        self._root = self._compose(self.text)
+        self.spell(tidy_key, is_text)
+
+    def spell(self, tidy_key: Callable[[Key, str], str], is_text: Callable[[Key], bool]) -> None:
+        """Make `data` and `lines` anew, by other rules."""
+        self._tidy_key, self._is_text = tidy_key, is_text
+        self._values = self._characters = 0
+        self.lines: dict[Key, int] = {}
+        self.data = None if self._root is None else self._build(self._root, (), 0)
 
     def place(self, key: Key) -> str:
         """`file:line` of `key`, or of as much of it as the file holds."""
@@ -61,7 +67,9 @@ class YamlFile:
             mark = error.problem_mark or error.context_mark
             line = "".join(text.split("\n")[mark.line :][:1]) if mark else ""
             advice = "Check the indentation, brackets and quotes here and on the line above."
-            if "\t" in line:
+            if "nesting depth" in str(error.problem):
+                advice = "Flatten it."
+            elif "\t" in line:
                 advice = "Indent with spaces, not tabs."
             raise self._error(mark, f"not valid YAML: {error.problem}. {advice}") from None
         except yaml.YAMLError as error:
@@ -80,6 +88,9 @@ class YamlFile:
         if isinstance(node, yaml.SequenceNode):
             self._refuse_decimal_commas(node)
             return [self._build(item, (*key, i), depth + 1) for i, item in enumerate(node.value)]
+        self._characters += len(node.value)
+        if self._characters > _MOST_CHARACTERS:
+            raise self._error(node, "its aliases expand to over 20 MB of text. Use fewer of them.")
         text = node.value.strip()
         if self._is_text(key) and (node.style or text.lower() not in _SPECIAL):
             return text
@@ -91,6 +102,9 @@ class YamlFile:
         for name_node, value_node in node.value:
             if not isinstance(name_node, yaml.ScalarNode):
                 raise self._error(name_node, "a key must be a name. Remove its brackets.")
+            if len(name_node.value) > MAX_KEY:
+                message = f"the key '{shorten(name_node.value)}' has over {MAX_KEY:,} characters."
+                raise self._error(name_node, f"{message} No parameter's path is so long.")
             if name_node.value == "<<":
                 sources = self._build(value_node, key, depth)
                 for source in sources if isinstance(sources, list) else [sources]:

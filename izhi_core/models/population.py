@@ -134,9 +134,9 @@ class Population(Settings):
                 )
 
     def _check_names(self) -> None:
-        names = [getattr(each, "name", None) for each in self.stimulus]
-        for i, name in enumerate(names):
-            if name is not None and name in names[:i]:
+        firsts: dict[str, int] = {}
+        for i, name in enumerate(getattr(each, "name", None) for each in self.stimulus):
+            if name is not None and firsts.setdefault(name, i) != i:
                 message = f"two inputs are called '{name}'. Give each a name of its own."
                 raise SettingError(("stimulus", i, "name"), message)
 

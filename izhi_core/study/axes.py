@@ -4,6 +4,7 @@ import json
 import math
 import re
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
@@ -15,6 +16,7 @@ from izhi_core.study.spec import Range, Sample
 from izhi_core.study.spelling import keeps_case
 
 MAX_CONDITIONS = 1_000_000
+_MOST_COMPARED = 5000  # labels, for a suggestion
 _WHOLE_NUMBERS = ("n_neurons", "in_degree", "size", "count", "duration_ms", "transient_ms")
 
 
@@ -30,12 +32,17 @@ class Axis:
 
     def find(self, value: Any) -> int:
         """Where `value` is, by the same rules that tell two values apart."""
-        exact = [i for i, label in enumerate(self.labels) if label == value]
-        wanted = _comparable(value)
-        alike = exact or [i for i, label in enumerate(self.labels) if _comparable(label) == wanted]
-        if not alike:
-            raise SettingError((), unknown(f"value of {self.name}", value, self.labels))
-        return alike[0]
+        with suppress(ValueError):
+            return self.labels.index(value)
+        if isinstance(self.labels[0], str | bool):
+            wanted = _comparable(value)
+            alike = (i for i, label in enumerate(self.labels) if _comparable(label) == wanted)
+            if (found := next(alike, None)) is not None:
+                return found
+        elif isinstance(value, str) and (number := parse_scalar(value)) in self.labels:
+            return self.labels.index(number)
+        known = self.labels[:: math.ceil(len(self.labels) / _MOST_COMPARED)]
+        raise SettingError((), unknown(f"value of {self.name}", value, known))
 
 
 def _comparable(value: Any) -> str:
@@ -48,17 +55,40 @@ def _comparable(value: Any) -> str:
 def _as_text(value: Any) -> str:
     if value is None:
         return "none"
+    if type(value) in (int, float) and abs(value) < math.inf:
+        return repr(value)  # as JSON has it, but many times sooner
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
 def too_many(count: int, what: str, limit: int) -> str:
-    return f"{count:,} {what} are over the limit of {limit:,}. Use fewer values, or a sample."
+    shown = f"{count:,}" if count < 10**18 else f"{Decimal(count):.1e}"
+    return f"{shown} {what} are over the limit of {limit:,}. Use fewer values, or a sample."
+
+
+def _is_range(given: Any) -> bool:
+    return isinstance(given, dict) and bool(given.keys() & {"start", "stop", "step", "num"})
+
+
+def _is_whole(path: str) -> bool:
+    return path.rpartition(".")[2] in _WHOLE_NUMBERS
+
+
+def count_values(name: str, given: Any) -> tuple[int, int]:
+    """The fewest and the most values that `axis_values` gives, without making them."""
+    if not _is_range(given):
+        count = max(len(given), 1) if isinstance(given, list) else 1
+        return count, count
+    spec = Range.read(given)
+    count, span = _count(spec), abs(spec.stop - spec.start)
+    if spec.num and _is_whole(name):
+        return 1 if spec.log else min(count, max(int(min(span, count)), 1)), count
+    return count if span > 1e-9 * count * max(abs(spec.start), abs(spec.stop)) else 1, count
 
 
 def axis_values(name: str, given: Any) -> list[Any]:
     """A list, a range or a lone value, as a list without repeats."""
-    if isinstance(given, dict) and given.keys() & {"start", "stop", "step", "num"}:
-        return _spread(Range.read(given), whole=name.rpartition(".")[2] in _WHOLE_NUMBERS)
+    if _is_range(given):
+        return _spread(Range.read(given), whole=_is_whole(name))
     if given is None or given == []:
         raise IzhiError(f"the axis '{name}' is empty. Give it values, or remove it.")
     values = given if isinstance(given, list) else [given]
@@ -72,13 +102,22 @@ def axis_values(name: str, given: Any) -> list[Any]:
     return values
 
 
-def _spread(spec: Range, *, whole: bool) -> list[Any]:
-    # In decimal, so that three steps of 0.1 are 0.3 and `.sel` finds them.
+def _in_decimal(spec: Range) -> tuple[Decimal, Decimal, Decimal]:
+    """So that three steps of 0.1 are 0.3 and `.sel` finds them."""
     start, stop = Decimal(repr(spec.start)), Decimal(repr(spec.stop))
-    step = Decimal(repr(spec.step or 1)).copy_sign(stop - start)
+    return start, stop, Decimal(repr(spec.step or 1)).copy_sign(stop - start)
+
+
+def _count(spec: Range) -> int:
+    start, stop, step = _in_decimal(spec)
     count = spec.num or int((stop - start) / step) + 1
     if count > MAX_CONDITIONS:
         raise IzhiError(too_many(count, "values", MAX_CONDITIONS))
+    return count
+
+
+def _spread(spec: Range, *, whole: bool) -> list[Any]:
+    (start, stop, step), count = _in_decimal(spec), _count(spec)
     if spec.log:
         factor = math.log(spec.stop / spec.start) / max(count - 1, 1)
         values = [float(f"{spec.start * math.exp(i * factor):.10g}") for i in range(count)]
@@ -118,8 +157,6 @@ def case_axis(cases: dict[str, Any], vary: dict[str, Any], lines: dict[str, str]
 def sample_axis(sample: Sample, seed: int) -> Axis:
     from scipy.stats import qmc
 
-    if sample.size > MAX_CONDITIONS:
-        raise SettingError("size", too_many(sample.size, "points", MAX_CONDITIONS))
     names = sorted(sample.ranges)
     method = qmc.Sobol if sample.method == "sobol" else qmc.LatinHypercube
     with warnings.catch_warnings(action="ignore"):  # that Sobol prefers powers of two
@@ -132,7 +169,7 @@ def sample_axis(sample: Sample, seed: int) -> Axis:
         else:
             values = span.start + (span.stop - span.start) * shares
         # Rounded, so that a last bit that differs between machines makes no new run.
-        is_whole = name.rpartition(".")[2] in _WHOLE_NUMBERS
+        is_whole = _is_whole(name)
         columns[name] = [round(x) if is_whole else float(f"{x:.8g}") for x in values.tolist()]
     overrides = [dict(zip(names, row, strict=True)) for row in zip(*columns.values(), strict=True)]
     # A store lists its coordinates with spaces between them.

@@ -1,7 +1,6 @@
 """A table with a row for each case."""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Callable
 from functools import cache
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from izhi_core.errors import IzhiError
+from izhi_core.files.delimited import HEAD
 from izhi_core.files.reading import Reading, counted, listed
 from izhi_core.files.sheet import (
     MISSING,
@@ -23,13 +23,14 @@ from izhi_core.files.tables import Table, is_unnamed, table_of
 from izhi_core.files.text import cached_until_edited, shorten
 from izhi_core.models.neurons.registry import MODELS
 from izhi_core.models.presets import PRESETS
-from izhi_core.study.axes import MAX_CONDITIONS, too_many
+from izhi_core.study.axes import MAX_CONDITIONS
 
 _LABELS = ("case", "name")
 _NOTES = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
 _INDICES = ("index", "row", "level_0", "rownames", "row.names", "no", "no.", "nr", "id")
 _NAMES = (".source", ".target", ".name")  # which may be NA
 _MOST_COLUMNS = 10_000
+_MOST_DOUBTS = 5
 
 
 class Cases(NamedTuple):
@@ -95,7 +96,10 @@ def _check_once(table: Table, names: list[str]) -> None:
 
 @cached_until_edited
 def _layout(path: Path) -> _Layout:
-    sheet = read_sheet(path)
+    sheet = read_sheet(path, is_row=_is_case, most_rows=MAX_CONDITIONS)
+    if (widths := sheet.cells[:HEAD, _MOST_COLUMNS:] != "").any():
+        line = sheet.lines[widths.any(axis=1).argmax()]
+        raise IzhiError(f"{path}:{line}: over {_MOST_COLUMNS:,} columns. Give each case a row.")
     table = table_of(sheet, _recognise)
     if table.header is None or table.lines is None:
         raise IzhiError(
@@ -103,9 +107,7 @@ def _layout(path: Path) -> _Layout:
             "each column sets, and head the cases' names `case`."
         )
     if len(table.cells) > MAX_CONDITIONS:
-        raise IzhiError(f"{path}: {too_many(len(table.cells), 'cases', MAX_CONDITIONS)}")
-    if len(table.names) > _MOST_COLUMNS:
-        raise IzhiError(f"{table.top}: over {_MOST_COLUMNS:,} columns. Give each case a row.")
+        raise IzhiError(f"{path}: over {MAX_CONDITIONS:,} cases. Use fewer, or a sample.")
     reading = Reading(path, skipped=list(sheet.skipped))
     names = [name.lower() for name in table.names]
     label = next((names.index(each) for each in _LABELS if each in names), None)
@@ -116,10 +118,9 @@ def _layout(path: Path) -> _Layout:
     parameters = [i for i in range(len(names)) if i != label and i not in unused]
     _check_once(table, [x for i, x in enumerate(names) if x in _LABELS and i not in indices])
     rows = [_Row(*each) for each in zip(table.lines.tolist(), table.cells.tolist(), strict=True)]
-    kept = _cases_among_comments(table, reading) if label == 0 else []
-    rows = sorted(rows + kept) if kept else rows
-    taken = {row.line for row in kept}
-    reading.skipped += skipped_lines(each for each in table.passed if each.number not in taken)
+    reading.skipped += skipped_lines(table.passed)
+    if label == 0:
+        reading.doubts += _doubt_comments(table)
     reading.skipped += [f"{table.called(i)}{' (an index)' * (i in indices)}" for i in unused]
     _empty_the_gaps(table, rows, parameters, reading)
     if label is not None and _ends_in_totals(table, rows, label, parameters):
@@ -145,30 +146,27 @@ def _is_index(table: Table, column: int) -> bool:
     return are_words or (bool(whole_numbers(texts)) if is_unnamed(name) else counts_up(texts))
 
 
-def _cases_among_comments(table: Table, reading: Reading) -> list[_Row]:
-    """`# of inputs halved,2` is a case, but `# old,2` is more likely one that was put aside."""
-    assert table.header is not None
-    width, rows = len(table.names), []
-    columns = table.cells[:100].T.tolist()
-    is_numeric = [all(is_number(text) for text in each if text) for each in columns]
+def _has_values(line: Line) -> bool:
+    """Whether the cells after the first are values, rather than the rest of a sentence."""
+    values = line.filled[1:]
+    return any(map(is_number, values)) or (bool(values) and not any(" " in x for x in values))
 
-    def is_row(line: Line) -> bool:
-        values = list(enumerate(line.cells[1:width], start=1))
-        fits = all(is_number(x) or x.lower() in ("", *MISSING) for i, x in values if is_numeric[i])
-        return fits and any(line.cells[1:width]) and not any(line.cells[width:])
 
-    for line in table.passed:
-        if line.number < table.header.number or not is_row(line):
-            continue
-        if line.is_quoted or re.match(r"# of\b", line.cells[0], re.IGNORECASE):
-            rows.append(_Row(line.number, [*line.cells, *[""] * width][:width]))
-        elif not reading.doubts:
-            reading.doubts.append(
-                f"{table.path}:{line.number}: '{shorten(line.cells[0])}' looks like a case, but "
-                "is skipped as a comment. To run it, put its name in quotes, or leave out the "
-                "space after the #. Otherwise delete the line."
-            )
-    return rows
+def _is_case(line: Line) -> bool:
+    """`# of inputs halved,2` is one, but `# old,2` is more likely one that was put aside."""
+    is_name = line.is_quoted or line.cells[0].lower().startswith("# of ")
+    return is_name and _has_values(line)
+
+
+def _doubt_comments(table: Table) -> list[str]:
+    below = [x for x in table.passed if table.header and x.number > table.header.number]
+    rows = [x for x in below if _has_values(x) and len(x.filled) <= len(table.names)]
+    return [
+        f"{table.path}:{line.number}: '{shorten(line.cells[0])}' looks like a case, but is skipped "
+        "as a comment. To run it, put its name in quotes, or leave out the space after the #. "
+        "Otherwise delete the line."
+        for line in rows[:_MOST_DOUBTS]
+    ]
 
 
 def _empty_the_gaps(

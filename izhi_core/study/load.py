@@ -1,32 +1,33 @@
 """Reading a study file, and checking every one of its conditions before anything runs."""
 
 import math
-import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from izhi_core.errors import IzhiError, Key, SettingError, unknown
+from izhi_core.errors import IzhiError, SettingError, unknown
 from izhi_core.files.reading import Reading
 from izhi_core.files.schema import locate_file, under
 from izhi_core.files.yaml_file import YamlFile
+from izhi_core.models.network import Network
 from izhi_core.models.presets import PRESETS, resolve
 from izhi_core.study import axes as design_axes
 from izhi_core.study.analysis import Analysis
-from izhi_core.study.axes import MAX_CONDITIONS, Axis, dimension_name, too_many
+from izhi_core.study.axes import Axis, dimension_name
 from izhi_core.study.case_table import read_cases
 from izhi_core.study.cost import Cost, check_fits, estimate
 from izhi_core.study.design import Design, Index
 from izhi_core.study.doubts import Doubts
 from izhi_core.study.identity import Identity, identify, run_id
-from izhi_core.study.paths import split_path, value_at, with_overrides
-from izhi_core.study.spec import Expectation, StudySpec
+from izhi_core.study.paths import value_at, with_overrides
+from izhi_core.study.places import place_of
+from izhi_core.study.sizes import MANY, check_declared_size, check_size, likely_mistakes
+from izhi_core.study.spec import Expectation, Sample, StudySpec
 from izhi_core.study.spelling import Spelling
 
-MAX_RUNS = 10_000_000
 BASE_CASE = "base"
 _STORED_NAMES = ("neuron", "population", "status", "time_ms", "window_ms", "frequency_hz")
 
@@ -76,8 +77,8 @@ def read_study(path: Path, memory_mb: float, numeric_measures: NumericMeasures) 
     return _Loader(path, memory_mb, numeric_measures).load()
 
 
-def _spelling_of(path: Path, folder: Path) -> Spelling:
-    written, table = YamlFile(path, lambda parent, key: key if parent else key.lower()).data, None
+def _spelling_of(file: YamlFile, folder: Path) -> Spelling:
+    written, table = file.data, None
     if isinstance(written, dict) and isinstance(written.get("cases"), str):
         with suppress(IzhiError):  # and reported later, in its turn
             table = read_cases(locate_file(written["cases"], folder), str).overrides
@@ -88,8 +89,9 @@ class _Loader:
     def __init__(self, path: Path, memory_mb: float, numeric_measures: NumericMeasures) -> None:
         self.numeric_measures = numeric_measures
         self.folder = path.absolute().parent
-        self.spelling = _spelling_of(path, self.folder)
-        self.file = YamlFile(path, self.spelling.key, self.spelling.is_text)
+        self.file = YamlFile(path, lambda parent, key: key if parent else key.lower())
+        self.spelling = _spelling_of(self.file, self.folder)
+        self.file.spell(self.spelling.key, self.spelling.is_text)
         self.doubts = Doubts()
         self.memory_mb = memory_mb
         self.populations: dict[str, None] = {}
@@ -105,15 +107,17 @@ class _Loader:
                 raise SettingError("preset", unknown("preset", spec.preset, PRESETS))
             with under("base"):
                 self.base = with_overrides({}, spec.base)
-            self.design = Design(spec.preset, self.base, self._axes(), spec.replicates, spec.seed)
-            self._check_size()
+            cases, lines = self._cases()
+            check_declared_size(spec, len(cases))
+            if spec.sample and spec.sample.size > MANY:  # drawing it all takes long, too
+                self._lay_out(cases, lines, spec.sample.model_copy(update={"size": 1}))
+                self._network((0,) * len(self.design.axes))
+            self._lay_out(cases, lines, spec.sample)
+            if math.prod(self.design.shape) > MANY:
+                self._look_ahead()
             conditions = [self._condition(index) for index in self.design.indices()]
             baseline = self._baseline()
-            with under("analysis"):
-                measures = self.numeric_measures(spec.analysis, self.only_cells)
-            for i, expectation in enumerate(spec.expect):
-                with under("expect", i):
-                    self._check_expectation(expectation, measures)
+            self._check_analysis(only_cells=self.only_cells, populations=True)
         except SettingError as error:
             raise IzhiError(f"{self.file.place(error.key)}: {error}") from None
         warnings = [
@@ -129,24 +133,28 @@ class _Loader:
         path, text = self.file.path, self.file.text
         return Study(path, text, spec, self.design, conditions, baseline, warnings, files)
 
-    def _axes(self) -> list[Axis]:
+    def _cases(self) -> tuple[dict[str, Any], dict[str, str]]:
+        """Their overrides and, from a table, their places."""
+        if not isinstance(self.spec.cases, str) or not self.spec.cases:
+            return dict(self.spec.cases or {}), {}
+        with under("cases"):
+            table = locate_file(self.spec.cases, self.folder)
+        cases, lines, reading = read_cases(table, partial(self.spelling.key, ("cases", "")))
+        self.readings[id(reading)], self.table_doubts = reading, reading.doubts
+        return cases, lines
+
+    def _lay_out(self, cases: dict[str, Any], lines: dict[str, str], sample: Sample | None) -> None:
         spec, axes = self.spec, []
-        if spec.cases or spec.vary:
-            cases: Any = spec.cases
-            lines: dict[str, str] = {}
-            if isinstance(cases, str):
-                with under("cases"):
-                    table = locate_file(cases, self.folder)
-                cases, lines, reading = read_cases(table, partial(self.spelling.key, ("cases", "")))
-                self.readings[id(reading)], self.table_doubts = reading, reading.doubts
+        if cases or spec.vary:
             axes.append(self._with_base_case(design_axes.case_axis(cases, spec.vary, lines)))
-        if spec.sample:
+        if sample:
             with under("sample"):
-                axes.append(design_axes.sample_axis(spec.sample, spec.seed))
+                axes.append(design_axes.sample_axis(sample, spec.seed))
         for name, given in spec.grid.items():
             with under("grid", name):
                 axes.append(design_axes.grid_axis(name, given))
-                self._check_size(axes)
+        self.design = Design(spec.preset, self.base, axes, spec.replicates, spec.seed)
+        check_size(math.prod(self.design.shape), spec.replicates, ("grid",))
         taken = set(_STORED_NAMES)
         for name in spec.grid:
             if dimension_name(name) in taken:
@@ -158,7 +166,6 @@ class _Loader:
                 if (owner := owners.setdefault(path, axis.name)) != axis.name:
                     key = ("sample", "ranges", path) if axis.name == "sample" else ("grid", path)
                     raise SettingError(key, f"'{path}' is also set by a {owner}. Keep one of them.")
-        return axes
 
     def _with_base_case(self, axis: Axis) -> Axis:
         """Cases are measured against the base, so add it unless one of them stands for it."""
@@ -170,8 +177,9 @@ class _Loader:
         return axis
 
     def _case_like_base(self, axis: Axis) -> int | None:
+        base_value = cache(self._base_value)
         for i, overrides in enumerate(axis.overrides):
-            if all(self._base_value(path) == value for path, value in overrides.items()):
+            if all(base_value(path) == value for path, value in overrides.items()):
                 return i
         return None
 
@@ -197,22 +205,25 @@ class _Loader:
         value = value_at(self.base, path)
         return self._defaults.get(path) if value is None else value
 
-    def _check_size(self, axes: list[Axis] | None = None) -> None:
-        count = math.prod(len(axis.labels) for axis in axes or self.design.axes)
-        if count > MAX_CONDITIONS:
-            raise SettingError(
-                () if axes else "grid", too_many(count, "conditions", MAX_CONDITIONS)
-            )
-        if not axes and (runs := self.design.n_runs) > MAX_RUNS:
-            raise SettingError("replicates", too_many(runs, "runs", MAX_RUNS))
+    def _look_ahead(self) -> None:
+        """Find most mistakes without waiting for all the conditions before them."""
+        networks = [self._network(index)[0] for index in likely_mistakes(self.design.axes)]
+        self._baseline()
+        only_cells = all(network.n_neurons == 1 for network in networks)
+        if self.spec.preset == "cell" or not only_cells:  # else a later network may have more
+            self._check_analysis(only_cells=only_cells, populations=False)
 
-    def _condition(self, index: Index) -> Condition:
+    def _network(self, index: Index) -> tuple[Network, Cost]:
         try:
             network = self.design.network(index, self.folder)
             cost = estimate(network)
             check_fits(cost, self.memory_mb)
         except SettingError as error:
             raise IzhiError(f"{self._place(error, index)}: {error}") from None
+        return network, cost
+
+    def _condition(self, index: Index) -> Condition:
+        network, cost = self._network(index)
         self.populations |= dict.fromkeys(network.neurons)
         self.readings |= {id(each): each for _, each in network.readings()}
         self.only_cells &= network.n_neurons == 1
@@ -220,28 +231,7 @@ class _Loader:
         return Condition(index, identify(network), cost)
 
     def _place(self, error: SettingError, index: Index) -> str:
-        """Where the file sets the parameter that `error` is about, or else one that it names."""
-        places: dict[str, tuple[Key, str | None]] = {}
-        for axis, i in zip(self.design.axes, index, strict=True):
-            label = axis.labels[i]
-            for path in axis.overrides[i]:
-                key: Key = ("grid", path, i)
-                if axis.name == "sample":
-                    key = ("sample", "ranges", path)
-                elif axis.name == "case":
-                    is_named = isinstance(self.spec.cases, dict) and label in self.spec.cases
-                    key = ("cases", label, path) if is_named else ("vary", path)
-                places[path] = key, axis.table_lines.get(label) if axis.table_lines else None
-        for path in self.spec.base:
-            places.setdefault(path, (("base", path), None))
-        named = [word.rstrip(".") for word in re.findall(r"[\w.]+", str(error))]
-        for wanted in (".".join(map(str, error.key)), *named):
-            for path, (key, in_table) in places.items():
-                if f"{wanted}.".startswith(f"{path}."):
-                    below = split_path(wanted, self.base)[len(split_path(path, self.base)) :]
-                    return in_table or self.file.place((*key, *below))
-        key, in_table = next(iter(places.values()), ((), None))
-        return in_table or self.file.place(key)
+        return place_of(error, index, self.design, self.spec, self.file)
 
     def _axis(self, name: str) -> Axis:
         by_name = {axis.name: axis for axis in self.design.axes}
@@ -285,11 +275,21 @@ class _Loader:
                     self._axis(name)
             return baseline | self._labels(self.spec.baseline)
 
-    def _check_expectation(self, expectation: Expectation, numeric: list[str]) -> None:
-        if expectation.measure not in numeric:
-            raise SettingError("measure", unknown("computed measure", expectation.measure, numeric))
-        with under("population"):
-            expectation.population = self._population(expectation.population)
-        for side in Expectation.SELECTIONS:
-            with under(side.rstrip("_")):
-                setattr(expectation, side, self._labels(getattr(expectation, side)))
+    def _check_analysis(self, *, only_cells: bool, populations: bool) -> None:
+        """The populations are known only once every condition has been seen."""
+        with under("analysis"):
+            measures = self.numeric_measures(self.spec.analysis, only_cells)
+        for i, expectation in enumerate(self.spec.expect):
+            if expectation.measure not in measures:
+                message = unknown("computed measure", expectation.measure, measures)
+                raise SettingError(("expect", i, "measure"), message)
+            if populations:
+                with under("expect", i, "population"):
+                    expectation.population = self._population(expectation.population)
+            for side in Expectation.SELECTIONS:
+                selection = getattr(expectation, side)
+                with under("expect", i, side.rstrip("_")):
+                    if populations:
+                        setattr(expectation, side, self._labels(selection))
+                    else:
+                        self._labels({k: x for k, x in selection.items() if k != "population"})

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from izhi_core.errors import SettingError, unknown
+from izhi_core.files.yaml_file import MAX_DEPTH, MAX_KEY
 from izhi_core.models.population import Population
 from izhi_core.models.synapses import Projection
 
@@ -13,6 +14,7 @@ NAMED = {
     "projections": Projection.__pydantic_fields__,
 }
 _MOST_PARTS = 30
+_MOST_VALUES = 1_000_000
 
 
 def split_path(path: str, known: Mapping[str, Any], *, may_be_new: bool = False) -> list[str]:
@@ -40,17 +42,41 @@ def split_path(path: str, known: Mapping[str, Any], *, may_be_new: bool = False)
 
 def with_overrides(parameters: dict[str, Any], overrides: dict[str, Any]) -> dict[str, Any]:
     """A copy with each path set. Whole values come before the paths that reach into them."""
+    for path, value in overrides.items():
+        _check_extent(path, value)
     parameters = parameters | {path: value for path, value in overrides.items() if "." not in path}
+    own = {id(parameters): parameters}  # the copies made so far, which need no second one
     for path in sorted((path for path in overrides if "." in path), key=len):
         parts = split_path(path, parameters, may_be_new=isinstance(overrides[path], dict))
-        parameters = _with(parameters, parts, 0, overrides[path])
+        parameters = _with(parameters, parts, 0, overrides[path], own)
     return parameters
 
 
-def _with(node: Any, path: list[str], depth: int, value: Any) -> Any:
+def _check_extent(path: str, value: Any) -> None:
+    """A study file's reader sees to this, but Python can hand over anything, even a cycle."""
+    if len(path) > MAX_KEY:
+        split_path(path, {})
+        message = f"the key '{path[:40]}…' has over {MAX_KEY:,} characters. No path is so long."
+        raise SettingError((path,), message)
+    level, count = [value], 0
+    for _ in range(MAX_DEPTH + 1):
+        groups = [x for x in level if isinstance(x, dict | list | tuple | range)]
+        if not groups:
+            return
+        count += sum(len(x[: _MOST_VALUES + 1] if isinstance(x, range) else x) for x in groups)
+        if count > _MOST_VALUES:
+            raise SettingError((path,), f"'{path}' holds over {_MOST_VALUES:,} values. Use fewer.")
+        level = [x for each in groups for x in (each.values() if isinstance(each, dict) else each)]
+    raise SettingError((path,), f"'{path}' is nested over {MAX_DEPTH} levels deep. Flatten it.")
+
+
+def _with(node: Any, path: list[str], depth: int, value: Any, own: dict[int, Any]) -> Any:
     if depth == len(path):
         return value
     part, node = path[depth], _container(node, path, depth)
+    if id(node) not in own:
+        node = node.copy()
+        own[id(node)] = node
     if isinstance(node, list):
         if not part.isdecimal() or int(part) >= len(node):
             raise SettingError(
@@ -58,12 +84,12 @@ def _with(node: Any, path: list[str], depth: int, value: Any) -> Any:
                 f"'{'.'.join(path[:depth])}' has {len(node)} items, numbered from 0, "
                 f"so there is no '{'.'.join(path)}'. Add it to base, or correct the number.",
             )
-        node = list(node)
-        node[int(part)] = _with(node[int(part)], path, depth + 1, value)
+        node[int(part)] = _with(node[int(part)], path, depth + 1, value, own)
         return node
     if _is_name(path, depth) and part not in node and depth + 1 < len(path):
         raise SettingError(tuple(path), unknown(path[0][:-1], part, node))
-    return {**node, part: _with(node.get(part), path, depth + 1, value)}
+    node[part] = _with(node.get(part), path, depth + 1, value, own)
+    return node
 
 
 def _is_name(path: list[str], depth: int) -> bool:

@@ -20,6 +20,8 @@ PRESETS: dict[str, type[Preset] | type[Network]] = {
 
 def resolve(preset: str, parameters: dict[str, Any], folder: Path | None = None) -> Network:
     """Validate a preset's parameters. Files that they name are looked for in `folder`."""
+    if not isinstance(preset, str):
+        raise SettingError("preset", f"preset should be a name: {', '.join(PRESETS)}.")
     if preset not in PRESETS:
         raise SettingError("preset", unknown("preset", preset, PRESETS))
     return PRESETS[preset].read(parameters, folder).network(folder)

@@ -1,0 +1,21 @@
+# Rscript write.R, in this folder. The values are those of tests/test_written_files.py.
+current <- data.frame("Time (s)" = c(0, 0.0999, 0.1, 0.6, 0.6001, 1), "Current (pA)" = c(0, 0, 10.5, 10.5, 0, 0))
+write.csv(current, "current_r.csv")
+write.csv2(current, "current_r_semicolons.csv")
+write.table(current, "current_r.txt")
+write.table(current, "current_r_tabs.txt", sep = "\t", quote = FALSE)
+
+neurons <- c("L2/3", "L4", "5")
+weights <- matrix(c(0, 0.5, -1.25, 1.5, 0, 0, -2.25, 3.75, 0), 3, dimnames = list(neurons, neurons))
+write.csv(weights, "matrix_r.csv")
+write.csv(unname(weights), "matrix_r_unnamed.csv")
+write.csv2(replace(weights, weights == 0, NA), "matrix_r_blanks.csv", na = "")
+write.table(data.frame(weights[, c(3, 1, 2)]), "matrix_r_shuffled.txt")
+write.table(unname(weights), "matrix_r_unnamed.txt", quote = FALSE)
+invisible(Matrix::writeMM(Matrix::Matrix(weights, sparse = TRUE), "matrix_r.mtx"))
+
+cases <- data.frame(case = c("no inhibition", "# inputs halved"), weight_inh = c(0, NA), weight_exc = c(NA, 0.25))
+write.csv(cases, "cases_r.csv")
+write.csv2(cases, "cases_r_semicolons.csv", row.names = FALSE)
+write.table(cases, "cases_r.txt")
+write.table(data.frame(cases[-1], row.names = cases$case), "cases_r_row_names.txt", sep = "\t")
