@@ -4,11 +4,15 @@ import numpy as np
 import pytest
 from helpers import STUDIES, Project
 
-from izhi_core import IzhiError, version
+from izhi_core import IzhiError, simulate, version
 from izhi_core.models.presets import Izhikevich2003
 from izhi_core.pipeline.config import find_studies
 from izhi_core.pipeline.studies import load_study
 from izhi_core.study.batches import make_batches, runs_of
+
+LONG = "{start: 1, stop: 2, num: 999999}"
+WIDE = "{start: 0, stop: 1.1, num: 1000}"
+MILLION = f"grid: {{weight_exc: {WIDE}, weight_inh: {WIDE}}}"
 
 
 @pytest.fixture
@@ -133,6 +137,20 @@ def test_axes_hold_the_values_that_were_meant(load, axis, values):
             "3: 99,980,001 conditions are over the limit",
         ),
         ("seed: 1\nreplicates: 20000000", "2: 20,000,000 runs are over the limit of 10,000,000"),
+        (f"vary:\n  weight_inh: {LONG}\n  weight_exc: {LONG}", "3: 1,999,998 conditions are over"),
+        (f"vary: {{weight_inh: {LONG}}}\nreplicates: 11", "2: 10,999,989 runs are over"),
+        (f"vary: {{a.size: {LONG}, b.size: {LONG}, c.size: {LONG}}}", "1: 2,999,997 values are"),
+        ("sample:\n  size: 2000000\n  ranges: {a: [0, 1]}", "2: 2,000,000 conditions are over"),
+        ("sample:\n  size: 1000000\n  ranges: {eta: [0, 1]}", "3: unknown parameter 'eta'"),
+        ("grid:" + "".join(f"\n  x{i}: 1" for i in range(61)), "1: 61 axes are over the limit"),
+        (f"grid:\n  excitatory_ratio: {WIDE}\n  weight_inh: {WIDE}", "2: excitatory_ratio is 1.0"),
+        (f"{MILLION}\nbaseline: {{weight_inh: 7}}", "2: unknown value of weight_inh '7'"),
+        (f"{MILLION}\nanalysis: {{measures: rate}}", "2: unknown measure 'rate'"),
+        ("base:\n  " + "a." * 40 + "a: 1", "2: the path 'a.a.a."),
+        ("baseline:\n  ? " + "a." * 20_000 + "\n  : 1", "2: the key 'a.a.a."),
+        ("base: {weight_inh: " + "1" * 500_000 + "x}", "1: weight_inh: '111"),
+        ("cases: " + "a" * 5000, "1: there is no file 'aaa"),
+        ("description: &a " + "a" * 10**5 + "\nx: [" + "*a, " * 300 + "]", "1: its aliases expand"),
         ("a: &a [*a]", "1: its aliases expand to over"),
         ("a: &a {<<: *a}", "1: its aliases expand to over"),
         ("- " * 100 + "x", "1: nested over 30 levels deep"),
@@ -150,6 +168,38 @@ def test_a_mistake_is_named_with_its_file_and_line(load, text, message):
     with pytest.raises(IzhiError) as error:
         load(text)
     assert f"s.yaml:{message}" in str(error.value)
+
+
+def nested(depth, width=1):
+    value = 1
+    for _ in range(depth):
+        value = [value] * width
+    return value
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [
+        (lambda: {"a." * 20_000 + "a": 1}, "has over 30 parts"),
+        (lambda: {"a" * 10**6: 1}, "has over 1,000 characters"),
+        (lambda: {"weight_inh": nested(5000)}, "nested over 30 levels deep"),
+        (lambda: {"reset_style": nested(25, width=1000)}, "holds over 1,000,000 values"),
+        (lambda: {"record_neurons": range(10**30)}, "holds over 1,000,000 values"),
+        (lambda: {"weight_inh": 10**400}, "the number is too large"),
+        (lambda: {"weight_inh": np.zeros(9)}, "is not a number"),
+        (lambda: {"seed": nested(5000)}, "is not a number"),
+        (lambda: {"preset": nested(5000)}, "preset should be a name"),
+    ],
+)
+def test_python_gets_a_short_answer_to_huge_input(parameters, message):
+    with pytest.raises(IzhiError, match=message) as error:
+        simulate(**parameters())
+    assert len(str(error.value)) < 200
+
+
+def test_a_long_range_of_whole_numbers_counts_as_what_is_left_of_it(load):
+    axis = "{start: 10, stop: 11, num: 2000}"
+    assert load(f"grid: {{n_neurons: {axis}, transient_ms: {axis}}}").design.shape == (2, 2)
 
 
 def test_finding_studies(tmp_path, monkeypatch):

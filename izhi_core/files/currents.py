@@ -19,6 +19,7 @@ _WITHOUT_NAMES = (
     f". The first is the time, unless `interval_ms` is given. Or: {_NAME_THEM}; "
     "with decimal commas, separate them with semicolons."
 )
+_SIGNALS = ("current", "input", "voltage")
 _SAY_UNIT = "Write the unit in the header, as time_ms or time_s, or give `time_unit`."
 _STATED_UNIT = re.compile(
     r"(?:^[\W_]*|[,;]\s*)(?:(?:time|t|x)s?[\W_]*(?:units?|is|are)?|units?)[\W_]+(?:in\s+)?"
@@ -82,7 +83,7 @@ class _Columns:
         self.headings = [heading(name) for name in names]
         self.all = range(len(names))
         spans = self._of("span")[:1]
-        if spans and not self._of("time") and (spans == [0] or self._of("current")):
+        if spans and not self._of("time") and (spans == [0] or self._of(*_SIGNALS)):
             self.headings[spans[0]] = self.headings[spans[0]]._replace(quantity="time")
 
     def _of(self, *quantities: str) -> list[int]:
@@ -113,12 +114,10 @@ class _Columns:
                 "current. Export the current's channel, or, if this is one, head it `current`."
             )
         if len(usable) > 1 or (len(found) > 1 and not wanted):
-            key = "column" if table.lines is not None or not any(table.names) else "array"
             raise IzhiError(
                 f"{table.top}: the current is not plain to see. "
                 f"Of the columns {self._listed(found)}, "
-                f"choose one with `{key}`, by its name in quotes"
-                + " or its number" * (key == "column")
+                "choose one with `column`, by its name in quotes or its number"
                 + ("." if any(table.names) else _WITHOUT_NAMES)
             )
         return usable[0]
@@ -146,8 +145,8 @@ class _Columns:
             first = self.headings[rest[0]]
             is_signal = first.quantity in ("current", "voltage") and (first.is_bare or first.unit)
             rest = rest if is_signal or self._of("count") else rest[1:]
-        if not rest and len(names) > 1 and self._of("time") == [0]:
-            rest = [len(names) - 1]
+        if not rest and len(names) == 2 and 0 in clocks and not self.headings[1].unit:
+            rest = [1]
         if not rest:
             raise IzhiError(f"{table.top}: there is no column of currents. {_NAME_THEM}.")
         plain = [i for i in rest if names[i].lower().startswith("current")]

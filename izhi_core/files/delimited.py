@@ -17,7 +17,7 @@ SPACES = " "  # as a delimiter: any run of spaces and tabs
 _NUMBER = r"[-+−]?+(?:\d++(?:[.,]\d++|\.)?+|\.\d++)(?:[eEdD][-+]?+\d++)?+"
 _SPACED_NUMBERS = re.compile(rf'\s*+(?:"[^"]*+"\s++)?+{_NUMBER}(?:\s++{_NUMBER})*+\s*+')
 _ONLY_NUMBERS = re.compile(r'[-+−.,;|\s"]*+\d[-+−.,;|\s"\deE]*+')
-_REMARK = re.compile(r"([-+−.,;\d \teE]*\d)[ \t]+[#%] .*")
+_REMARK = re.compile(rf"(\s*+{_NUMBER}(?:[,;\s]++{_NUMBER})++) ++[#%] .*")
 _END = "\0"
 
 
@@ -32,7 +32,7 @@ class Delimited:
         self._check_octave()
         if declared := re.fullmatch(r"sep=(.)", self.lines[0], re.IGNORECASE):
             self.lines[0] = ""
-        head = [line for line in self.lines[: 5 * HEAD] if line.strip() and line[0] != "#"]
+        head = [line for line in self.lines[: 5 * HEAD] if not re.match(r"\s*$|#(?!\d)", line)]
         head = [_without_remark(line) for line in head[:HEAD]]
         self.delimiter = declared[1] if declared else _find_delimiter(head)
         self.is_aligned = self.delimiter == SPACES and not _has_empty_cells(head)
@@ -139,4 +139,5 @@ def _has_empty_cells(head: list[str]) -> bool:
     """Whether the rows are even only if every single space separates, as pandas writes them."""
     lines = [_unquoted(line) for line in head]
     is_even = len({line.count(" ") for line in lines}) == 1
-    return is_even and len({len(line.split()) for line in lines}) > 1
+    has_corner = [x[0] == " " for x in lines[:2]] == [True, False] and lines[0][1].isalpha()
+    return is_even and (has_corner or len({len(line.split()) for line in lines}) > 1)

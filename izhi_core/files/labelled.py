@@ -1,12 +1,14 @@
 """The weights in a table that may have labels, an index, or blanks for zero."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
 from izhi_core.errors import IzhiError
+from izhi_core.files.delimited import HEAD
+from izhi_core.files.edge_lists import SOURCES, names_edges
+from izhi_core.files.label_order import in_order
 from izhi_core.files.reading import Reading, counted, listed
 from izhi_core.files.sheet import (
     MISSING,
@@ -23,12 +25,7 @@ from izhi_core.files.tables import advice_on, is_unnamed, split_names
 from izhi_core.files.text import shorten
 from izhi_core.files.units import words_of
 
-_SOURCES = {"source", "sources", "src", "pre", "presynaptic", "presyn", "from", "sender", "origin"}
-_TARGETS = {"target", "targets", "tgt", "trg", "dst", "dest", "destination", "to", "receiver"}
-_TARGETS |= {"post", "postsynaptic", "postsyn"}
-_WEIGHTS = {"weight", "weights", "strength", "synapses", "nbr", "value", "freq"}
-_IDS = _SOURCES | {"id", "index", "neuron", "cell", "node", "row", "name", "label"}
-_INDEX_PAIRS = (["i", "j"], ["row", "col"], ["row", "column"], ["u", "v"])
+_IDS = SOURCES | {"id", "index", "neuron", "cell", "node", "row", "name", "label"}
 _TRUTH = {"true": "1", "True": "1", "TRUE": "1", "false": "0", "False": "0", "FALSE": "0"}
 
 
@@ -66,13 +63,15 @@ def weights_in(sheet: Sheet, shape: tuple[int, int], reading: Reading) -> np.nda
     cells = sheet.cells[first:] if len(columns) == len(used) else sheet.cells[first:, columns]
     grid = _Grid(cells, sheet.lines[first:], columns)
     _refuse_edge_list(sheet, header, passed, grid)
-    _take_labels(sheet, grid, header, [names[i] for i in columns], shape, reading)
+    if header and len(columns) > shape[1]:
+        _set_words_aside(grid, names, reading)
+    _take_labels(sheet, grid, header, [names[i] for i in grid.columns], shape, reading)
     if not grid.cells.size:
         raise IzhiError(f"{sheet.path}: there are labels but no weights. Add the numbers.")
     weights = _numbers(sheet, grid, reading)
     if (weights != 0).sum() == (grid.cells != "").sum():  # no 0 is written out
         weights = _with_empty_lines(sheet, grid, weights, shape)
-    return _in_order(sheet, grid, weights, reading)
+    return in_order(weights, grid.sources, grid.targets, f"{sheet.path}:{grid.top}", reading)
 
 
 def _is_weight(text: str) -> bool:
@@ -133,20 +132,28 @@ def _refuse_edge_list(sheet: Sheet, header: Line | None, passed: list[Line], gri
     for line in [] if header else passed[:50]:
         lines += [(line, names) for names in split_names(line.text, len(grid.columns))]
     for line, names in lines:
-        words = [set(words_of(name)) for name in names[:20]]
-        ends = [[i for i, each in enumerate(words) if each & side] for side in (_SOURCES, _TARGETS)]
-        has_ends = [len(each) for each in ends] == [1, 1] and ends[0] != ends[1]
-        has_weight = any(each <= _WEIGHTS | {"w", "x", "data", "val"} for each in words[2:] if each)
-        is_indexed = [x.lower() for x in names[-3:-1]] in _INDEX_PAIRS and has_weight
-        is_long = len(names) == 3 and bool(words[2]) and words[2] <= _WEIGHTS
-        is_prose = line is not header and any(len(each) > 2 for each in words)
+        is_prose = line is not header and any(len(words_of(name)) > 2 for name in names)
         is_labels = set(names[-len(grid.cells) :]) == set(grid.cells[:, 0].tolist())
-        if (has_ends or is_indexed or is_long) and not is_prose and not is_labels:
+        if names_edges(names) and not is_prose and not is_labels:
             raise IzhiError(
                 f"{sheet.path}:{line.number}: with the columns {listed(names)}, this is a list of "
                 "edges, and `matrix` needs a row for each source and a column for each target. "
                 "Pivot the list, or save it as a sparse matrix in .npz or .mat."
             )
+
+
+def _set_words_aside(grid: _Grid, names: list[str], reading: Reading) -> None:
+    """Of the columns without a number, the first labels the rows and the others are notes."""
+    columns = grid.cells[:HEAD].T.tolist()
+    words = [i for i, x in enumerate(columns) if any(x) and all(map(_is_label, filter(None, x)))]
+    has_labels = is_unnamed(names[grid.columns[0]]) and not counts_up(columns[0])
+    labels = [] if has_labels and 0 not in words else [i for i in words if all(columns[i])][:1]
+    if labels and labels != [0] and is_unnamed(names[grid.columns[0]]):
+        words.append(0)  # an index, before the labels
+    kept = labels + [i for i in range(len(columns)) if i not in words]
+    if kept != list(range(len(columns))):
+        reading.skipped += [f"column {grid.columns[i] + 1}" for i in words if i not in labels]
+        grid.cells, grid.columns = grid.cells[:, kept], grid.columns[kept]
 
 
 def _take_labels(
@@ -212,11 +219,12 @@ def _are_numbered_labels(
     """Below and beside a corner without a number, which may also be a blank for zero."""
     if row[0] in _TRUTH or not (_are_numbers_of(row[1:]) and _are_numbers_of(column[1:])):
         return False
-    are_alike = set(row[1:]) == set(column[1:]) or (counts_up(row[1:]) and counts_up(column[1:]))
+    are_counted = counts_up(row[1:]) and counts_up(column[1:])
     has_blanks = (grid.cells[1:, 1:] == "").any()
-    if grid.cells.shape == shape:
-        return _is_label(row[0]) or (are_alike and not has_blanks)
-    return _is_label(row[0]) or are_alike or not has_blanks
+    if grid.cells[1:, 1:].shape == shape:
+        return bool(row[0]) or are_counted or set(row[1:]) == set(column[1:]) or not has_blanks
+    # Labels all the same, so that a matrix of the wrong size is refused for its size.
+    return are_counted and min(len(row), len(column)) > 2 and not has_blanks
 
 
 def _numbers(sheet: Sheet, grid: _Grid, reading: Reading) -> np.ndarray:
@@ -264,41 +272,3 @@ def _with_empty_lines(
             wider[np.searchsorted(places, filled)] = weights.T if axis else weights
             weights = wider.T if axis else wider
     return weights
-
-
-def _plain(label: str) -> str:
-    """Without what R and MATLAB do to a column's name: `X1` for `1`, and `L2.3` for `L2/3`."""
-    return re.sub(r"^x(?=\d)|[\W_]", "", label.lower().removesuffix(".0"))
-
-
-def _in_order(sheet: Sheet, grid: _Grid, weights: np.ndarray, reading: Reading) -> np.ndarray:
-    """Neurons that are labelled by number stand in that order, and others in that of the rows."""
-    sides = {"rows": grid.sources, "columns": grid.targets}
-    for axis, (side, labels) in enumerate(sides.items()):
-        if labels:
-            reading.understood.append(f"{side} labelled {shorten(', '.join(labels[:20]))}")
-            numbers = whole_numbers(labels)
-            if numbers and not counts_up(numbers) and counts_up(sorted(numbers)):
-                weights = weights.take(np.argsort(numbers), axis)
-                labels[:] = map(str, sorted(numbers))
-                reading.understood.append(f"{side} put in the order of their numbers")
-    rows, columns = grid.sources, grid.targets
-    if not rows or not columns or len(rows) != len(columns):
-        return weights
-    if set(rows) != set(columns):
-        rows, columns = [_plain(x) for x in rows], [_plain(x) for x in columns]
-    shared = set(rows) & set(columns)
-    is_placed = all(a == b for a, b in zip(rows, columns, strict=True) if shared & {a, b})
-    if is_placed or (counts_up(rows) and counts_up(columns)):
-        return weights
-    if len(shared) < len(rows):
-        counts = Counter(rows + columns)
-        written = zip(rows + columns, [*(grid.sources or ()), *(grid.targets or ())], strict=True)
-        odd = next(text for key, text in written if counts[key] != 2 or key not in shared)
-        raise IzhiError(
-            f"{sheet.path}:{grid.top}: the rows and the columns share labels in different orders, "
-            f"and '{shorten(odd)}' is not once in each. Give both the same labels."
-        )
-    reading.understood.append("columns put in the order of the rows")
-    places = {label: i for i, label in enumerate(columns)}
-    return weights[:, [places[label] for label in rows]]

@@ -20,6 +20,7 @@ MISSING = ("na", "nan", "n/a", "<na>", "<missing>")  # as R, MATLAB and pandas w
 
 _TEXT = np.dtypes.StringDType()
 _BLOCK = 100_000  # cells that are Python objects at a time
+_REMARK = re.compile(r"%|//|#(?!N/A|[A-Z/0]+[!?])[^\W\d]")
 _DECIMAL_COMMA = re.compile(r"[-+−]?[0-9]*,[0-9]+([eE][-+]?[0-9]+)?")
 _THOUSANDS = re.compile(r"[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
@@ -75,14 +76,19 @@ class Sheet:
             )
 
 
+def is_remark(line: Line) -> bool:
+    """Among rows of numbers, MATLAB's and C's comments are comments too."""
+    return bool(COMMENT.match(line.cells[0]) or _REMARK.match(line.cells[0]))
+
+
 def read_sheet(
     path: Path,
     sheet: str | None = None,
     accepted: str = TABLES,
-    is_row: Callable[[Line], bool] = lambda _: False,
+    is_comment: Callable[[Line], bool] = is_remark,
     most_rows: int | None = None,
 ) -> Sheet:
-    """`is_row` is asked about each line below the first row that begins like a comment.
+    """`is_comment` is asked about each line below the first row that might be one.
 
     Reading stops soon after `most_rows`, for a caller that will refuse so many.
     """
@@ -90,14 +96,14 @@ def read_sheet(
     if kind == "workbook":
         rows, title, others = read_workbook(path, sheet)
         found = _gather(
-            path, enumerate((row or [""] for row in rows), start=1), [], is_row, most_rows
+            path, enumerate((row or [""] for row in rows), start=1), [], is_comment, most_rows
         )
         found.title, found.skipped = title, [f"sheet '{each}'" for each in others]
     elif kind == "text":
         if sheet is not None:
             raise IzhiError(f"{path}: a text table has no arrays or sheets. Remove `array`.")
         file = Delimited(path, accepted)
-        found = _gather(path, file.rows(), file.lines, is_row, most_rows)
+        found = _gather(path, file.rows(), file.lines, is_comment, most_rows)
         found.texts = {n: file.lines[n - 1] for n in found.lines[:HEAD].tolist()}
         found.delimiter, found.is_aligned = file.delimiter, file.is_aligned
         found.skipped = file.skipped
@@ -110,7 +116,7 @@ def _gather(
     path: Path,
     rows: Iterable[tuple[int, list[str]]],
     texts: list[str],
-    is_row: Callable[[Line], bool],
+    is_comment: Callable[[Line], bool],
     most_rows: int | None,
 ) -> Sheet:
     blocks, lengths, comments, blank_lines = [], [], [], []
@@ -127,10 +133,10 @@ def _gather(
         if not "".join(cells).strip():
             blank_lines += [line] * (len(cells) > bool(texts))  # an empty line of text is no row
             continue
-        if COMMENT.match(cells[0]):
+        if cells[0].lstrip().startswith(("#", "%", "//", "```")):
             text = texts[line - 1] if texts else " ".join(cells)
             comment = Line(line, [cell.strip() for cell in cells], text)
-            if not lines or not is_row(comment):
+            if is_comment(comment) if lines else COMMENT.match(cells[0]):
                 comments.append(comment)
                 continue
         pending.append(cells)

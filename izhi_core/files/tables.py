@@ -77,10 +77,14 @@ def advice_on(text: str, gap: str) -> str:
     """The way out for a cell that should hold a number."""
     if not text or text.lower() in MISSING:
         return gap
-    if re.fullmatch(r"[-+]?[\d.,' ]+", text):
+    if re.fullmatch(r"[-+]?[\d.,'\s]+", text):
         return "Write numbers without thousands separators, and one separator between all columns."
     if re.match(r"[-+]?[\d.,]++ ?[^\W\d]{1,5}$", text):
         return "Write the number alone, and its unit in the header."
+    if re.fullmatch(r"\([\d.,]+\)|[\d.,]+-", text):
+        return "Write a negative number with a minus before it."
+    if re.fullmatch(r"#[A-Z/0]+[!?A]|[-+]?[iI]nf(inity)?", text):
+        return "That is a calculation that failed. Write a finite number."
     if re.search(r"\d:\d\d", text):
         return "Write a plain number, not a date or a time of day."
     return "Write a number, or begin the line with '# ' if it is a comment."
@@ -118,16 +122,21 @@ def table_of(sheet: Sheet, recognise: Recognise) -> Table:
 def _is_preamble(line: Line) -> bool:
     """A title, or a setting such as `Gain,5`, but not a row whose first number is mistyped."""
     first = line.filled[0]
-    is_words = bool(re.match(r"[#%/\W]*[^\W\d][\w ]{2}", first)) and first.lower() not in MISSING
-    return is_words or (first[0] in "%/" or not re.search(r"\d", line.text))
+    if first.lower() in (*MISSING, "inf", "-inf") or re.match(r"#[A-Z/0]+[!?A]$", first):
+        return False
+    if len(line.filled) > 1 and all(map(is_number, line.filled[1:])):
+        return first[0] in "%/" or bool(re.fullmatch(r"\W*[^\W\d]{2}\D+", first))
+    return not re.match(r"[-+−.]*\d", first) or not line.has_number
 
 
 def _find_header(sheet: Sheet, recognise: Recognise) -> Line | None:
     """The likeliest row of words above the numbers, or else a comment that is surely one."""
     head = sheet.head
     stop = next((i for i, each in enumerate(head) if is_number(each.filled[0])), len(head))
-    rows = head[stop:] or head[len(head) // 2 :]
+    rows = head[stop:] or [each for each in head if each.has_number] or head[len(head) // 2 :]
     columns = sorted({i for row in rows for i, cell in enumerate(row.cells) if cell})
+    if sheet.is_aligned:
+        columns = list(range(sheet.lengths[len(head) - 1]))
     scored = _rows_of_names(sheet, stop, columns, recognise)
     score, best = max(scored, key=lambda each: (each[0], len(each[1].filled)), default=(0, None))
     if best and any(each.has_number for each in head):

@@ -1,5 +1,6 @@
 """A file of sampled signals as a `Table` with a row for each sample."""
 
+import math
 from pathlib import Path
 
 import numpy as np
@@ -36,7 +37,7 @@ def _recognise(names: list[str]) -> int:
         return 2
     score = 0
     for i, each in enumerate(map(heading, names[:100])):
-        is_time = each.quantity == "time" and (each.is_bare or i == 0)
+        is_time = each.quantity in ("time", "span") and (each.is_bare or i == 0)
         score += 2 + bool(each.unit) if is_time else bool(each.quantity)
     return score
 
@@ -81,14 +82,15 @@ def _take_numbered_header(table: Table, reading: Reading) -> None:
     rest = [text for row in table.cells[1:20].tolist() for text in row]
     is_unlike = all("." in text for text in rest) and any(text.endswith(".0") for text in rest)
     starts_again = len(first) > 1 and is_number(second[0]) and table.value(second[0]) <= 0
-    if first[0] == "" or starts_again:
-        table.header = _drop_first_row(table)
-        table.names = first
-    elif is_unlike:
+    is_header = first[0] == "" or starts_again
+    if not starts_again and (is_header or is_unlike) and not (is_header and second[0] == "1"):
         reading.doubts.append(
-            f"{table.place(0)}: this row is read as data, but pandas writes the same for columns "
-            "without names. Give the columns names, such as time_ms and current."
+            f"{table.place(0)}: this row is read as {'the header' if is_header else 'data'}, but "
+            "could be either, as pandas numbers columns without names. Give the columns names, "
+            "such as time_ms and current."
         )
+    if is_header:
+        table.header, table.names = _drop_first_row(table), first
 
 
 def _check_decimal_commas(table: Table) -> None:
@@ -105,9 +107,11 @@ def _check_decimal_commas(table: Table) -> None:
 def _upright(table: Table, reading: Reading) -> Table:
     """Turn a table that has a row for each signal, as `savetxt(file, (time, current))` writes."""
     rows, width = table.cells.shape
-    if width < _FEWEST_ACROSS or rows > 2:
+    first = table.cells[:2, 0].tolist()
+    is_across = width >= _FEWEST_ACROSS or (width == 3 and rows == 2 and first[0] == first[1])
+    if not is_across or rows > 2:
         return table
-    if any(table.names) and not counts_up(filter(None, table.names)):
+    if any(table.names) and (width == 3 or not counts_up(filter(None, table.names))):
         return table
     labels = [str(text) for text in table.cells[:, 0]]
     is_labelled = table.lines is not None and not any(map(is_number, labels))
@@ -122,39 +126,47 @@ def _upright(table: Table, reading: Reading) -> Table:
 
 
 def _from_arrays(arrays: Arrays, wanted: str | None, reading: Reading) -> Table:
-    """One array of two dimensions is the table. Else vectors of one length are its columns."""
-    shapes = {name: each.shape for name, each in arrays.numeric.items()}
-    sizes = {name: int(np.prod(shape, dtype=float)) for name, shape in shapes.items()}
-    vectors = [name for name, shape in shapes.items() if sizes[name] == max(shape, default=0) > 1]
-    if wanted is not None:
-        chosen = [arrays.named(wanted)]
-    else:
-        chosen = [name for name in shapes if sizes[name] > 1] or list(shapes)
-    times = [name for name in vectors if heading(name).quantity == "time"]
-    if wanted is None and times and len({sizes[name] for name in times}) == 1:
-        chosen = [name for name in vectors if sizes[name] == sizes[times[0]]]
-    elif len(chosen) == 1 and chosen[0] in vectors:
-        struct = chosen[0].rpartition(".")[0]
-        times = [x for x in times if x not in chosen and x.rpartition(".")[0] in (struct, "")]
-        chosen = [name for name in times if sizes[name] == sizes[chosen[0]]] + chosen
+    """The columns are those of one array, or vectors of one length, with any vector of times."""
+    sizes = {name: math.prod(each.shape) for name, each in arrays.numeric.items()}
+    vectors = [name for name, x in arrays.numeric.items() if sizes[name] == max(x.shape, default=1)]
+    chosen = [arrays.named(wanted)] if wanted is not None else [x for x in sizes if sizes[x] > 1]
+    said = {name: heading(name.rpartition(".")[2]) for name in vectors if sizes[name] > 1}
+    times = [name for name, each in said.items() if each.quantity == "time"]
+    times = times or [name for name, x in said.items() if x.quantity == "span" and x.is_bare]
+    if wanted is None and len({sizes[name] for name in times}) == 1:
+        along = [name for name in chosen if sizes[times[0]] in arrays.numeric[name].shape]
+        signals = [name for name in along if name not in times]
+        chosen = [name for name in signals if name in vectors] or signals or chosen
+    chosen = chosen or list(sizes)
     if len(chosen) > 1 and (set(chosen) - set(vectors) or len({sizes[x] for x in chosen}) > 1):
         raise IzhiError(
             f"{arrays.path}: holds several arrays, which are not columns of one length. "
             + arrays.choice()
         )
-    reading.skipped += arrays.skipped(*chosen)
-    parts = [arrays.numeric[name] for name in chosen]
-    if not sizes[chosen[0]] or len(shapes[chosen[0]]) > 2 or hasattr(parts[0], "tocsr"):
-        what = "sparse" if hasattr(parts[0], "tocsr") else shape_in_words(shapes[chosen[0]])
+    shape, struct = arrays.numeric[chosen[0]].shape, chosen[0].rpartition(".")[0]
+    times = [x for x in times if x not in chosen and sizes[x] in shape]
+    times = [x for x in times if x.rpartition(".")[0] == struct] or times
+    reading.skipped += arrays.skipped(*times, *chosen)
+    names, parts = times + chosen, [_full(arrays, name) for name in times + chosen]
+    if chosen[0] in vectors:
+        return Table(arrays.path, names, np.stack([each.ravel() for each in parts], axis=1))
+    reading.understood += [f"array '{chosen[0]}'"] * bool(chosen[0])
+    *clocks, block = parts
+    if not clocks:
+        return _upright(Table(arrays.path, [""] * shape[1], block), reading)
+    block = block if len(block) == clocks[0].size else block.T
+    if np.array_equal(block[:, 0], clocks[0].ravel()):
+        block = block[:, 1:]
+    names = times + [f"{chosen[0]} {i + 1}" for i in range(block.shape[1])]
+    return Table(arrays.path, names, np.column_stack([*(x.ravel() for x in clocks), block]))
+
+
+def _full(arrays: Arrays, name: str) -> np.ndarray:
+    array = arrays.numeric[name]
+    if array.ndim > 2 or 0 in array.shape or hasattr(array, "tocsr"):
+        what = "sparse" if hasattr(array, "tocsr") else shape_in_words(array.shape)
         raise IzhiError(
             f"{arrays.path}: the array is {what}. Give a full array with two columns, time and "
             "current, or a vector of each."
         )
-    if chosen[0] in vectors or sizes[chosen[0]] == 1:
-        dense = [each.toarray() if hasattr(each, "toarray") else each for each in parts]
-        columns = np.stack([np.ravel(each).astype(float) for each in dense], axis=1)
-        return Table(arrays.path, chosen, columns)
-    reading.understood += [f"array '{chosen[0]}'"] * bool(chosen[0])
-    return _upright(
-        Table(arrays.path, [""] * parts[0].shape[1], np.array(parts[0], float)), reading
-    )
+    return np.array(array, float)

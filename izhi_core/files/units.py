@@ -50,7 +50,7 @@ class Electric(NamedTuple):
 
 def words_of(text: str) -> list[str]:
     """Also of `timeSec`, and of `Time_s_` and `Time..s.`, which MATLAB and R make of `Time (s)`."""
-    text = unicodedata.normalize("NFKC", text[:200]).replace("μ", "u")
+    text = unicodedata.normalize("NFKC", text[:200]).replace("μ", "u").replace("\u039c", "U")
     text = re.sub(r"(?<=[a-z]{3})(?=[pnum][AV]$)", " ", text)
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).lower()
     text = re.sub(r"\b(milli|micro|nano|pico)[ -]", r"\1", text)
@@ -115,11 +115,13 @@ def _as_time(words: list[str], brackets: list[str]) -> Heading | None:
     after = [] if at is None else words[at + 1 : at + 2]
     unit = next((word for word in (*inside, *words[-1:], *after) if time_unit(word)), None)
     others = [word for word in words if word not in (unit, "in", "x")]
-    if at is None:  # `seconds` and `x (ms)` are times, but `latency (ms)` is not the time
+    if at is None:  # `seconds` or `delay (ms)` is the time only if nothing else is
         if unit is None or any(word.isdigit() or word == "per" for word in inside):
             return None
-        return Heading("span" if others else "time", time_unit(unit), not others)
+        return Heading("span", time_unit(unit), not others)
     if unit is None:
+        if words[0] in _CURRENT and at > 1:  # current over time
+            return None
         if _COUNT & set(words) or {"steps", "index", "idx"} & set(words):
             return Heading("count")
         if inside and words[at] in _SHORT_TIME:  # such as T (°C)

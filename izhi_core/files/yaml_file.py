@@ -69,6 +69,8 @@ class YamlFile:
             advice = "Check the indentation, brackets and quotes here and on the line above."
             if "nesting depth" in str(error.problem):
                 advice = "Flatten it."
+            elif line.startswith("```"):
+                advice = "Remove the lines that begin with ```."
             elif "\t" in line:
                 advice = "Indent with spaces, not tabs."
             raise self._error(mark, f"not valid YAML: {error.problem}. {advice}") from None

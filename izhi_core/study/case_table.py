@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from izhi_core.errors import IzhiError
-from izhi_core.files.delimited import HEAD
+from izhi_core.files.delimited import COMMENT, HEAD
 from izhi_core.files.reading import Reading, counted, listed
 from izhi_core.files.sheet import (
     MISSING,
@@ -96,7 +96,7 @@ def _check_once(table: Table, names: list[str]) -> None:
 
 @cached_until_edited
 def _layout(path: Path) -> _Layout:
-    sheet = read_sheet(path, is_row=_is_case, most_rows=MAX_CONDITIONS)
+    sheet = read_sheet(path, is_comment=_is_comment, most_rows=MAX_CONDITIONS)
     if (widths := sheet.cells[:HEAD, _MOST_COLUMNS:] != "").any():
         line = sheet.lines[widths.any(axis=1).argmax()]
         raise IzhiError(f"{path}:{line}: over {_MOST_COLUMNS:,} columns. Give each case a row.")
@@ -152,10 +152,10 @@ def _has_values(line: Line) -> bool:
     return any(map(is_number, values)) or (bool(values) and not any(" " in x for x in values))
 
 
-def _is_case(line: Line) -> bool:
-    """`# of inputs halved,2` is one, but `# old,2` is more likely one that was put aside."""
+def _is_comment(line: Line) -> bool:
+    """`# of inputs halved,2` is a case, but `# old,2` is more likely one that was put aside."""
     is_name = line.is_quoted or line.cells[0].lower().startswith("# of ")
-    return is_name and _has_values(line)
+    return bool(COMMENT.match(line.cells[0])) and not (is_name and _has_values(line))
 
 
 def _doubt_comments(table: Table) -> list[str]:
@@ -175,10 +175,10 @@ def _empty_the_gaps(
     """R writes an empty cell as NA, and MATLAB as NaN, which may also be a sum gone wrong."""
     columns = [i for i in parameters if not table.names[i].lower().endswith(_NAMES)]
     gaps = [(row, i) for row in rows for i in columns if row.texts[i].lower() in MISSING]
-    if odd := next(((row, i) for row, i in gaps if row.texts[i].lower() == "nan"), None):
+    if odd := next(((row, i) for row, i in gaps if row.texts[i] != "NA"), None):
         reading.doubts.append(
-            f"{table.path}:{odd[0].line}: {table.called(odd[1])} is NaN, so the case keeps the "
-            "base value. Leave the cell empty if you mean that."
+            f"{table.path}:{odd[0].line}: {table.called(odd[1])} is {odd[0].texts[odd[1]]}, so the "
+            "case keeps the base value. Leave the cell empty if you mean that."
         )
     if gaps:
         reading.understood.append(f"{counted(len(gaps), 'cell')} of NA or NaN taken as empty")

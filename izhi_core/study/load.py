@@ -97,6 +97,7 @@ class _Loader:
         self.populations: dict[str, None] = {}
         self.only_cells = True
         self.readings: dict[int, Reading] = {}  # by identity, as conditions share them
+        self.found: dict[tuple[str, str], Any] = {}  # labels, as an axis may be long to search
         self.table_doubts: list[str] = []
 
     def load(self) -> Study:
@@ -248,7 +249,9 @@ class _Loader:
                     labels[name] = self._population(value)
                 else:
                     axis = self._axis(name)
-                    labels[axis.name] = axis.labels[axis.find(value)]
+                    if (asked := (axis.name, repr(value))) not in self.found:
+                        self.found[asked] = axis.labels[axis.find(value)]
+                    labels[axis.name] = self.found[asked]
         return labels
 
     def _population(self, name: Any) -> str:

@@ -63,7 +63,8 @@ class Spelling:
         if key[:1] in (("expect",), ("baseline",)) and key[-1] in ("population", "case"):
             return True
         is_end = len(path) == 3 and path[0] == "projections" and path[2] in ("source", "target")
-        return is_end or (len(path) > 1 and path[-1] == "name" and path[-2] != "parameters")
+        is_name = len(path) > 1 and path[-1] in ("name", "array", "column")
+        return is_end or (is_name and path[-2] != "parameters")
 
     def _path_of(self, key: Key) -> list[str] | None:
         """The parameter that lies at `key`. None outside the sections that name parameters."""

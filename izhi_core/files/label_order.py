@@ -1,0 +1,58 @@
+"""Which neuron a labelled row or column of a matrix belongs to."""
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from izhi_core.errors import IzhiError
+from izhi_core.files.reading import Reading
+from izhi_core.files.sheet import counts_up, whole_numbers
+from izhi_core.files.text import shorten
+
+Labels = list[str] | None
+
+
+def in_order(
+    weights: np.ndarray, rows: Labels, columns: Labels, place: str, reading: Reading
+) -> np.ndarray:
+    """Neurons that are labelled by number stand in that order, and others in that of the rows."""
+    sides = {"rows": rows or [], "columns": columns or []}
+    for axis, (side, labels) in enumerate(sides.items()):
+        if labels:
+            reading.understood.append(f"{side} labelled {shorten(', '.join(labels[:20]))}")
+        numbers = whole_numbers(labels)
+        if numbers and not counts_up(numbers) and counts_up(sorted(numbers)):
+            weights = weights.take(np.argsort(numbers), axis)
+            sides[side] = [str(each) for each in sorted(numbers)]
+            reading.understood.append(f"{side} put in the order of their numbers")
+    rows, columns = sides.values()
+    if len(rows) == len(columns) and (order := _columns_by_rows(rows, columns, place)):
+        reading.understood.append("columns put in the order of the rows")
+        return weights[:, order]
+    return weights
+
+
+def _columns_by_rows(rows: list[str], columns: list[str], place: str) -> list[int] | None:
+    """None if they are in order already, or are other neurons."""
+    written = rows + columns
+    if set(rows) != set(columns):
+        rows, columns = [_plain(x) for x in rows], [_plain(x) for x in columns]
+    shared = set(rows) & set(columns)
+    is_placed = all(a == b for a, b in zip(rows, columns, strict=True) if shared & {a, b})
+    if is_placed or (counts_up(rows) and counts_up(columns)):
+        return None
+    counts = Counter(rows + columns)
+    for label, text in zip(rows + columns, written, strict=True):
+        if counts[label] != 2 or label not in shared:
+            raise IzhiError(
+                f"{place}: the rows and the columns share labels in different orders, and "
+                f"'{shorten(text)}' is not once in each. Give both the same labels, or none alike."
+            )
+    places = {label: i for i, label in enumerate(columns)}
+    return [places[label] for label in rows]
+
+
+def _plain(label: str) -> str:
+    """Without what R and MATLAB do to a column's name: `X1` for `1`, and `L2.3` for `L2/3`."""
+    return re.sub(r"^x(?=\d)|[\W_]", "", label.lower().removesuffix(".0"))
