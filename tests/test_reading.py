@@ -17,6 +17,7 @@ from izhi_core import IzhiError, simulate
 from izhi_core.files.currents import Choices, read_current
 from izhi_core.files.matrices import read_matrix
 from izhi_core.pipeline.studies import load_study
+from izhi_core.study.case_table import read_cases
 
 ATF = (
     'ATF\t1.0\n3\t5     \n"AcquisitionMode=Episodic Stimulation"\n"YTop=200,4000"\n'
@@ -77,7 +78,12 @@ def test_the_unit_of_time_however_it_is_written(saved, name, ms):
         (",current\n0.0,1\n500.0,2.5\n", {}),
         ("# current injection, cell 3\n0,1\n500,2.5\n", {}),
         ("Current injection\n0,1\n500,2.5\n", {}),
+        ("Step current\n,0,1\n,500,2.5\n", {}),
+        ("Time point,voltage clamp current\n0,1\n500,2.5\n", {}),
+        ("x,stim_time_course\n0,1\n500,2.5\n", {}),
+        ("time,s\n0,1\n500,2.5\n", {}),
         ("0 1 # onset\n500 2.5\n% the end\n", {}),
+        ('"t" "I"\n"0" "1"\n"500" "2.5"\n', {}),
         ("0\t\t1\n500\t2.5\n", {}),
         ("0,0 1,0\n500,0 2,5\n", {}),
         ("0,1\n0.5,2.5\n", {"time_unit": "s"}),
@@ -320,6 +326,22 @@ def test_an_array_that_is_no_matrix(tmp_path, array, message):
     np.save(tmp_path / "w.npy", array)
     with pytest.raises(IzhiError, match=message):
         read_matrix(tmp_path / "w.npy", (3, 3))
+
+
+@pytest.mark.parametrize(
+    ("text", "cases"),
+    [
+        ("case,notes\nname,current\nmodel,x\n", {"name": {}, "model": {}}),
+        ("# case,cell_type\na,RS\n", {"a": {"cell_type": "RS"}}),
+        ("# a b\n0.02 0.2\n", {"row 1": {"a": 0.02, "b": 0.2}}),
+        ("Author,me\n\ncase,d\nweak,2\n", {"weak": {"d": 2}}),
+        ("Row,d\nweak,2\n", {"weak": {"d": 2}}),
+        (",Unnamed: 0,d\n0,4,2\n", {"row 1": {"d": 2}}),
+        ("stimulus.file\nmy file 1.csv\n", {"row 1": {"stimulus.file": "my file 1.csv"}}),
+    ],
+)
+def test_cases_in_any_layout(saved, text, cases):
+    assert read_cases(saved(text), str).overrides == cases
 
 
 def test_no_case_vanishes_without_a_word(project, saved):

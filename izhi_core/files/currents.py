@@ -1,6 +1,7 @@
 """A recorded current: which of a file's columns are the time and the current, and in what units."""
 
 import re
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -51,7 +52,7 @@ def read_current(path: Path, choices: Choices = Choices()) -> Current:  # noqa: 
     columns = _Columns(table, choices)
     current = columns.current()
     clock = columns.clock(current)
-    if clock is not None and not columns.is_counter(clock):
+    if clock is not None and clock not in columns.counters:
         times, how = _times(table, clock, columns.headings[clock], choices, reading)
     else:
         times, how = _sampled_times(table, clock, choices)
@@ -82,9 +83,14 @@ class _Columns:
         names = table.names if table.lines is not None else [_last_part(x) for x in table.names]
         self.headings = [heading(name) for name in names]
         self.all = range(len(names))
+        for i in [] if self._of(*_SIGNALS) else self._of("time"):  # such as `stim_time_course`
+            said = self.headings[i]
+            if not (said.is_bare or said.unit or names[i].lower().startswith("time")):
+                self.headings[i] = said._replace(quantity="")
         spans = self._of("span")[:1]
         if spans and not self._of("time") and (spans == [0] or self._of(*_SIGNALS)):
             self.headings[spans[0]] = self.headings[spans[0]]._replace(quantity="time")
+        self.counters = [i for i in self.all[:3] if self._is_counter(i)]
 
     def _of(self, *quantities: str) -> list[int]:
         return [i for i in self.all if self.headings[i].quantity in quantities]
@@ -93,7 +99,7 @@ class _Columns:
         names = self.table.names
         return listed([f"{i + 1} '{shorten(names[i])}'".removesuffix(" ''") for i in columns])
 
-    def is_counter(self, column: int) -> bool:
+    def _is_counter(self, column: int) -> bool:
         """Whether it numbers the rows. An index that pandas left unnamed may also hold times."""
         table, quantity = self.table, self.headings[column].quantity
         name = table.names[column]
@@ -101,8 +107,10 @@ class _Columns:
         may_be = is_blank or quantity in ("count", "index") or (column == 0 and name in ("i", "X"))
         if not may_be or len(self.all) == 1 or (self.choices.time_unit and quantity != "count"):
             return False
-        numbers = whole_numbers(table.cells[:1000, column].tolist())
-        return bool(numbers) and (quantity == "count" or bool((np.diff(numbers or []) == 1).all()))
+        if not (numbers := whole_numbers(table.cells[:1000, column].tolist())):
+            return False
+        steps = {after - before for before, after in pairwise(numbers)}
+        return min(steps, default=1) > 0 if quantity == "count" else steps <= {1}
 
     def current(self) -> int:
         table, wanted = self.table, self.choices.column
@@ -137,14 +145,14 @@ class _Columns:
 
     def _likeliest(self) -> list[int]:
         table, names = self.table, self.table.names
-        clocks = self._of("time", "count") + [i for i in self.all[:3] if self.is_counter(i)]
+        clocks = self._of("time") + self.counters
         if self._of("time") and table.header and is_unnamed(names[0]) and len(names) > 2:
             clocks.append(0)
         rest = [i for i in self.all if i not in clocks]
         if not self._of("time") and len(rest) > 1 and not self.choices.interval_ms:
             first = self.headings[rest[0]]
             is_signal = first.quantity in ("current", "voltage") and (first.is_bare or first.unit)
-            rest = rest if is_signal or self._of("count") else rest[1:]
+            rest = rest if is_signal or set(clocks) & set(self._of("count")) else rest[1:]
         if not rest and len(names) == 2 and 0 in clocks and not self.headings[1].unit:
             rest = [1]
         if not rest:
@@ -171,13 +179,14 @@ class _Columns:
                     i if i < current else -i,
                 ),
             )
-        counters = [i for i in self.all[:3] if i != current and self.is_counter(i)]
+        counters = [i for i in self.counters if i != current]
         rest = [i for i in range(current) if i not in counters]
         rest = [i for i in rest if not (headings[i].quantity in ("current", "voltage") and i)]
         if rest and headings[rest[0]].quantity in ("current", "voltage"):
             rest = [] if headings[rest[0]].is_bare or headings[rest[0]].unit else rest
-        if not rest or self.choices.interval_ms or self._of("count"):
-            return next(iter([i for i in self._of("count") if i != current] + counters), None)
+        samples = [i for i in counters if headings[i].quantity == "count"]
+        if not rest or samples or self.choices.interval_ms:
+            return next(iter(samples + counters), None)
         if len(rest) > 1 and not any(table.names) and self._may_be_index_and_time():
             raise IzhiError(f"{table.top}: column 1 or 2 could be the time. {_NAME_THEM}.")
         return rest[0]

@@ -112,15 +112,17 @@ def _find_delimiter(head: list[str]) -> str:
         for mark in "\t;|":
             if 2 * counts[mark] >= max(len(lines), 1):
                 return SPACES if mark == "\t" and _is_aligned_by_eye(lines) else mark
-    spaced = [line for line in numeric if len(line.split()) > 1 and _SPACED_NUMBERS.fullmatch(line)]
+    bare = [line.replace('"', "") for line in numeric]
+    spaced = [line for line in bare if len(line.split()) > 1 and _SPACED_NUMBERS.fullmatch(line)]
     has_gaps = numeric and _has_empty_cells(head) and not any("," in line for line in head)
     if 2 * len(spaced) > len(numeric) or has_gaps:
         return SPACES
-    if 2 * sum("," in line for line in head) >= len(head) or any("," in x for x in numeric):
+    if numeric or 2 * sum("," in line for line in head) >= len(head) or "," in head[-1]:
         return ","
+    # Rows with words in them, or else one column whose texts have spaces.
     widths = [len(line.split()) for line in head]
-    is_one_column = 2 * widths.count(1) > len(widths) or (widths[0] == 1 and numeric != [])
-    return "," if is_one_column or "," in head[0] + head[-1] else SPACES
+    has_number = any(re.fullmatch(_NUMBER, word) for line in head[1:] for word in line.split()[1:])
+    return SPACES if has_number or '"" ""' in head[-1] or 1 not in widths else ","
 
 
 def _is_aligned_by_eye(lines: list[str]) -> bool:

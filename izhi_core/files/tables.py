@@ -161,7 +161,8 @@ def _rows_of_names(
         if sheet.is_aligned and count > len(columns):  # as in `Time (s) Current (pA)`
             names = next(split_names(line.text, len(columns)), [])
         # One word is a title, unless it stands beside an index that has no name.
-        is_beside_index = not line.cells[columns[0]] or (line.is_quoted and head[-1].is_quoted)
+        is_from_r = line.is_quoted and head[-1].is_quoted and not sheet.delimiter.strip()
+        is_beside_index = line.cells[columns[-1]] or is_from_r
         is_wide = count > 1 or len(columns) == 1 or (len(columns) == 2 and is_beside_index)
         if not names or not is_wide:
             continue

@@ -35,6 +35,8 @@ def _recognise(names: list[str]) -> int:
     filled = [name for name in names[:100] if name]
     if filled and all(_is_unit(name) for name in filled):  # likely below a row of names
         return 2
+    if [name.lower() for name in filled] == ["step", "current"]:  # more often a title
+        return 1
     score = 0
     for i, each in enumerate(map(heading, names[:100])):
         is_time = each.quantity in ("time", "span") and (each.is_bare or i == 0)

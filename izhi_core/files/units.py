@@ -22,6 +22,7 @@ _CURRENT = {"current", "currents", "curr", "cur", "strom", "courant", "corriente
 _SHORT_CURRENT = re.compile(r"i(inj|ext|app|stim|syn|cmd|in|m|mem|mon|hold|e)?")
 _INPUT = {"stim", "stimulus", "input", "command", "cmd", "injected", "drive", "amplitude"}
 _VOLTAGE = {"voltage", "voltages", "potential", "vm", "vmem", "vmon", "vsoma", "vcmd", "spannung"}
+_ABOUT = {"at", "for", "vs", "over"}
 _COUNT = {"sample", "samples", "frame", "frames", "point", "points", "tick", "ticks"}
 _INDEX = {"index", "idx", "ind", "row", "n", "k", "no", "nr", "number", "id", "step", "steps"}
 
@@ -94,7 +95,8 @@ def heading(name: str) -> Heading:
     unit, first = electric.symbol if electric else "", words[0] if words else ""
     is_bare = len(words) == 1 + (len(words_of(unit)) if electric else 0)
     is_called = _CURRENT & set(words) or _SHORT_CURRENT.fullmatch(first) or first[:7] == "current"
-    if is_called and not _VOLTAGE & set(words):  # some models take their current in mV
+    ends_in_voltage = _VOLTAGE & set(words[-2 if electric else -1 :]) and not _ABOUT & set(words)
+    if is_called and not ends_in_voltage:  # whatever the unit: some models take a current in mV
         return Heading("current", unit, is_bare)
     if electric:
         return Heading("voltage" if electric.dimension == "V" else "current", unit, is_bare)
@@ -122,7 +124,7 @@ def _as_time(words: list[str], brackets: list[str]) -> Heading | None:
     if unit is None:
         if words[0] in _CURRENT and at > 1:  # current over time
             return None
-        if _COUNT & set(words) or {"steps", "index", "idx"} & set(words):
+        if _COUNT & set(inside) or {"samples", "frames", "ticks", "index", "idx"} & set(words):
             return Heading("count")
         if inside and words[at] in _SHORT_TIME:  # such as T (°C)
             return None

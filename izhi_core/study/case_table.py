@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -72,16 +71,12 @@ def read_cases(path: Path, tidy_key: Callable[[str], str]) -> Cases:
     return Cases(cases, lines, reading)
 
 
-@cache
-def _known_keys() -> set[str]:
-    keys = {key for preset in PRESETS.values() for key in preset.model_fields}
-    return keys | {key.lower() for model in MODELS.values() for key in model.settable}
-
-
 def _recognise(names: list[str]) -> int:
-    """Each name counts once, so that a row of cases called `a` or `d` is no better header."""
+    """No header is more than sure, so that a row below it never takes its place."""
     words = {name.lower().partition(".")[0] for name in names}
-    return 4 * (not words.isdisjoint(_LABELS)) + min(len(words & _known_keys()), 2)
+    ours = {*_LABELS, *_NOTES, *(key for each in PRESETS.values() for key in each.model_fields)}
+    of_models = {key.lower() for model in MODELS.values() for key in model.settable}
+    return 2 if words & ours or words <= of_models else len(words & of_models) > 0
 
 
 def _check_once(table: Table, names: list[str]) -> None:
