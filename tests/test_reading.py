@@ -82,6 +82,7 @@ def test_the_unit_of_time_however_it_is_written(saved, name, ms):
         ("Time point,voltage clamp current\n0,1\n500,2.5\n", {}),
         ("x,stim_time_course\n0,1\n500,2.5\n", {}),
         ("time,s\n0,1\n500,2.5\n", {}),
+        ("# Time (s) Injected current (pA)\n0 1\n0.5 2.5\n", {}),
         ("0 1 # onset\n500 2.5\n% the end\n", {}),
         ('"t" "I"\n"0" "1"\n"500" "2.5"\n', {}),
         ("0\t\t1\n500\t2.5\n", {}),
@@ -106,6 +107,7 @@ def test_a_current_in_any_layout(saved, text, choices):
         (",0\n0,0.0\n1,10.0\n", {}, "1: the file has no times"),
         ("time (samples),I\n0,1\n5,2\n", {}, "1: the file has no times"),
         ("current,voltage\n1,-70\n2,-60\n", {}, "1: the file has no times"),
+        ("membrane potential,current\n-70,1\n-60,2\n", {}, "1: the file has no times"),
         ("t,Vm\n0,-70\n", {}, "1: column 'Vm' is a voltage"),
         ("# time_s membrane_potential\n0 -70\n", {}, "1: column 'membrane_potential' is a volt"),
         (ATF, {"column": "2"}, "6: column 'Trace #1 (mV)' is a voltage"),
@@ -178,7 +180,7 @@ def test_a_step_in_seconds_is_the_run_of_the_step_in_ms(saved):
         ("t,I (pA/pF)", {}, None),
         ("t,I_Na", {}, None),
         ("time (10^-3 s),I", {}, "read as ms, but their header says"),
-        ("# converted from times in seconds\nt,I", {}, "read as ms, but line 1 says"),
+        ("# time in seconds, converted to ms\nt,I", {}, "read as ms, but line 1 says"),
     ],
 )
 def test_a_doubtful_unit_is_said_and_changes_no_value(project, saved, header, keys, warning):

@@ -27,6 +27,10 @@ _STATED_UNIT = re.compile(
     r"([^\W\d_]+)[\W_]*?(?:$|[,;]|\band\b)",
     re.IGNORECASE,
 )
+_OTHER_UNIT = re.compile(
+    r"(\bin |[(\[]|\b(time|t)[_/])(s|secs?|seconds|min|minutes|[µμu]s|microseconds)\b",
+    re.IGNORECASE,
+)
 
 
 class Choices(NamedTuple):
@@ -58,11 +62,10 @@ def read_current(path: Path, choices: Choices = Choices()) -> Current:  # noqa: 
         times, how = _sampled_times(table, clock, choices)
     values = table.numbers(current)
     if (back := np.flatnonzero(np.diff(times) <= 0)).size:
+        guess = "" if table.header else f" {_NAME_THEM}, if the time is not the first."
         raise IzhiError(
             f"{table.place(back[0] + 1)}: the time does not increase here. "
-            "Sort the rows by time, give each time once, and keep one sweep in a file."
-            + f" The time is taken from column 1. {_NAME_THEM} if it is not."
-            * (not table.header)
+            f"Sort the rows by time, give each time once, and keep one sweep in a file.{guess}"
         )
     unit = columns.headings[current].unit or _stated_current_unit(table)
     reading.understood[:0] = [
@@ -183,7 +186,9 @@ class _Columns:
         rest = [i for i in range(current) if i not in counters]
         rest = [i for i in rest if not (headings[i].quantity in ("current", "voltage") and i)]
         if rest and headings[rest[0]].quantity in ("current", "voltage"):
-            rest = [] if headings[rest[0]].is_bare or headings[rest[0]].unit else rest
+            first = headings[rest[0]]
+            is_title = not (first.is_bare or first.unit or headings[current].quantity)
+            rest = rest if is_title else []
         samples = [i for i in counters if headings[i].quantity == "count"]
         if not rest or samples or self.choices.interval_ms:
             return next(iter(samples + counters), None)
@@ -232,7 +237,10 @@ def _times(
     for line in [] if unit else table.passed[:200]:
         stated = [each[column] for each in split_names(line.text, len(table.names))]
         stated += _STATED_UNIT.findall(line.text[:200].strip())
-        if unit := next(filter(None, map(time_unit, stated)), None):
+        unit = next(filter(None, map(time_unit, stated)), None)
+        if unit != "ms" and "ms" in map(time_unit, words_of(line.text)):
+            unit = None  # as in `time in s, converted to ms`
+        if unit:
             source = f" (line {line.number})"
             break
     if not unit:
@@ -254,7 +262,7 @@ def _why_not_ms(table: Table, times: np.ndarray, said: Heading) -> str | None:
     if said.unclear:
         return f"their header says '{shorten(said.unclear)}'"
     for line in table.passed[:200]:
-        if re.search(r"\bin (s|secs?|seconds|minutes|[µμu]s|microseconds)\b|\(s\)", line.text):
+        if _OTHER_UNIT.search(line.text):
             return f"line {line.number} says '{shorten(line.text)}'"
     gaps, span = np.diff(times), times[-1] - times[0]
     if gaps.size and (np.median(gaps) < 0.002 or (span <= 10 and gaps.min() < 0.002)):

@@ -112,7 +112,7 @@ def _find_delimiter(head: list[str]) -> str:
         for mark in "\t;|":
             if 2 * counts[mark] >= max(len(lines), 1):
                 return SPACES if mark == "\t" and _is_aligned_by_eye(lines) else mark
-    bare = [line.replace('"', "") for line in numeric]
+    bare = [line.replace('""', "0").replace('"', "") for line in numeric]
     spaced = [line for line in bare if len(line.split()) > 1 and _SPACED_NUMBERS.fullmatch(line)]
     has_gaps = numeric and _has_empty_cells(head) and not any("," in line for line in head)
     if 2 * len(spaced) > len(numeric) or has_gaps:

@@ -25,7 +25,7 @@ from izhi_core.files.text import shorten
 Recognise = Callable[[list[str]], int]
 
 _MARK = re.compile(r"^\s*(#+(?![\d#])|%+|//)\s*")
-_BETWEEN_NAMES = (r"\t", ";", r",(?![^(\[]*[)\]])", r"\|", r"\s{2,}")
+_BETWEEN_NAMES = (r"\t", ";", r",(?![^(\[]*[)\]])", r"\|", r"\s{2,}", r"(?<=[)\]])\s")
 _NAME_AND_UNIT = re.compile(r'"[^"]*"|[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]]|\s+(?:in|/)\s+\S+)?')
 _INDEX_NAME = re.compile(r"|unnamed: ?0(\.\d)?|\.\.\.1|#", re.IGNORECASE)
 
