@@ -76,6 +76,7 @@ def workbook(project, *sheets, shown=0, hidden=None):
         ([SHEET, OTHER_SHEET], {}),
         ([OTHER_SHEET, SHEET], {"hidden": 0, "shown": 1}),
         ([[*SHEET, ["Total", 0.5, 1.55]]], {}),
+        ([[HEADER, ["cafe\u0301", 0.5, 0.7], SHEET[2]]], {}),
         ([[HEADER, ["café", "0,5", "0,7"], SHEET[2]]], {}),
     ],
 )

@@ -44,8 +44,13 @@ def read_text(path: Path, *, max_mb: float, save_as: str = "UTF-8 text") -> str:
             raise IzhiError(f"{path}:{line}: the encoding is unclear. Save the file as UTF-8.")
         text = re.sub(r"\r++\n?", _line_ends, text) if "\r\r" in text else text
         text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-        return unicodedata.normalize("NFC", text.replace("\xa0", " ").replace("\ufeff", ""))
+        return normal_form(text)
     raise IzhiError(f"{path}: not a text file. Save it as {save_as}.")
+
+
+def normal_form(text: str) -> str:
+    """So that texts which look the same are the same."""
+    return unicodedata.normalize("NFC", text.replace("\xa0", " ").replace("\ufeff", ""))
 
 
 def _line_ends(found: re.Match[str]) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from izhi_core.errors import IzhiError, unknown
+from izhi_core.files.text import normal_form
 
 MAX_CELLS = 20_000_000
 
@@ -59,7 +60,7 @@ def _read(path: Path, sheet: Any) -> _Page:
             raise IzhiError(
                 f"{path}: sheet '{sheet.title}' has over {MAX_CELLS:,} cells. Save it as CSV."
             )
-        rows.append(["" if cell.value is None else str(cell.value) for cell in row])
+        rows.append(["" if cell.value is None else normal_form(str(cell.value)) for cell in row])
         for cell in row:
             if cell is not EMPTY_CELL and cell.data_type == "n":
                 has_number |= cell.value is not None
