@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from izhi_core import simulate
 
-pytestmark = pytest.mark.filterwarnings("ignore:dt_ms .* cannot resolve")
+pytestmark = pytest.mark.filterwarnings("ignore:dt_ms .* cannot resolve|width_ms is over")
 
 
 def numbers(low, high):

@@ -132,6 +132,20 @@ def test_names_that_differ_in_case_are_different_names(load):
             "grid: {stimulus.0.sd: [1, 3]}",
             "may swap their random numbers",
         ),
+        (
+            "preset: network\nbase: {populations: {a: {size: 200, model: leaky_if, "
+            "parameters: {v_reset: 12, v_threshold: {normal: [16, 3]}}}}}",
+            "in some neurons the reset v_reset puts v at 12, above v_threshold",
+        ),
+        (
+            "preset: cell\nbase: {model: leaky_if, c_m: {normal: [1, 1]}}",
+            "some neurons may draw a negative c_m",
+        ),
+        (
+            "preset: cell\nbase: {stimulus: {kind: pulse_train, amplitude: 1, width_ms: 5, "
+            "period_ms: 2}}",
+            "width_ms is over period_ms",
+        ),
     ],
 )
 def test_a_study_that_hardly_means_what_it_says_gets_a_warning(load, text, message):

@@ -25,11 +25,12 @@ class Drawn(Settings):
             raise IzhiError("give exactly one of uniform, normal and of_r.")
         return self
 
-    @property
-    def span(self) -> tuple[float, float]:
-        """The least and the greatest value. A normal distribution has none, and gives its mean."""
-        values = self.uniform or (self.normal or ())[:1]
-        ends = values or [polynomial(k / 8, (self.of_r or [])[::-1]) for k in range(9)]
+    def span(self, sds: float) -> tuple[float, float]:
+        """The least and the greatest value, for a normal one within so many standard deviations."""
+        if self.normal:
+            mean, sd = self.normal
+            return mean - sds * sd, mean + sds * sd
+        ends = self.uniform or [polynomial(k / 8, (self.of_r or [])[::-1]) for k in range(9)]
         return min(ends), max(ends)
 
 

@@ -15,6 +15,7 @@ from izhi_core.models.neurons.model import SPLIT_INTEGRATORS, Model
 from izhi_core.models.population import Population
 from izhi_core.models.stimuli import Noise, Poisson, RandomLevels, Recorded, Waveform
 from izhi_core.models.stimuli.random_inputs import RandomInput
+from izhi_core.models.stimuli.waveforms import PulseTrain
 from izhi_core.models.synapses import Projection
 from izhi_core.models.timing import Timing, check_step
 
@@ -82,7 +83,14 @@ class Network(Timing):
     def warnings(self) -> Iterator[tuple[Key, str]]:
         """What can be simulated, but hardly as it was meant."""
         for name, population in self.populations.items():
+            for parameter, message in population.warnings():
+                yield ("populations", name, "parameters", parameter), message
             for i, each in enumerate(population.stimulus):
+                if isinstance(each, PulseTrain) and each.width_ms > each.period_ms:
+                    message = (
+                        "width_ms is over period_ms, so each pulse ends where the next is due."
+                    )
+                    yield ("populations", name, "stimulus", i, "width_ms"), message
                 if isinstance(each, Waveform) and (what := each.unresolved(self.steps_per_ms)):
                     key = "populations", name, "stimulus", i
                     yield key, f"dt_ms {self.dt_ms:g} cannot resolve {what}"

@@ -1,6 +1,8 @@
 """Neurons of one model, with their parameters and inputs."""
 
+from collections.abc import Iterator
 from contextlib import suppress
+from statistics import NormalDist
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_serializer, model_validator
@@ -79,6 +81,20 @@ class Population(Settings):
         inputs: list[RandomInput] = [x for x in self.stimulus if isinstance(x, RandomInput)]
         return by_key(inputs, pin_first=pin_first)
 
+    def warnings(self) -> Iterator[tuple[str, str]]:
+        """The drawn parameters that some neurons may get at a value that would be refused."""
+        drawn = {k: x for k, x in self.parameters.items() if isinstance(x, Drawn)}
+        if not (drawn and self.size):
+            return
+        sds = -NormalDist().inv_cdf(0.05 / self.size)  # which one run in twenty goes beyond
+        if any(each.normal for each in drawn.values()) and (problem := self._high_reset(sds)):
+            advice = "Such cells fire as fast as they can. Narrow the distribution."
+            yield problem[0], f"in some neurons {problem[1]}. {advice}"
+        for name, each in self.equations.parameters.items():
+            has_sign = name in drawn and (each.positive or name == "refractory_ms")
+            if has_sign and drawn[name].span(sds)[0] < 0:
+                yield name, f"some neurons may draw a negative {name}. Narrow its distribution."
+
     def _defaults(self) -> dict[str, float]:
         model, given = self.equations, self.parameters
         starts = {}
@@ -114,9 +130,17 @@ class Population(Settings):
                     raise SettingError(key, f"{name} is {value:g}. It should be 0 or more.")
 
     def _check_reset(self) -> None:
-        """A reset above the threshold would make the cell fire at every step."""
+        if problem := self._high_reset(sds=0):
+            name, what = problem
+            message = f"{what}, so the cell would fire at every step. Lower the reset, or check "
+            raise SettingError(("parameters", name), message + "the parameter's name.")
+
+    def _high_reset(self, sds: float) -> tuple[str, str] | None:
+        """The parameter that may put v above the threshold, and what it does."""
         model = self.equations
-        spans = {k: x.span if isinstance(x, Drawn) else (x, x) for k, x in self.parameters.items()}
+        spans = {
+            k: x.span(sds) if isinstance(x, Drawn) else (x, x) for k, x in self.parameters.items()
+        }
         for end in () if model.reset is None else (0,) if self.is_fixed else (0, 1):
             values = {k: span[0 if k == model.threshold else end] for k, span in spans.items()}
             p = model.pack(values)
@@ -126,12 +150,10 @@ class Population(Settings):
                 after = model.reset((peak, *others), p)[0]  # type: ignore[misc]
             if after > peak:
                 name = next((k for k, x in values.items() if x == after), None)
-                raise SettingError(
-                    ("parameters", name or model.threshold),
-                    f"the reset{f' {name}' if name else ''} puts v at {after:g}, above "
-                    f"{model.threshold} ({peak:g}), so the cell would fire at every step. "
-                    "Lower the reset, or check the parameter's name.",
-                )
+                reset = f"the reset {name}" if name else "the reset"
+                what = f"{reset} puts v at {after:g}, above {model.threshold} ({peak:g})"
+                return name or model.threshold, what
+        return None
 
     def _check_names(self) -> None:
         firsts: dict[str, int] = {}

@@ -35,7 +35,8 @@ def split_path(path: str, known: Mapping[str, Any], *, may_be_new: bool = False)
     ends = range(len(parts), 1, -1)
     of_names = [k for k in ends if ".".join(parts[1:k]).strip() in names]
     at_fields = [k for k in range(2, len(parts)) if parts[k].strip().lower() in NAMED[group]]
-    likeliest = [k for k in of_names if k in (*at_fields, len(parts))] + at_fields
+    whole = [len(parts)] if may_be_new else []  # only a mapping can be a whole population
+    likeliest = [k for k in of_names if k in (*at_fields, *whole)] + at_fields
     end = (*likeliest, *([] if may_be_new else of_names), len(parts))[0]
     return [parts[0], ".".join(parts[1:end]), *parts[end:]]
 
