@@ -120,7 +120,7 @@ def test_names_that_differ_in_case_are_different_names(load):
         (
             "preset: cell\nbase:\n  stimulus: {kind: sines, frequency_hz: 400, amplitude: 1}\n"
             "grid: {dt_ms: [0.1, 1]}",
-            "s.yaml:4: dt_ms 1 cannot resolve the period of a sine of 400 Hz",
+            "s.yaml:3: dt_ms 1 cannot resolve the period of a sine of 400 Hz",
         ),
         (
             "preset: network\nbase: {populations: {a: {size: 1}}}\n"
