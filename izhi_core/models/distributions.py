@@ -1,5 +1,6 @@
 """Values that are fixed, or drawn for each neuron or synapse."""
 
+from functools import lru_cache
 from typing import Annotated, Any
 
 from pydantic import Discriminator, Field, Tag, model_validator
@@ -30,8 +31,13 @@ class Drawn(Settings):
         if self.normal:
             mean, sd = self.normal
             return mean - sds * sd, mean + sds * sd
-        ends = self.uniform or [polynomial(k / 8, (self.of_r or [])[::-1]) for k in range(9)]
+        ends = self.uniform or _over_r(*self.of_r or ())
         return min(ends), max(ends)
+
+
+@lru_cache(maxsize=256)
+def _over_r(*coefficients: float) -> tuple[float, ...]:
+    return tuple(polynomial(k / 8, coefficients[::-1]) for k in range(9))
 
 
 def _form(value: Any) -> str:

@@ -79,7 +79,7 @@ class Population(Settings):
     def random_inputs(self, *, pin_first: bool) -> dict[str, RandomInput]:
         """By the key of their random numbers."""
         inputs: list[RandomInput] = [x for x in self.stimulus if isinstance(x, RandomInput)]
-        return by_key(inputs, pin_first=pin_first)
+        return by_key(inputs, pin_first=pin_first) if inputs else {}
 
     def warnings(self) -> Iterator[tuple[str, str]]:
         """The drawn parameters that some neurons may get at a value that would be refused."""

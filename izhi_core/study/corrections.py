@@ -4,12 +4,11 @@ A correction joins the identity of those networks only. Their stored runs are th
 and all other runs are.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from izhi_core.models.distributions import Drawn
 from izhi_core.models.network import EVERYONE, Network
-from izhi_core.models.stimuli import Poisson
 from izhi_core.models.stimuli.random_inputs import RandomInput
 from izhi_core.models.synapses import Synapse
 
@@ -20,15 +19,16 @@ class Correction(NamedTuple):
     reason: str
 
 
-def _synapses(network: Network, target: str) -> list[Synapse]:
-    inputs = [each for each in network.populations[target].stimulus if isinstance(each, Poisson)]
-    projections = [each for each in network.projections.values() if each.target == target]
-    return [each.synapse for each in inputs] + [each.synapse for each in projections]
+def _synapses(network: Network) -> Iterator[tuple[str, Synapse]]:
+    """Each with the population that it acts on."""
+    for name, population in network.populations.items():
+        yield from ((name, x.synapse) for x in population.stimulus if x.kind == "poisson")
+    for each in network.projections.values():
+        yield each.target, each.synapse
 
 
 def _has_decaying_synapses(network: Network) -> bool:
-    kinds = {each.kind for name in network.populations for each in _synapses(network, name)}
-    return bool(kinds & {"exponential", "alpha"})
+    return any(each.kind in ("exponential", "alpha") for _, each in _synapses(network))
 
 
 def _has_edges_inside_steps(network: Network) -> bool:
@@ -50,13 +50,16 @@ def _draws_differently(network: Network) -> bool:
     by_name = network.draws == "by_name"
     for name, population in network.populations.items():
         listed = [each for each in population.stimulus if isinstance(each, RandomInput)]
-        if list(network.random_inputs(name).items()) != [(str(i), x) for i, x in enumerate(listed)]:
-            return True
         if by_name and name != EVERYONE and (listed or not population.is_fixed):
             return True
-        currents = {each.key for each in _synapses(network, name) if each.kind != "delta"}
-        if len(currents) > 1 or any(isinstance(each, Poisson) for each in listed[:-1]):
+        if listed and (
+            list(network.random_inputs(name).items()) != [(str(i), x) for i, x in enumerate(listed)]
+            or any(each.kind == "poisson" for each in listed[:-1])
+        ):
             return True
+    currents = {(name, each.key) for name, each in _synapses(network) if each.kind != "delta"}
+    if len(currents) > len(dict(currents)):
+        return True
     return by_name and any(
         isinstance(each.weight, Drawn)
         or not (each.is_dense or each.matrix)

@@ -91,7 +91,10 @@ def by_key(inputs: list[RandomInput], *, pin_first: bool) -> dict[str, RandomInp
     """
     keyed = {"0": inputs[0]} if pin_first and inputs and inputs[0].name is None else {}
     counts = Counter({"": len(keyed)})
-    for each in sorted(inputs[len(keyed) :], key=lambda x: (x.start_ms, -x.strength, repr(x))):
+    others = inputs[len(keyed) :]
+    if len(others) > 1:
+        others.sort(key=lambda each: (each.start_ms, -each.strength, repr(each)))
+    for each in others:
         if each.name is None:
             keyed[f"{each.family}{counts[each.family]}"] = each
             counts[each.family] += 1
