@@ -16,6 +16,11 @@ _LONGEST_MS = 2000
 _MOST_DOTS = 16_000
 
 
+def shown_time(window_ms: Window, duration_ms: float) -> tuple[float, float]:
+    start, stop = window_ms if window_ms and window_ms[0] < duration_ms else (0, _LONGEST_MS)
+    return start, min(stop, duration_ms)
+
+
 @themed
 def raster(run: xr.Dataset, window_ms: Window = None) -> Figure:
     return rasters({"": run}, window_ms)
@@ -44,8 +49,7 @@ def rasters(runs: dict[str, xr.Dataset], window_ms: Window = None) -> Figure:
 def _draw_run(axes: Any, run: xr.Dataset, window_ms: Window, dot: float) -> dict[str, str]:
     top, middle, bottom = axes
     duration = float(run.run_duration_ms)
-    start, stop = window_ms if window_ms and window_ms[0] < duration else (0, _LONGEST_MS)
-    stop = min(stop, duration)
+    start, stop = shown_time(window_ms, duration)
     names = [str(name) for name in np.atleast_1d(run.population.values)]
     first, size = (np.atleast_1d(run[k].values) for k in ("population_start", "population_size"))
     shown = [k for k, name in enumerate(names) if size[k] and (name != EVERYONE or len(names) == 1)]

@@ -18,7 +18,9 @@ from izhi_core.figures.style import (
     themed,
     wrapped,
 )
-from izhi_core.inference.statistics import estimate, mean_of
+from izhi_core.inference.caveats import DOUBTS, in_doubt
+from izhi_core.inference.contrasts import summary
+from izhi_core.inference.statistics import mean_of
 from izhi_core.inference.sweep import Sweep
 
 MOST_CATEGORIES = 40
@@ -38,9 +40,10 @@ def curves(sweep: Sweep, measure: str) -> Figure:
     letters = max((len(short(label)) for labels in named for label in labels), default=0)
     size = max(2.5, 0.3 * longest), 2.1 + 0.045 * letters
     figure, axes = panels(max(len(pairs), 1), columns=5 if longest < 10 else 2, size=size)
-    colours = population_colours(sweep.populations)
+    colours, result = population_colours(sweep.populations), summary(sweep, measure)
+    columns = np.stack([result.mean, result.high - result.mean, in_doubt(sweep, measure)], -1)
     for panel, (axis, name) in zip(axes, pairs or [("", "")], strict=True):
-        values = sweep.section(sweep.values(measure), axis)
+        values = sweep.section(columns, axis)
         labels = sweep.metrics[name].values.tolist() if axis else ["the one condition"]
         _draw_curve(panel, labels, values if axis else values[:, None], colours, axis == "sample")
         panel.set_xlabel(short(name, 34))
@@ -50,9 +53,10 @@ def curves(sweep: Sweep, measure: str) -> Figure:
     note = f"mean and 95% interval of {n} replicates" if n > 1 else "one replicate: no interval"
     if np.isnan(sweep.values(measure)).any():
         note += ", less any that are NaN" * (n > 1)
-    figure.supxlabel(
-        note + ("; other axes at baseline" if len(sweep.swept) > 1 else ""), size=8, color="0.4"
-    )
+    note = "no noise" if sweep.is_noiseless else note
+    note += "; other axes at baseline" * (len(sweep.swept) > 1)
+    note += f"\nhollow: {DOUBTS}" * bool(columns[..., 2].any())
+    figure.supxlabel(note, size=8, color="0.4")
     if len(colours) > 1:
         figure.legend(axes[0].containers, list(colours), loc="outside upper right", ncols=6)
     return figure
@@ -61,20 +65,30 @@ def curves(sweep: Sweep, measure: str) -> Figure:
 def _draw_curve(
     panel: Any, labels: list[Any], values: np.ndarray, colours: dict[str, str], is_sample: bool
 ) -> None:
+    """`values` is population × label × (mean, half the interval, whether in doubt)."""
     numeric = is_numeric(labels)
     order = np.argsort(labels).tolist() if numeric else evenly(len(labels), MOST_CATEGORIES)
     order = [order[k] for k in evenly(len(order), 2000)]
     x = np.array([labels[k] for k in order] if numeric else range(len(order)), float)
-    result = estimate(values[:, order])
+    mean, error, is_in_doubt = np.moveaxis(values[:, order], -1, 0)
     for p, colour in enumerate(colours.values()):
         shift = 0 if numeric else 0.5 * (p - (len(colours) - 1) / 2) / len(colours)
         line = "-" if numeric and not is_sample else ""
         size = 3.5 if len(x) <= 40 else 1.8 * is_sample
-        error = result.high[p] - result.mean[p]
         panel.errorbar(
-            x + shift, result.mean[p], error, color=colour, ls=line, marker="o", ms=size, lw=1
+            x + shift, mean[p], error[p], color=colour, ls=line, marker="o", ms=size, lw=1
         )
-    if not np.isfinite(result.mean).any():
+        if (hollow := is_in_doubt[p] > 0).any():
+            panel.plot(
+                x[hollow] + shift,
+                mean[p, hollow],
+                "o",
+                color=colour,
+                mfc="white",
+                ms=max(size, 3),
+                zorder=3,
+            )
+    if not np.isfinite(mean).any():
         say_empty(panel, "undefined (NaN)")
     if not numeric:
         names = [short(labels[k]) for k in order]

@@ -30,7 +30,9 @@ def forest(sweep: Sweep, measure: str) -> Figure:
         say_empty(panel, "undefined (NaN)")
     panel.set_yticks(range(len(changes)), [short(each.name, 44) for each in changes])
     panel.set(ylim=(len(changes) - 0.5, -0.5), xlabel=f"change in {sweep.title(measure)}")
-    note = "against the baseline, with 95% intervals; filled where the corrected p < 0.05"
+    note = (
+        "against the baseline, with 95% intervals; filled where p < 0.05, corrected within the axis"
+    )
     figure.supxlabel(note, size=8, color="0.4")
     if len(colours) > 1:
         figure.legend(marks, list(colours), loc="outside upper right", ncols=6)

@@ -83,12 +83,16 @@ class Drawing(NamedTuple):
     caption: str
 
 
+def file_name(name: str) -> str:
+    return re.sub(r"[^\w.-]", "_", name)
+
+
 def _planned(results: Results) -> Iterator[tuple[Drawing, Callable[[], Figure]]]:
     """Every figure, the slow ones first."""
     sweep, window = results.sweep, results.window_ms
 
     def plan(name: str, section: str | None, caption: str, draw: Any, *arguments: Any) -> Any:
-        return Drawing(re.sub(r"[^\w.-]", "_", name), section, caption), lambda: draw(*arguments)
+        return Drawing(file_name(name), section, caption), lambda: draw(*arguments)
 
     def along(axis: str) -> Figure:
         chosen = evenly(len(sweep.labels[axis]), _RASTERS_PER_AXIS)
@@ -114,11 +118,20 @@ def _planned(results: Results) -> Iterator[tuple[Drawing, Callable[[], Figure]]]
             caption = "Of the whole network, averaged over the replicates."
             yield plan(name, section, caption, curves.profiles, sweep, name, dim)
     shown = None if traced else "Rasters"
-    yield plan("raster", shown, "The baseline.", lambda: activity.raster(results.run(), window))
+    caption = "Sample point 0" if sweep.sampled else "The baseline" if sweep.swept else "One run"
+    yield plan("raster", shown, f"{caption}.", lambda: activity.raster(results.run(), window))
     for axis in sweep.swept if not traced else ():
-        yield plan(f"rasters_{axis}", shown, f"Along {short(axis, 80)}.", along, axis)
+        yield plan(
+            f"rasters_{axis}",
+            shown,
+            f"One run at each of several values of {short(axis, 80)}.",
+            along,
+            axis,
+        )
     for measure in sweep.measures:
-        yield plan(f"curves_{measure}", None, "", curves.curves, sweep, measure)
+        yield plan(
+            f"curves_{measure}", None, f"The {sweep.title(measure)}.", curves.curves, sweep, measure
+        )
     for measure in sweep.headline if set(sweep.swept) - {"sample"} else ():
         yield plan(f"forest_{measure}", None, "", effects.forest, sweep, measure)
 

@@ -10,7 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from izhi_core.figures.style import evenly, panels, plain_log_ticks, short, themed
-from izhi_core.inference.statistics import mean_of
+from izhi_core.inference.caveats import DOUBTS, in_doubt
+from izhi_core.inference.contrasts import summary
+from izhi_core.inference.rhythms import has_rhythms, rhythms
 from izhi_core.inference.sweep import Sweep
 from izhi_core.measures.synchrony import REGIMES
 
@@ -45,10 +47,18 @@ def _draw_map(
     sns.despine(ax=panel, left=True, bottom=True)
 
 
+def _mark(panel: Any, holds: np.ndarray, marker: str, offset: float) -> None:
+    holds = holds[np.ix_(*(evenly(length, _MOST_CELLS) for length in holds.shape))]
+    size = min(3.5, 60 / max(holds.shape))
+    panel.plot(
+        *np.add(np.nonzero(holds), offset), marker, ms=size, mfc="white", mec="0.2", mew=size / 8
+    )
+
+
 @themed
 def heat_maps(sweep: Sweep, measure: str) -> Figure:
     """The whole network's mean over replicates, on one colour scale."""
-    means = mean_of(sweep.values(measure))
+    means, doubts = summary(sweep, measure).mean, in_doubt(sweep, measure)
     maps = {pair: sweep.section(means, *pair)[-1] for pair in sweep.pairs}
     known = np.concatenate([each[np.isfinite(each)] for each in maps.values()])
     low, high = (known.min(), known.max()) if len(known) else (0, 1)
@@ -57,6 +67,9 @@ def heat_maps(sweep: Sweep, measure: str) -> Figure:
     figure, axes = panels(len(maps), columns=4, size=(3.0, 2.4) if len(maps) > 1 else (5, 3.8))
     for panel, (pair, values) in zip(axes, maps.items(), strict=True):
         _draw_map(panel, sweep, values, pair, cmap="viridis", norm=norm)
+        _mark(panel, sweep.section(doubts, *pair)[-1], "o", offset=0.85)
+    if any(sweep.section(doubts, *pair)[-1].any() for pair in maps):
+        figure.supxlabel(f"white dot: {DOUBTS}", size=8, color="0.4")
     scale = ScalarMappable(norm, "viridis")
     bar = figure.colorbar(scale, ax=axes, aspect=30, pad=0.02, fraction=0.04)
     bar.set_label(sweep.title(measure))
@@ -70,6 +83,8 @@ def regime_maps(sweep: Sweep) -> Figure:
     """The whole network's commonest regime among the replicates."""
     labels = sweep.values("regime")[-1:]
     codes = np.stack([(labels == name).sum(axis=-1) for name in REGIMES]).argmax(axis=0)
+    beats = np.array([name.startswith("asynchronous") for name in REGIMES])[codes]
+    beats &= has_rhythms(sweep) and np.isfinite(rhythms(sweep).strongest_hz[-1:])
     pairs: list[Any] = sweep.pairs or [(axis,) for axis in sweep.swept]
     figure, axes = panels(len(pairs), columns=4, size=(3.0, 2.4) if len(pairs) > 1 else (6, 3))
     for panel, pair in zip(axes, pairs, strict=True):
@@ -77,6 +92,9 @@ def regime_maps(sweep: Sweep) -> Figure:
         style = {"cmap": ListedColormap(_REGIME_COLOURS), "vmin": -0.5, "vmax": len(REGIMES) - 0.5}
         edges = {"edgecolors": "white", "linewidth": 0.8} if values.size <= 400 else {}
         _draw_map(panel, sweep, values.reshape(len(values), -1), pair, **style, **edges)
+        _mark(panel, sweep.section(beats, *pair)[0].reshape(len(values), -1), "D", offset=0.5)
+    if beats.any():
+        figure.supxlabel("diamond: asynchronous, but with a clear rhythm", size=8, color="0.4")
     present = np.unique(codes).tolist()
     patches = [Patch(color=_REGIME_COLOURS[k], label=REGIMES[k]) for k in present]
     figure.legend(handles=patches, loc="outside upper center", ncols=3)

@@ -10,6 +10,10 @@ CURRENT, RATE = "current", "steady_rate_hz"
 # From the first current that fires to the next, a rate that starts from 0 grows by at least √2
 # under the square-root law, and by about 1.2 under the leaky integrator's logarithm.
 TYPE_I_GROWTH = 1.15
+# Over a longer step, as a share of the rheobase, a type II rate grows as much.
+_LONGEST_STEP = 0.06
+# A rate that starts this low, and this far below its top, is type I on any grid.
+_LOW_ONSET_HZ, _LOW_ONSET_SHARE = 10, 0.05
 
 
 def has_fi_curves(sweep: Sweep) -> bool:
@@ -27,7 +31,25 @@ def excitability_table(sweep: Sweep) -> pd.DataFrame:
     first = np.where(fires.any(axis, keepdims=True), fires.argmax(axis, keepdims=True), -1)
     onset, following = (np.take_along_axis(rates, k, axis) for k in (first, first + (first >= 0)))
     kind = np.where(following >= TYPE_I_GROWTH * onset, "I", "II").astype(object)
-    kind[(first <= 0) | ~(following > 0)] = "undecided"
+    step = np.maximum(*(np.abs(currents[first + k] - currents[first]) for k in (-1, first >= 0)))
+    top = np.fmax.reduce(rates, axis, keepdims=True)
+    starts_low = (kind == "I") & (onset <= np.minimum(_LOW_ONSET_HZ, _LOW_ONSET_SHARE * top))
+    note = np.select(
+        [
+            first < 0,
+            first == 0,
+            ~(following > 0),
+            (step > _LONGEST_STEP * np.abs(currents[first])) & ~starts_low,
+        ],
+        [
+            "no current gives steady firing",
+            "the lowest current already fires",
+            "the current after the rheobase is missing or gives no steady firing",
+            "the steps of the current are too coarse",
+        ],
+        "",
+    ).astype(object)
+    kind[note != ""] = "undecided"
     table = sweep.table(
         RATE,
         sweep.off_baseline(*(name for name in sweep.axes if name != CURRENT)) == 0,
@@ -35,5 +57,6 @@ def excitability_table(sweep: Sweep) -> pd.DataFrame:
         rheobase=currents[first],
         onset_rate_hz=onset,
         type=kind,
+        note=note,
     )
     return table.drop(columns=[CURRENT, "measure", "population"])

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from izhi_core.inference.splits import is_split
 from izhi_core.inference.statistics import ALPHA, mean_of
 from izhi_core.inference.sweep import Sweep
 from izhi_core.measures.arithmetic import ratio
@@ -15,7 +16,20 @@ SEED, REST = "seed", "three or more axes"
 
 def variance_table(sweep: Sweep, measure: str) -> pd.DataFrame:
     """A factorial analysis of variance. With NaN runs the shares need not add up to 1."""
-    values = sweep.values(measure)
+    values, split = sweep.values(measure), is_split(sweep)
+    shares = _shares(sweep, values)
+    steady = _shares(sweep, np.where(split[..., None], np.nan, values)) if split.any() else shares
+    missing = np.isnan(values).reshape(len(values), -1).sum(-1)
+    rows = [
+        (measure, population, name, share[p], missing[p], steady[name][p])
+        for p, population in enumerate(sweep.populations)
+        for name, share in shares.items()
+    ]
+    columns = ["measure", "population", "source", "share", "n_nan", "share_without_split"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _shares(sweep: Sweep, values: np.ndarray) -> dict[str, np.ndarray]:
     known = np.isfinite(values)
     every = range(1, values.ndim)
 
@@ -36,14 +50,7 @@ def variance_table(sweep: Sweep, measure: str) -> pd.DataFrame:
         terms[SEED] = values - cells
     total = squares(values - grand)
     total[total <= 1e-24 * squares(grand)] = 0  # only rounding
-    missing = (~known).sum(axis=tuple(every))
-    shares = {name: ratio(squares(deviation), total) for name, deviation in terms.items()}
-    rows = [
-        (measure, population, name, share[p], missing[p])
-        for p, population in enumerate(sweep.populations)
-        for name, share in shares.items()
-    ]
-    return pd.DataFrame(rows, columns=["measure", "population", "source", "share", "n_nan"])
+    return {name: ratio(squares(deviation), total) for name, deviation in terms.items()}
 
 
 def sensitivity_table(sweep: Sweep, measure: str) -> pd.DataFrame:

@@ -1,13 +1,18 @@
-"""Intervals and tests along the last axis, which holds the replicates. NaN is left out."""
+"""Intervals and tests along the last axis, which holds the replicates. NaN is left out.
+
+The t-tests are SciPy's distributions without `scipy.stats.ttest_1samp`, which goes row by row once
+any run is NaN: on the default study's grid it took 170 times as long (SciPy 1.17).
+"""
 
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
+from scipy.special import betaincinv, chdtri, stdtr, stdtrit
 
 from izhi_core.measures.arithmetic import ratio
 
 ALPHA = 0.05
+_DRAWS = 10_000
 
 
 class Estimate(NamedTuple):
@@ -16,15 +21,14 @@ class Estimate(NamedTuple):
     low: np.ndarray
     high: np.ndarray
     n: np.ndarray
+    error: np.ndarray  # standard error of the mean
 
     @property
     def p_value(self) -> np.ndarray:
         """Of Student's t-test against a mean of 0."""
-        t = np.where(self.sd == 0, np.where(self.mean == 0, 0, np.inf), self._t())
+        exact = np.where(self.mean == 0, 0, np.inf)
+        t = np.where(self.error == 0, exact, ratio(np.abs(self.mean), self.error))
         return 2 * stdtr(np.maximum(self.n - 1, 1), -t)
-
-    def _t(self) -> np.ndarray:
-        return ratio(np.abs(self.mean) * np.sqrt(self.n), self.sd)
 
 
 def mean_of(values: np.ndarray, axis: Any = -1, keepdims: bool = False) -> np.ndarray:
@@ -33,15 +37,62 @@ def mean_of(values: np.ndarray, axis: Any = -1, keepdims: bool = False) -> np.nd
     return ratio(total, known.sum(axis, keepdims=keepdims))
 
 
-def estimate(values: np.ndarray) -> Estimate:
-    """The mean with its 95% t interval, which needs two values."""
+def estimate(values: np.ndarray, resolution: Any = 0) -> Estimate:
+    """The mean with its 95% t interval, which needs two values and is at least ± `resolution`."""
     n, mean = np.isfinite(values).sum(-1), mean_of(values)
     squares = mean_of((values - mean[..., None]) ** 2)
     # The mean of equal numbers can be off by rounding, which is no spread.
     sd = np.sqrt(ratio(np.where(squares < 1e-28 * mean**2, 0, squares) * n, n - 1))
     quantiles = stdtrit(np.maximum(np.arange(values.shape[-1] + 1) - 1, 1), 1 - ALPHA / 2)
-    half = quantiles[n] * ratio(sd, np.sqrt(n))
-    return Estimate(mean, sd, mean - half, mean + half, n)
+    half = np.maximum(quantiles[n] * ratio(sd, np.sqrt(n)), resolution)
+    # A mean that just reaches the resolution may be rounding alone, so its p must not pass.
+    return Estimate(mean, sd, mean - half, mean + half, n, half / quantiles[n] * (1 + 1e-12))
+
+
+def share_interval(count: Any, n: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Clopper and Pearson's, for 0 < count < n."""
+    return betaincinv(count, n - count + 1, ALPHA / 2), betaincinv(
+        count + 1, n - count, 1 - ALPHA / 2
+    )
+
+
+def sd_interval(values: np.ndarray) -> tuple[float, float, float]:
+    """From the χ² distribution."""
+    sd, freedom = float(estimate(values).sd), max(len(values) - 1, 1)
+    low, high = sd * np.sqrt(freedom / chdtri(freedom, [ALPHA / 2, 1 - ALPHA / 2]))
+    return sd, low, high
+
+
+def sd_change(values: np.ndarray, before: np.ndarray) -> tuple[float, float, float]:
+    """The change in the standard deviation of paired values, with a generalised pivotal interval.
+
+    The covariances that could have given the sample's are drawn from Wishart's distribution, with
+    fewer degrees of freedom for heavy tails. A bootstrap covers too little: at 10 normal pairs the
+    percentile interval covered 87%, and `scipy.stats.bootstrap`'s BCa interval 88%.
+    """
+    from scipy.stats import wishart  # here, as it takes most of a second to import
+
+    pairs, n = np.array([values, before]), len(values)
+    change = float(estimate(values).sd - estimate(before).sd)
+    if n < 4:
+        return change, np.nan, np.nan
+    squares = (pairs - pairs.mean(-1, keepdims=True)) ** 2
+    kurtosis = ratio((squares**2).mean(-1), squares.mean(-1) ** 2)
+    excess = np.fmax(mean_of(kurtosis) * (n + 1) / (n - 1) - 3, 0)
+    freedom = 2 / (2 / (n - 1) + excess / n)
+    variances, directions = np.linalg.eigh(np.cov(pairs) * freedom)
+    root = directions * np.sqrt(np.maximum(variances, 0))
+    draws = np.linalg.inv(wishart.rvs(freedom + 1, np.eye(2), _DRAWS, np.random.default_rng(0)))
+    sds = np.sqrt(np.einsum("ij,djk,ik->di", root, draws, root))
+    low, high = np.quantile(sds[:, 0] - sds[:, 1], [ALPHA / 2, 1 - ALPHA / 2])
+    return change, float(low), float(high)
+
+
+def replicates_needed(sd: float, distance: float, comparisons: int = 1) -> float:
+    """For an interval to leave out a value at `distance` from the truth, four times in five."""
+    n = np.unique(np.geomspace(2, 100_000, 400).round())
+    reach = stdtrit(n - 1, 1 - ALPHA / 2 / comparisons) + stdtrit(n - 1, 0.8)
+    return float(np.append(n[reach * sd / np.sqrt(n) < distance], np.inf)[0])
 
 
 def holm(p_values: np.ndarray) -> np.ndarray:

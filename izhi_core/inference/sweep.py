@@ -1,15 +1,38 @@
 """A metrics dataset seen as a design: its axes, its baseline and its numeric measures."""
 
 import json
+import re
+from collections.abc import Callable
+from functools import cached_property, wraps
 from itertools import combinations
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from izhi_core.errors import IzhiError, unknown
+from izhi_core.inference.statistics import mean_of
 from izhi_core.store.manifest import check_format
+from izhi_core.study.analysis import Analysis
+
+Place = tuple[int, ...]  # a population, then an index on each axis
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Whatever in a cell's parameters draws random numbers.
+_RANDOM = re.compile(r'\b(noise|random_levels|poisson|uniform|normal|lognormal|of_r)"', re.I)
+
+
+def per_sweep(function: F) -> F:
+    """Compute `function(sweep, *names)` once."""
+
+    @wraps(function)
+    def cached(sweep: "Sweep", *names: Any) -> Any:
+        if (function, names) not in sweep.computed:
+            sweep.computed[function, names] = function(sweep, *names)
+        return sweep.computed[function, names]
+
+    return cast(F, cached)
 
 
 class Sweep:
@@ -24,7 +47,8 @@ class Sweep:
         self.metrics = metrics
         dims = _dims_of_runs(metrics)
         # A store lists its variables in no particular order, so theirs is kept in an attribute.
-        names = dict.fromkeys([*metrics.attrs.get("measures", "").split(), *map(str, metrics)])
+        chosen, self.records = (metrics.attrs.get(k, "").split() for k in ("measures", "records"))
+        names = dict.fromkeys([*chosen, *(str(k) for k in metrics if k not in self.records)])
         self.measures = [
             name
             for name in names
@@ -37,7 +61,8 @@ class Sweep:
         stored = json.loads(metrics.attrs.get("baseline", "{}"))
         stored = {k: v for k, v in stored.items() if v in self.labels.get(k, ())}
         self.baseline = dict.fromkeys(self.axes, 0) | self.locate(stored | (baseline or {}))
-        self._loaded: dict[str, np.ndarray] = {}
+        self.shape = (len(self.populations), *map(len, self.labels.values()))
+        self.computed: dict[Any, Any] = {}
 
     def locate(self, selection: dict[str, Any]) -> dict[str, int]:
         for axis, label in selection.items():
@@ -63,21 +88,57 @@ class Sweep:
         """Of swept axes, for maps. Beyond six axes there are too many to look at."""
         return list(combinations([axis for axis in self.swept if axis != "sample"][:6], 2))
 
+    @cached_property
+    def settings(self) -> Analysis:
+        return Analysis.model_construct(**json.loads(self.metrics.attrs.get("analysis", "{}")))
+
     @property
     def headline(self) -> list[str]:
-        chosen = json.loads(self.metrics.attrs.get("analysis", "{}")).get("headline") or []
-        return [name for name in chosen if name in self.measures] or self.measures[:4]
+        return [k for k in self.settings.headline if k in self.measures] or self.measures[:4]
+
+    @cached_property
+    def only_cells(self) -> bool:
+        preset = json.loads(self.metrics.attrs.get("study", "{}")).get("preset")
+        return preset == "cell" or bool((self.record("measured_neurons") == 1).all())
+
+    @cached_property
+    def is_noiseless(self) -> bool:
+        """Whether the study is of single cells into which no random number enters."""
+        study = json.loads(self.metrics.attrs.get("study", "{}"))
+        parameters = [study.get("base"), *(axis["overrides"] for axis in study.get("axes", []))]
+        return bool(study) and self.only_cells and not _RANDOM.search(json.dumps(parameters))
+
+    def place(self, **where: int) -> Place:
+        """The whole network at the baseline, but for `where`."""
+        return (len(self.populations) - 1, *((self.baseline | where)[axis] for axis in self.axes))
+
+    def around(self, **where: int) -> "Sweep":
+        """The same runs, with another baseline."""
+        baseline = self.baseline | where
+        return Sweep(self.metrics, {axis: self.labels[axis][k] for axis, k in baseline.items()})
+
+    def moved(self, place: Place, /, **where: int) -> Place:
+        return (place[0], *(where.get(a, k) for a, k in zip(self.axes, place[1:], strict=True)))
 
     def name(self, axis: str, index: int) -> str:
         label = self.labels[axis][index]
         return str(label) if axis == "case" else f"{axis} {label}"
 
+    @per_sweep
     def values(self, measure: str) -> np.ndarray:
         """Population × axes × replicate."""
-        if measure not in self._loaded:
-            array = self.metrics[measure].compute().transpose("population", *self.axes, "replicate")
-            self._loaded[measure] = array.values
-        return self._loaded[measure]
+        array = self.metrics[measure].variable.compute()
+        return array.transpose("population", *self.axes, "replicate").values
+
+    def record(self, name: str) -> np.ndarray:
+        """The same for a record, which is NaN in metrics that were stored without it."""
+        if name in self.records and name in self.metrics:
+            return self.values(name)
+        return np.broadcast_to(np.nan, (*self.shape, self.metrics.sizes["replicate"]))
+
+    @per_sweep
+    def mean_record(self, name: str) -> np.ndarray:
+        return mean_of(self.record(name))
 
     def section(
         self, values: np.ndarray, *free: str, at: dict[str, int] | None = None
@@ -97,7 +158,7 @@ class Sweep:
 
     def table(self, measure: str, keep: np.ndarray, **columns: np.ndarray) -> pd.DataFrame:
         """A row for each population and condition where `keep` holds."""
-        shape = (len(self.populations), *map(len, self.labels.values()))
+        shape = self.shape
         population, *places = np.nonzero(np.broadcast_to(keep, shape))
         rows: dict[str, Any] = {}
         for axis, place in zip(self.axes, places, strict=True):

@@ -9,7 +9,8 @@ import pandas as pd
 import xarray as xr
 
 from izhi_core.files.text import parse_scalar
-from izhi_core.inference import effects, excitability, importance, verdicts
+from izhi_core.inference import effects, excitability, importance, rhythms, splits, verdicts
+from izhi_core.inference.findings import findings_table
 from izhi_core.inference.sweep import Sweep
 from izhi_core.store.arrays import block_shape, blocks
 from izhi_core.study.spec import Expectation
@@ -56,7 +57,8 @@ def write_csv(path: Path, parts: Iterable[pd.DataFrame]) -> None:
 def tidy_metrics(metrics: xr.Dataset) -> Iterator[pd.DataFrame]:
     """A row for each run and population, and a column for each measure."""
     dims = (*metrics.status.dims, "population")
-    names = ["run_id", "status", *metrics.attrs["measures"].split()]
+    listed = f"run_id status {metrics.attrs['measures']} {metrics.attrs.get('records', '')}"
+    names = dict.fromkeys(listed.split())
     flat = metrics[[k for k in names if k in metrics and set(metrics[k].dims) <= set(dims)]]
     flat = flat.assign_coords(population=metrics.population)
     for block in blocks(metrics.status.shape, block_shape(metrics.status.shape, 2**17)):
@@ -72,7 +74,7 @@ def per_measure_tables(sweep: Sweep) -> dict[str, Table]:
         tables["variance"] = importance.variance_table
     if sweep.sampled:
         tables["sensitivity"] = importance.sensitivity_table
-    if effects.STEP in sweep.swept and sweep.metrics[effects.STEP].dtype.kind in "if":
+    if effects.has_steps(sweep):
         tables["convergence"] = effects.convergence_table
         tables["step_effects"] = effects.step_effects_table
     return tables
@@ -80,6 +82,12 @@ def per_measure_tables(sweep: Sweep) -> dict[str, Table]:
 
 def write_tables(sweep: Sweep, expectations: list[Expectation], folder: Path) -> None:
     """Write the tables that the design calls for into an empty folder."""
+    write_csv(folder / "findings.csv", [findings_table(sweep)])
+    if rhythms.has_rhythms(sweep):
+        write_csv(folder / "rhythms.csv", [rhythms.rhythms_table(sweep)])
+    if splits.is_split(sweep).any():
+        parts = (splits.splits_table(sweep, name) for name in splits.state_measures(sweep))
+        write_csv(folder / "splits.csv", parts)
     if excitability.has_fi_curves(sweep):
         write_csv(folder / "excitability.csv", [excitability.excitability_table(sweep)])
     if expectations:

@@ -1,22 +1,55 @@
 """Judging a study's `expect:` lines by their 95% intervals."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtri
 
-from izhi_core.inference.statistics import ALPHA, estimate, mean_of
-from izhi_core.inference.sweep import Sweep
+from izhi_core.inference import caveats, effects
+from izhi_core.inference.contrasts import Contrast, reported, summary
+from izhi_core.inference.splits import splits
+from izhi_core.inference.statistics import (
+    estimate,
+    mean_of,
+    replicates_needed,
+    sd_change,
+    sd_interval,
+)
+from izhi_core.inference.sweep import Place, Sweep
+from izhi_core.inference.wording import replicates_in_words
 from izhi_core.study.spec import Expectation
 
-COLUMNS = ["claim", "verdict", "measure", "test", "reference", "estimate", "ci_low", "ci_high"]
-_RESAMPLES = 10_000
+_CORRECTED = "synchrony_chi_corrected"
+
+
+class Row(NamedTuple):
+    claim: str
+    verdict: str
+    measure: str
+    test: str
+    reference: float
+    estimate: float
+    ci_low: float
+    ci_high: float
+    n: int
+    n_nan: int
+    note: str
+
+
+class _Evidence(NamedTuple):
+    reference: float
+    interval: tuple[float, float, float]  # the estimate, then its ends
+    claimed: tuple[float, float]
+    n: int
+    sd: float
+
+    def outcome(self, claim: Expectation) -> str:
+        return verdict(*self.interval[1:], *self.claimed, strict=claim.change in ("rises", "falls"))
 
 
 def verdicts_table(sweep: Sweep, expectations: list[Expectation]) -> pd.DataFrame:
-    rows = [_judge(sweep, expectation) for expectation in expectations]
-    return pd.DataFrame(rows, columns=[*COLUMNS, "n", "n_nan"])
+    rows = [_with_step_check(sweep, expectation) for expectation in expectations]
+    return pd.DataFrame(rows, columns=Row._fields)
 
 
 def verdict(low: float, high: float, lowest: float, highest: float, *, strict: bool) -> str:
@@ -28,72 +61,132 @@ def verdict(low: float, high: float, lowest: float, highest: float, *, strict: b
     return "undecided"
 
 
-def _judge(sweep: Sweep, claim: Expectation) -> tuple[Any, ...]:
-    values = _replicates(sweep, claim, claim.to)
-    reference = np.nan
-    if claim.between:
-        low, high = claim.between
-        claimed = -np.inf if low is None else low, np.inf if high is None else high
-        known = values[np.isfinite(values)]
-        result = _sd_interval(known) if claim.of == "sd" else _mean_interval(known)
-    else:
-        before = _replicates(sweep, claim, claim.from_)
-        paired = np.isfinite(values - before)
-        known, before = values[paired], before[paired]
-        if claim.of == "sd":
-            reference, result = float(estimate(before).sd), _sd_change(known, before)
-        else:
-            reference, result = float(mean_of(before)), _mean_interval(known - before)
-        margin = claim.margin or (claim.margin_percent or 0) / 100 * abs(reference)
-        ranges = {
-            "rises": (margin, np.inf),
-            "falls": (-np.inf, -margin),
-            "stays": (-margin, margin),
-        }
-        claimed = ranges[str(claim.change)]
-    outcome = verdict(*result[1:], *claimed, strict=claim.change in ("rises", "falls"))
-    if 2 * len(known) < len(values):  # the few runs with a value do not speak for the condition
-        outcome = "undecided"
-    test = _describe(claim)
-    return (
-        claim.claim,
-        outcome,
-        claim.measure,
-        test,
-        reference,
-        *result,
-        len(known),
-        len(values) - len(known),
+def _with_step_check(sweep: Sweep, claim: Expectation) -> Row:
+    row = _judge(sweep, claim)
+    named = {axis for side in Expectation.SELECTIONS for axis in getattr(claim, side)}
+    if not effects.has_steps(sweep) or effects.STEP in named:
+        return row
+    finest = min(sweep.labels[effects.STEP])
+    there = _judge(sweep, claim.model_copy(update={"at": claim.at | {effects.STEP: finest}}))
+    if there.verdict == row.verdict:
+        return row
+    return row._replace(note=f"{row.note} At dt_ms {finest:g} it is {there.verdict}.".strip())
+
+
+def _places(sweep: Sweep, claim: Expectation) -> tuple[Place, ...]:
+    def place(selection: dict[str, Any]) -> Place:
+        population = sweep.populations.index(selection.pop("population", claim.population))
+        return (population, *sweep.place(**sweep.locate(selection))[1:])
+
+    sides = [claim.to] if claim.between else [claim.from_, claim.to]
+    contexts = [claim.at, claim.at | claim.versus] if claim.versus else [claim.at]
+    return tuple(place(context | side) for context in contexts for side in sides)
+
+
+def _of_value(sweep: Sweep, claim: Expectation, place: Place) -> _Evidence:
+    low, high = claim.between or (None, None)
+    claimed = -np.inf if low is None else low, np.inf if high is None else high
+    values, result = reported(sweep, claim.measure)[place], summary(sweep, claim.measure)
+    interval = result.mean[place], result.low[place], result.high[place]
+    if claim.of == "sd":
+        interval = sd_interval(values[np.isfinite(values)])
+    return _Evidence(np.nan, interval, claimed, result.n[place], result.sd[place])
+
+
+def _of_change(contrast: Contrast, claim: Expectation) -> _Evidence:
+    change, sides, reference = contrast.change, contrast.sides, contrast.before
+    interval = float(change.mean), float(change.low), float(change.high)
+    if claim.of == "sd":
+        reference, interval = float(estimate(sides[0]).sd), sd_change(sides[1], sides[0])
+    if claim.versus:
+        reference = float(mean_of(sides[3] - sides[2]))
+    margin = claim.margin or (claim.margin_percent or 0) / 100 * abs(reference)
+    ranges = {"rises": (margin, np.inf), "falls": (-np.inf, -margin), "stays": (-margin, margin)}
+    return _Evidence(
+        reference, interval, ranges[str(claim.change)], int(change.n), float(change.sd)
     )
 
 
-def _replicates(sweep: Sweep, claim: Expectation, side: dict[str, Any]) -> np.ndarray:
-    selection = claim.at | side
-    population = sweep.populations.index(selection.pop("population", claim.population))
-    return sweep.section(sweep.values(claim.measure), at=sweep.locate(selection))[population]
+def _judge(sweep: Sweep, claim: Expectation) -> Row:
+    places, total = _places(sweep, claim), sweep.metrics.sizes["replicate"]
+    if claim.between:
+        evidence = _of_value(sweep, claim, places[0])
+        found = caveats.caveats(sweep, claim.measure, list(places))
+    else:
+        contrast = Contrast(sweep, claim.measure, places)
+        evidence, found = _of_change(contrast, claim), contrast.caveats
+    outcome, n = evidence.outcome(claim), min(evidence.n, total)
+    found = [each for each in found if not _is_harmless(sweep, claim, each.kind, outcome)]
+    notes = [each.text for each in found]
+    # A mean of two groups can rise, and their spread is what it is, but no run lies at that mean.
+    is_of_level = claim.of == "mean" and claim.change not in ("rises", "falls")
+    if any(each.kind != caveats.SPLIT for each in found):
+        outcome = "undecided"
+    elif 2 * n < total:  # the few runs with a value do not speak for the condition
+        outcome = "undecided"
+        notes.append(f"Only {n} of {total} replicates have a value.")
+    elif found and is_of_level and not _groups_agree(sweep, claim, places, evidence):
+        outcome = "undecided"
+    elif len(places) > 2 and places[:2] == places[2:]:
+        outcome = "undecided"
+        notes.append("`versus` names the same conditions as `at`. Give one of them other values.")
+    elif outcome == "undecided":
+        notes.append(_what_would_decide(claim, evidence))
+    if not any(each.kind == caveats.SATURATED for each in found) and any(
+        caveats.saturated_runs(sweep)[place] for place in places
+    ):
+        notes.append(caveats.saturation(sweep, "", list(places)))
+    numbers = evidence.reference, *evidence.interval
+    return Row(
+        claim.claim,
+        outcome,
+        claim.measure,
+        _describe(claim),
+        *numbers,
+        n,
+        total - n,
+        " ".join(notes),
+    )
 
 
-def _mean_interval(values: np.ndarray) -> tuple[float, float, float]:
-    result = estimate(values)
-    return float(result.mean), float(result.low), float(result.high)
+def _is_harmless(sweep: Sweep, claim: Expectation, kind: str, outcome: str) -> bool:
+    """Unequal sizes do not matter if the size-corrected χ gives the same verdict."""
+    if kind != caveats.SIZE or _CORRECTED not in sweep.records or outcome == "undecided":
+        return False
+    return (
+        _of_change(Contrast(sweep, _CORRECTED, _places(sweep, claim)), claim).outcome(claim)
+        == outcome
+    )
 
 
-def _sd_interval(values: np.ndarray) -> tuple[float, float, float]:
-    """From the χ² distribution."""
-    sd, freedom = float(estimate(values).sd), max(len(values) - 1, 1)
-    low, high = sd * np.sqrt(freedom / chdtri(freedom, [ALPHA / 2, 1 - ALPHA / 2]))
-    return sd, low, high
+def _groups_agree(
+    sweep: Sweep, claim: Expectation, places: tuple[Place, ...], evidence: _Evidence
+) -> bool:
+    """Whether both groups of a split lie on the same side of the claim as their mean does."""
+    if not claim.between:
+        return evidence.outcome(claim) == "contradicted"
+    found = splits(sweep, claim.measure)
+    means = found.low_mean[places[0]], found.high_mean[places[0]]
+    return all(
+        verdict(x, x, *evidence.claimed, strict=False) == evidence.outcome(claim) for x in means
+    )
 
 
-def _sd_change(values: np.ndarray, before: np.ndarray) -> tuple[float, float, float]:
-    """A percentile bootstrap over the pairs, which needs about ten of them."""
-    change = float(estimate(values).sd - estimate(before).sd)
-    if len(values) < 10:
-        return change, np.nan, np.nan
-    picks = np.random.default_rng(0).integers(len(values), size=(_RESAMPLES, len(values)))
-    changes = values[picks].std(axis=1, ddof=1) - before[picks].std(axis=1, ddof=1)
-    low, high = np.quantile(changes, [ALPHA / 2, 1 - ALPHA / 2])
-    return change, low, high
+def _what_would_decide(claim: Expectation, evidence: _Evidence) -> str:
+    value, low, high = evidence.interval
+    if not np.isfinite(high - low):
+        return "Too few replicates give no interval. Raise replicates."
+    distance = min(abs(value - end) for end in evidence.claimed)
+    if claim.of == "sd":  # its interval narrows with the root of n, like a mean's
+        return replicates_in_words(
+            replicates_needed((high - low) / 4 * evidence.n**0.5, distance), evidence.n
+        )
+    if (needed := replicates_needed(evidence.sd, distance)) <= evidence.n or evidence.sd == 0:
+        longer = ", with a longer segment_ms" * (claim.measure == "peak_frequency_hz")
+        return (
+            f"The value is too close to the limit for the measure's resolution. Run longer{longer}."
+        )
+    return replicates_in_words(needed, evidence.n)
 
 
 def _describe(claim: Expectation) -> str:
@@ -121,4 +214,10 @@ def _describe(claim: Expectation) -> str:
             else f" by over {size}"
         )
         text += f" {claim.change}{by} from {condition(claim.from_)} to {condition(claim.to)}"
+    if claim.versus:
+        effect = f"{claim.measure}{whose} from {condition(claim.from_)} to {condition(claim.to)}"
+        return (
+            f"the change in {effect} {claim.change}{by} from {condition(claim.at | claim.versus)} "
+            f"to {condition(claim.at)}"
+        )
     return text + (f" at {condition(claim.at)}" if claim.at else "")

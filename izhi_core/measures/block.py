@@ -11,14 +11,17 @@ import xarray as xr
 from izhi_core.errors import IzhiError
 from izhi_core.files.python import describe_failure
 from izhi_core.jit.compiler import call
-from izhi_core.measures import coincidence, contrast, guard, kernels, spectra
+from izhi_core.measures import coincidence, contrast, guard, kernels, spectra, steps
 from izhi_core.measures.arithmetic import ratio
 from izhi_core.measures.definition import PopulationSpikes
+from izhi_core.models.network import EVERYONE
 from izhi_core.store.reading import Piece, read_pieces, read_runs
 from izhi_core.store.selection import flat
 from izhi_core.study.analysis import Analysis
 
 _KEPT_SPIKES = 2**22  # a block with more than these reads them again for each pass
+_FEW_STEPS = 3.5  # three, and a half for interpolated spike times
+STEP = "run_step_ms"
 
 
 class lazy(cached_property):
@@ -34,6 +37,7 @@ class Block:
 
     def __init__(self, spikes: xr.Dataset, settings: Analysis) -> None:
         self._spikes, self.settings = spikes, settings
+        self._shared: dict[Callable[..., Any], Any] = {}
         self.size = self._read("population_size")
         self.transient_ms = self._read("run_transient_ms")
         self.duration_ms = self._read("run_duration_ms")
@@ -77,11 +81,15 @@ class Block:
     def over_time(self, series: np.ndarray, reduce: Callable[..., Any], *extra: int) -> np.ndarray:
         """Apply `reduce` to each run's time after the transient."""
         out = np.full((*self.size.shape, *extra), np.nan)
+        for runs, time in self.stretches():
+            out[runs] = reduce(series[runs, :, time])
+        return out
+
+    def stretches(self) -> Iterator[tuple[np.ndarray, slice]]:
+        """Each measured stretch of time, after a mask of the runs that have it."""
         for start, stop in set(zip(self.transient_ms, self.duration_ms, strict=True)):
             if start < stop:
-                runs = (self.transient_ms == start) & (self.duration_ms == stop)
-                out[runs] = reduce(series[runs, :, start:stop])
-        return out
+                yield (self.transient_ms == start) & (self.duration_ms == stop), slice(start, stop)
 
     @lazy
     def _kept_pieces(self) -> list[Piece]:
@@ -105,8 +113,43 @@ class Block:
         """Of every neuron of every run, after the transient."""
         rows = np.zeros((len(kernels.NeuronStats._fields), self._frame.offset[-1] + 8))
         stats = kernels.NeuronStats(*rows[:, : self._frame.offset[-1]])
-        self._pass(kernels.add_intervals, stats, self.settings.burst_isi_ms + 1e-9)
+        burst_ms = self.settings.burst_isi_ms + 1e-9
+        self._pass(kernels.add_intervals, stats, burst_ms, _FEW_STEPS * self.step_ms)
         return stats
+
+    def pauses(self) -> kernels.Pauses:
+        pauses = kernels.Pauses(*np.zeros((len(kernels.Pauses._fields), self._frame.offset[-1])))
+        self._pass(kernels.add_pauses, pauses)
+        return pauses
+
+    @lazy
+    def step_ms(self) -> np.ndarray:
+        """From the study or, failing that, from the spike times."""
+        step_ms = self._read(STEP).copy()
+        if np.isnan(step_ms).any():
+            for piece in self._pieces():
+                for run, start, stop in piece.spans[np.isnan(step_ms[piece.spans[:, 0]])]:
+                    step_ms[run] = steps.step_of_times(piece.time_ms[start:stop])
+        return step_ms
+
+    @lazy
+    def network_counts(self) -> np.ndarray:
+        """The whole network's spikes in each ms, whichever populations were selected."""
+        names = self._spikes.population.values.tolist()
+        if EVERYONE in names:
+            return self.counts[:, names.index(EVERYONE), None]
+        counts = np.zeros_like(self.counts[:, :1])
+        for piece in read_pieces(self._spikes, self._starts, self._counts):
+            for run, start, stop in piece.spans:
+                ends = np.ceil(piece.time_ms[start:stop])
+                counts[run, 0] += np.histogram(ends, np.arange(counts.shape[-1] + 1) + 0.5)[0]
+        return counts
+
+    def once(self, function: Callable[["Block"], Any]) -> Any:
+        """`function(block)`, for what several measures take from one computation."""
+        if function not in self._shared:
+            self._shared[function] = function(self)
+        return self._shared[function]
 
     def _reduce(self, values: np.ndarray) -> np.ndarray:
         out = np.empty((3, *self.size.shape))

@@ -9,13 +9,16 @@ import numpy as np
 from izhi_core.errors import IzhiError, SettingError, unknown
 from izhi_core.files.python import load_module
 from izhi_core.files.schema import under
-from izhi_core.measures import firing, rhythms, synchrony  # noqa: F401 (they fill MEASURES)
+from izhi_core.measures import firing, records, rhythms, synchrony  # noqa: F401 (they fill MEASURES)
 from izhi_core.measures.definition import MEASURES, Measure
 from izhi_core.study.analysis import Analysis
 
 NOT_NUMBERS = ("regime", "spectrum", "synchrony_over_time")
 _FIRST = ("rate_hz", "synchrony_chi", "fano_population", "cv_isi")
 _TAKEN = ("run_id", "status", "population", "replicate", "case", "sample")
+# Later additions give way to a user's measure of the same name, which may be older.
+_GIVE_WAY = {"lag_ms", "synchrony_chi_corrected", "synchrony_p_value"}
+_GIVE_WAY |= {name for name, each in MEASURES.items() if each.default == "record"}
 
 
 def available(settings: Analysis) -> dict[str, Measure]:
@@ -26,7 +29,8 @@ def available(settings: Analysis) -> dict[str, Measure]:
     for i, path in enumerate(settings.custom):
         with under("custom", i):
             own = measures_in(path)
-            if taken := own.keys() & {*known, *_TAKEN}:
+            ours_still = {name for name in _GIVE_WAY if known[name] is MEASURES[name]}
+            if taken := own.keys() & {*known, *_TAKEN} - ours_still:
                 raise SettingError((), f"{path}: the name '{min(taken)}' is taken. Rename it.")
         known |= own
     return known
@@ -44,6 +48,13 @@ def chosen(settings: Analysis, *, only_cells: bool) -> list[str]:
     chosen = list(dict.fromkeys(names + extra + own))
     # Effects and the report need at least one number.
     return ["rate_hz", *chosen] if set(chosen) <= set(NOT_NUMBERS) else chosen
+
+
+def recorded(settings: Analysis, names: list[str]) -> list[str]:
+    """What is stored beside the measures `names`, so that they can be judged."""
+    known = available(settings)
+    wanted = [*records.ALWAYS, *(each for name in names for each in records.BESIDE.get(name, ()))]
+    return [name for name in dict.fromkeys(wanted) if known[name] is MEASURES[name]]
 
 
 def numeric(settings: Analysis, only_cells: bool) -> list[str]:

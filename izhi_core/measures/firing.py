@@ -75,9 +75,15 @@ def first_spike_latency_ms(block: "Block") -> np.ndarray:
 @built_in("1", "adaptation", "cells")
 def adaptation_index(block: "Block") -> np.ndarray:
     """(last − first) / (last + first) of a neuron's intervals, averaged over the neurons with
-    three or more spikes. Positive if firing slows down. Poisson: 0."""
-    first, last = block.neurons.first_interval, block.neurons.last_interval
-    return block.mean_over_neurons(ratio(last - first, (last + first) * (block.neurons.count > 2)))
+    three or more spikes. Positive if firing slows down. For a burster it compares the pauses
+    between bursts, and needs two. A pause is an interval over twice as long as the next, and a
+    burster's are all 1.5 times as long as its other intervals. Poisson: 0."""
+    cells, pauses = block.neurons, block.pauses()
+    bursts = pauses.shortest > 1.5 * pauses.longest_other
+    first = np.where(bursts, pauses.first, cells.first_interval)
+    last = np.where(bursts, pauses.last, cells.last_interval)
+    is_enough = np.where(bursts, pauses.number > 1, cells.count > 2)
+    return block.mean_over_neurons(ratio(last - first, (last + first) * is_enough))
 
 
 @built_in("Hz", "steady rate", "cells")

@@ -30,6 +30,19 @@ class NeuronStats(NamedTuple):
     local_variation: np.ndarray
     bursts: np.ndarray
     in_bursts: np.ndarray
+    crowded: np.ndarray  # intervals of a few steps at most
+
+
+class Pauses(NamedTuple):
+    """A pause is an interval over twice as long as the next."""
+
+    number: np.ndarray
+    first: np.ndarray
+    last: np.ndarray
+    shortest: np.ndarray
+    longest_other: np.ndarray  # of the intervals that are no pause, the last one aside
+    last_ms: np.ndarray
+    last_interval: np.ndarray
 
 
 def first_from(times: np.ndarray, start: int, stop: int, value: float) -> int:
@@ -53,7 +66,9 @@ def holds(frame: Frame, run: int, population: int, neuron: int) -> Any:
     return np.uint64(neuron - frame.first[run, population]) < np.uint64(frame.size[run, population])
 
 
-def add_intervals(_: int, piece: Piece, frame: Frame, stats: NeuronStats, burst_ms: float) -> None:
+def add_intervals(
+    _: int, piece: Piece, frame: Frame, stats: NeuronStats, burst_ms: float, crowded_ms: np.ndarray
+) -> None:
     for k in range(len(piece.spans)):
         run, start, stop = measured_span(piece, k, frame)
         for s in range(start, stop):
@@ -75,10 +90,28 @@ def add_intervals(_: int, piece: Piece, frame: Frame, stats: NeuronStats, burst_
             change = interval - stats.mean_interval[i]
             stats.mean_interval[i] += change / earlier
             stats.interval_squares[i] += change * (interval - stats.mean_interval[i])
+            stats.crowded[i] += interval <= crowded_ms[run]
             if interval <= burst_ms:
                 opens = earlier == 1 or previous > burst_ms
                 stats.bursts[i] += opens
                 stats.in_bursts[i] += 1 + opens
+
+
+def add_pauses(_: int, piece: Piece, frame: Frame, pauses: Pauses) -> None:
+    for k in range(len(piece.spans)):
+        run, start, stop = measured_span(piece, k, frame)
+        for s in range(start, stop):
+            i, time_ms = frame.offset[run] + piece.neuron[s], piece.time_ms[s]
+            previous = pauses.last_interval[i]
+            interval = time_ms - pauses.last_ms[i] if pauses.last_ms[i] > 0 else 0.0
+            pauses.last_ms[i], pauses.last_interval[i] = time_ms, interval
+            if previous > 2 * interval:
+                if pauses.number[i] == 0:
+                    pauses.first[i] = pauses.shortest[i] = previous
+                pauses.number[i] += 1
+                pauses.last[i], pauses.shortest[i] = previous, min(pauses.shortest[i], previous)
+            else:
+                pauses.longest_other[i] = max(pauses.longest_other[i], previous)
 
 
 def reduce_neurons(_: int, frame: Frame, values: np.ndarray, out: np.ndarray) -> None:

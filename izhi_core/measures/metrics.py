@@ -10,8 +10,9 @@ import numpy as np
 import xarray as xr
 
 from izhi_core.measures import catalog
-from izhi_core.measures.block import Block
+from izhi_core.measures.block import STEP, Block
 from izhi_core.measures.spectra import frequencies_hz
+from izhi_core.measures.steps import steps_ms
 from izhi_core.measures.synchrony import REGIMES
 from izhi_core.store.arrays import block_shape
 from izhi_core.store.reading import run_dims
@@ -27,7 +28,9 @@ def compute_metrics(spikes: xr.Dataset, settings: Analysis) -> xr.Dataset:
     """`spikes` holds whole runs, and has the dimension `population`."""
     dims = run_dims(spikes)
     largest = int((spikes.population_start + spikes.population_size).max())
-    names = catalog.chosen(settings, only_cells=largest <= 1)
+    measures = catalog.chosen(settings, only_cells=largest <= 1)
+    records = catalog.recorded(settings, measures)
+    names = list(dict.fromkeys(measures + records))
     known = catalog.available(settings)
     windows = np.arange(spikes.sizes["time_ms"] // settings.window_ms)
     extra = {
@@ -51,7 +54,8 @@ def compute_metrics(spikes: xr.Dataset, settings: Analysis) -> xr.Dataset:
 
     metrics = xr.Dataset(coords=spikes.population_size.coords, attrs=dict(spikes.attrs))
     metrics.attrs["analysis"] = json.dumps(settings.model_dump(mode="json"), ensure_ascii=False)
-    metrics.attrs["measures"] = " ".join(names)
+    metrics.attrs["measures"] = " ".join(measures)
+    metrics.attrs["records"] = " ".join(records)
     rows = block_shape(shape, _ROWS_PER_CHUNK)
     scalars = [name for name in names if not known[name].dim]
     ends = dict(zip(names, np.cumsum(list(widths.values())).tolist(), strict=True))
@@ -88,6 +92,7 @@ class _Task:
         for name, variable in spikes.data_vars.items():
             if set(variable.dims) <= {*run_dims(spikes), "population"}:
                 self._spikes[name] = variable.variable.compute()
+        self._spikes[STEP] = steps_ms(self._spikes)
         self._settings, self._names = settings, names
 
     def __dask_tokenize__(self) -> int:

@@ -42,9 +42,35 @@ def _highest_peak(block: "Block") -> tuple[np.ndarray, np.ndarray]:
 def peak_frequency_hz(block: "Block") -> np.ndarray:
     """Where the spectrum's highest peak lies, if its prominence reaches `min_prominence`; else
     NaN. A peak at a half or a third of that frequency is taken instead if it is at least 70% as
-    high. Poisson: NaN in at least 99% of runs."""
-    frequency, prominence = _highest_peak(block)
-    return np.where(prominence >= block.settings.min_prominence, frequency, np.nan)
+    high. If the periodogram of the whole run shows that peak to be a harmonic, or has a rhythm too
+    slow for a segment, the fundamental is taken, down to two cycles in the run. One or two lone
+    volleys are no rhythm. Poisson: NaN in at least 99% of runs."""
+    return block.once(_rhythm)[0]
+
+
+@built_in("Hz", "resolution of the peak frequency", "record")
+def peak_resolution_hz(block: "Block") -> np.ndarray:
+    """One over `segment_ms` or the measured time, whichever `peak_frequency_hz` was read from."""
+    return block.once(_rhythm)[1]
+
+
+def _rhythm(block: "Block") -> tuple[np.ndarray, np.ndarray]:
+    from izhi_core.measures import fundamental  # here, as it loads the compiler
+
+    frequency, prominence = block.once(_highest_peak)
+    least, step = block.settings.min_prominence, 1000 / block.settings.segment_ms
+    peak = np.where(prominence >= least, frequency, np.nan)
+    lowest = np.full(peak.shape, np.nan)
+    for runs, time in block.stretches():
+        rate = block.rate[runs, :, time]
+        lowest[runs] = fundamental.fundamental_hz(rate, peak[runs], step, least)
+        peak[runs] = np.where(fundamental.is_lone_volley(rate, peak[runs]), np.nan, peak[runs])
+    agrees = (np.abs(lowest - peak) < np.maximum(0.75 * step, 0.2 * peak)) & (lowest >= 2 * step)
+    is_better = np.isfinite(lowest) & ~agrees
+    finest = 1000 / block.span_ms[:, None]
+    resolution = np.where(is_better, finest, np.maximum(step, finest))
+    peak = np.where(is_better, lowest, peak)
+    return peak, np.where(np.isfinite(peak), resolution, np.nan)
 
 
 @built_in("1", "peak prominence")
@@ -52,7 +78,7 @@ def peak_prominence(block: "Block") -> np.ndarray:
     """The highest peak's power over the spectrum's mean power. Very sharp, slow volleys spread
     their power over many harmonics and need a longer `segment_ms`. Poisson: about 4 for two
     segments, and nearer to 1 for more."""
-    return _highest_peak(block)[1]
+    return block.once(_highest_peak)[1]
 
 
 def band_power(name: str, low_hz: float, high_hz: float) -> Measure:

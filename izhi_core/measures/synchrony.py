@@ -19,6 +19,8 @@ REGIMES = (
     "synchronous irregular",
     "undefined",
 )
+_CHANCE = 0.01
+_LONGEST_LAG_MS, _LAG_SMOOTHING_MS, _FEWEST_SPIKES = 50, 2, 20
 
 
 def _fano(counts: np.ndarray) -> np.ndarray:
@@ -37,6 +39,62 @@ def synchrony_chi(block: "Block") -> np.ndarray:
     capped at the peak. NaN without spikes. N independent neurons: 1/√N. (Golomb 2007)"""
     of_mean = block.over_time(block.voltage, lambda v: v.var(axis=-1, dtype=float))
     return np.sqrt(ratio(of_mean, block.voltage_variance * (block.n_spikes > 0)))
+
+
+@built_in("1", "size-corrected χ")
+def synchrony_chi_corrected(block: "Block") -> np.ndarray:
+    """The root of (N·χ² − 1) / (N − 1), with its sign kept so that chance averages out. Use it to
+    compare populations of different sizes. Independent neurons: 0 for any N. Identical ones: 1."""
+    square = ratio(block.size * block.once(synchrony_chi) ** 2 - 1, block.size - 1)
+    return np.sign(square) * np.sqrt(np.abs(square))
+
+
+@built_in("1", "p-value of χ against chance", "on request")
+def synchrony_p_value(block: "Block") -> np.ndarray:
+    """The chance that independent neurons reach this χ. For them N·χ² is a χ²-variable over its
+    degrees of freedom, which Satterthwaite's rule gives from the periodogram of the mean voltage.
+    Independent neurons: about uniform."""
+    from scipy.special import chdtrc  # here, as every call of snakemake imports this file
+
+    def degrees_of_freedom(voltage: np.ndarray) -> np.ndarray:
+        power = np.abs(np.fft.rfft(voltage.astype(float))[..., 1:]) ** 2
+        return 4 * ratio(power.sum(-1) ** 2, (power**2).sum(-1))
+
+    freedom = block.over_time(block.voltage, degrees_of_freedom)
+    excess = np.where(block.size > 1, block.size * block.once(synchrony_chi) ** 2, np.nan)
+    return chdtrc(freedom, freedom * excess)
+
+
+@built_in("ms", "lag behind the other populations")
+def lag_ms(block: "Block") -> np.ndarray:
+    """How long the population fires after the rest of the network: the peak, within ±50 ms, of the
+    cross-correlation of their counts, smoothed over 2 ms. Of nearly equal peaks the one nearest to
+    0 is taken. NaN for `all`, with under 20 spikes on a side, and unless the peak is 4.5
+    standard errors high. Poisson: NaN."""
+    own, out = block.counts, np.full(block.size.shape, np.nan)
+    rest = block.network_counts - own
+    for runs, time in block.stretches():
+        fewer = np.minimum(own[..., time].sum(-1), rest[..., time].sum(-1))
+        has_rest = (fewer >= _FEWEST_SPIKES) & runs[:, None]
+        if has_rest.any() and time.stop - time.start > 2 * _LONGEST_LAG_MS:
+            out[has_rest] = _lag(own[has_rest, time], rest[has_rest, time])
+    return out
+
+
+def _lag(own: np.ndarray, rest: np.ndarray) -> np.ndarray:
+    length = own.shape[-1] + 4 * _LONGEST_LAG_MS
+    one, other = (np.fft.rfft(x - x.mean(-1, keepdims=True), length) for x in (own, rest))
+    smoothing = np.exp(-2 * (np.pi * _LAG_SMOOTHING_MS * np.fft.rfftfreq(length)) ** 2)
+    lags = np.arange(-_LONGEST_LAG_MS - 1, _LONGEST_LAG_MS + 2)
+    cross = np.fft.irfft(one * other.conj() * smoothing, length)[:, lags]
+    before, here, after = cross[:, :-2], cross[:, 1:-1], cross[:, 2:]
+    is_peak = (here > before) & (here >= after) & (here >= 0.8 * cross.max(-1, keepdims=True))
+    at = np.arange(len(own)), np.where(is_peak, np.abs(lags[1:-1]), np.inf).argmin(-1)
+    vertex = ratio(after[at] - before[at], 2 * (2 * here[at] - before[at] - after[at]))
+    # Were either side white noise, the other's smoothed power would set the error.
+    powers = [(np.abs(each * smoothing) ** 2).mean(-1) for each in (one, other)]
+    error = np.sqrt(np.maximum(powers[0] * rest.var(-1), powers[1] * own.var(-1)))
+    return np.where(is_peak[at] & (here[at] > 4.5 * error), lags[1:-1][at[1]] + vertex, np.nan)
 
 
 @built_in("1", "population Fano factor")
@@ -97,10 +155,12 @@ def opening_synchrony(block: "Block") -> np.ndarray:
 
 @built_in("1", "regime")
 def regime(block: "Block") -> np.ndarray:
-    """A label after Brunel (2000): `silent` below `silent_below_hz`; else `synchronous` from a χ
-    of `synchronous_from_chi` and `irregular` from a CV of `irregular_from_cv`; `undefined` where
-    one of these is NaN. Poisson: asynchronous irregular."""
-    limits, chi, cv = block.settings, synchrony_chi(block), cv_isi(block)
-    code = 1 + 2 * (chi >= limits.synchronous_from_chi) + (cv >= limits.irregular_from_cv)
+    """A label after Brunel (2000): `silent` below `silent_below_hz`; else `synchronous` if
+    `synchrony_p_value` is below 0.01 and the size-corrected χ reaches `synchronous_from_chi`, and
+    `irregular` from a CV of `irregular_from_cv`; `undefined` where one of these is NaN, as for a
+    single neuron. Poisson: asynchronous irregular."""
+    limits, chi, cv = block.settings, synchrony_chi_corrected(block), cv_isi(block)
+    together = (chi >= limits.synchronous_from_chi) & (synchrony_p_value(block) < _CHANCE)
+    code = 1 + 2 * together + (cv >= limits.irregular_from_cv)
     code = np.where(np.isfinite(chi + cv), code, np.nan)
     return np.where(rate_hz(block) < limits.silent_below_hz, 0, code)

@@ -1,24 +1,33 @@
 """Filling in the report's template."""
 
-import base64
 import io
 import json
+import math
 import shlex
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import jinja2
 from PIL import Image
 
-from izhi_core.figures.gallery import Drawing, Results
+from izhi_core.figures.gallery import Drawing, Results, file_name
+from izhi_core.figures.style import population_colours
+from izhi_core.inference.findings import findings
+from izhi_core.inference.findings.cells import is_gallery
+from izhi_core.inference.findings.finding import Finding
 from izhi_core.inference.verdicts import verdicts_table
-from izhi_core.report.explorer import chart_data
-from izhi_core.report.findings import findings, number, warnings
+from izhi_core.inference.wording import number
+from izhi_core.report.explorer import curve_data, explorer_data, shown_values
+from izhi_core.report.pictures import encoded, pictures
 from izhi_core.store.manifest import write_atomically
 from izhi_core.study.identity import digest
 from izhi_core.study.spec import Expectation
 
+_HERE = Path(__file__).parent
 _SECTIONS = ("Cells", "Regimes", "Spectra", "Synchrony over time", "Rasters")
+_PAGE_BYTES, _LEAST_FOR_RASTERS, _FINDING_BYTES = 8_500_000, 2_000_000, 20_000
+_MOST_LEADING_TRACES = 8
 
 
 def write_report(
@@ -27,41 +36,82 @@ def write_report(
     """Write `report.html` into `folder`, whose `figures` holds the drawings."""
     sweep, design = results.sweep, results.design
     templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
+        loader=jinja2.FileSystemLoader(_HERE), autoescape=True, undefined=jinja2.StrictUndefined
     )
     templates.filters["number"] = number
-    expectations = [Expectation.read(each) for each in order["expect"]]
-    sections = {
-        section: [
-            (each, _embedded(folder / "figures" / f"{each.name}.png"))
-            for each in drawings
-            if each.section == section
-        ]
-        for section in _SECTIONS
+    told = [each for each in findings(sweep) if each.kind == "finding"]
+    lead = _lead(results, told, drawings)
+    images = {
+        each.name: _embedded(folder / "figures" / f"{each.name}.png")
+        for each in drawings
+        if each.section or each == lead
     }
-    is_silent = sweep.values("rate_hz")[-1] == 0 if "rate_hz" in sweep.measures else None
-    n_silent = int(
-        (results.spikes.spike_count == 0).sum() if is_silent is None else is_silent.sum()
-    )
+    sections = {
+        title: [each for each in drawings if each.section == title and each != lead]
+        for title in _SECTIONS
+    }
+    vendor = {path.name: path.read_text("utf-8") for path in (_HERE / "vendor").iterdir()}
+    room = _PAGE_BYTES - sum(map(len, [*images.values(), *vendor.values()]))
+    data = _chart_data(results, told, room)
+    shown = math.prod(len(axis["labels"]) for axis in data["explorer"]["axes"])
+    expectations = [Expectation.read(each) for each in order["expect"]]
+    compared = [a for a in sweep.swept if a != "sample" and not (a == "case" and is_gallery(sweep))]
     page = templates.get_template("page.html").render(
         order_digest=digest(order),
         name=order["name"],
         description=order["description"],
         design=design,
-        baseline={axis: sweep.labels[axis][k] for axis, k in sweep.baseline.items()},
-        findings=findings(sweep),
-        warnings=warnings(sweep, n_silent),
+        is_noiseless=sweep.is_noiseless,
+        baseline={axis: sweep.labels[axis][sweep.baseline[axis]] for axis in compared},
+        lead=lead,
+        images=images,
+        findings=told,
+        warnings=[each.text for each in findings(sweep) if each.kind == "warning"],
+        colours={} if results.only_cells else population_colours(sweep.populations),
         verdicts=verdicts_table(sweep, expectations).to_dict("records"),
-        charts=chart_data(sweep),
+        data=data,
+        is_swept=bool(sweep.swept),
+        conditions=(shown, math.prod(design.shape)),
         sections={title: figures for title, figures in sections.items() if figures},
         command=f"snakemake --cores all --config {shlex.quote('studies=' + order['path'])}",
         study_text=order["text"],
         attrs=sweep.metrics.attrs,
         versions=json.loads(sweep.metrics.attrs["versions"]),
+        vendor=vendor,
     )
     write_atomically(folder / "report.html", page)
+
+
+def _lead(results: Results, told: list[Finding], drawings: list[Drawing]) -> Drawing:
+    """The figure that says most about this kind of study."""
+    sweep, by_name = results.sweep, {each.name: each for each in drawings}
+    few_traces = is_gallery(sweep) or len(results.traced_cells) <= _MOST_LEADING_TRACES
+    curves = [each.curve.measure for each in told if each.curve]
+    axes = [each.axis for each in told] + sweep.swept
+    wanted = ["fi_curves", "traces" * few_traces]
+    if sweep.swept and (results.only_cells or sweep.sampled):
+        wanted += [f"curves_{measure}" for measure in curves + sweep.headline]
+    wanted += [*(f"rasters_{axis}" for axis in axes), "raster"]
+    return next(by_name[name] for name in map(file_name, wanted) if name in by_name)
+
+
+def _chart_data(results: Results, told: list[Finding], room: int) -> dict[str, Any]:
+    """The rasters of the conditions get the room that the rest leaves."""
+    sweep = results.sweep
+    shown = shown_values(sweep)
+    runs = [(*each.place[1:], each.replicate) for finding in told for each in finding.pictures]
+    drawn = iter(pictures(results, runs, _FINDING_BYTES))
+    beside = [
+        {
+            "curve": finding.curve and curve_data(sweep, finding.curve),
+            "pictures": [next(drawn) | {"caption": each.caption} for each in finding.pictures],
+        }
+        for finding in told
+    ]
+    data = {"findings": beside, "explorer": explorer_data(sweep, shown)}
+    runs = [(*index, 0) for index in product(*shown)]
+    room = max(room - len(json.dumps(data)), _LEAST_FOR_RASTERS)
+    return data | {"pictures": pictures(results, runs, room / len(runs))}
 
 
 def _embedded(path: Path) -> str:
@@ -69,4 +119,4 @@ def _embedded(path: Path) -> str:
     buffer = io.BytesIO()
     with Image.open(path) as image:
         image.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE).save(buffer, "png")
-    return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
+    return "data:image/png;base64," + encoded(buffer.getvalue())

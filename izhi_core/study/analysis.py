@@ -30,6 +30,9 @@ class Analysis(Settings):
     """Python files with measures of your own."""
     headline: Names = []
     """Measures that lead the report and get heat maps and forest plots. Default: the first four."""
+    smallest_effect_percent: Positive = 10
+    """A smaller change from the baseline does not matter. The report says "no effect" only where
+    the interval rules out one of this size."""
     fano_bin_ms: PositiveCount = 1
     """Bin of `fano_population`."""
     correlation_bin_ms: PositiveCount = 5
@@ -57,7 +60,7 @@ class Analysis(Settings):
     silent_below_hz: Positive = 0.1
     """Threshold of `regime`."""
     synchronous_from_chi: Positive = 0.3
-    """Threshold of `regime`."""
+    """Threshold of `regime`, on the size-corrected χ."""
     irregular_from_cv: Positive = 0.25
     """Threshold of `regime`."""
 

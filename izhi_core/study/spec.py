@@ -82,7 +82,7 @@ class Sample(Settings):
 class Expectation(Settings):
     """A hypothesis for the report to judge. Give either `change` or `between`."""
 
-    SELECTIONS: ClassVar[tuple[str, ...]] = ("at", "from_", "to")  # the keys that name conditions
+    SELECTIONS: ClassVar[tuple[str, ...]] = ("at", "from_", "to", "versus")  # they name conditions
 
     claim: Text
     """In your words."""
@@ -96,12 +96,15 @@ class Expectation(Settings):
     """The condition to compare against. Default: the baseline."""
     to: dict[str, Any] = {}
     """The condition to compare."""
+    versus: dict[str, Any] = {}
+    """For an interaction: judge the effect at `at` less the same effect at these axis values. It
+    `rises` if the effect is more positive at `at`."""
     change: Annotated[Literal["rises", "falls", "stays"], AnyCase] | None = None
     """What the measure does between `from` and `to`."""
     margin: NonNegative | None = None
     """`stays` within this, or `rises` or `falls` by more than this, in the measure's units."""
     margin_percent: NonNegative | None = None
-    """The same, as a percentage of the value at `from`."""
+    """The same, as a percentage of the value at `from`, or of the effect at `versus`."""
     between: tuple[Number | None, Number | None] | None = None
     """The measure lies in [low, high]. Leave one empty (`null`) for an open end."""
     of: Annotated[Literal["mean", "sd"], AnyCase] = "mean"
@@ -116,6 +119,8 @@ class Expectation(Settings):
             raise SettingError("change", "there is nothing to compare. Add `to: {axis: value}`.")
         if margins > 1 or (self.change == "stays" and not margins):
             raise SettingError("change", "give one of margin and margin_percent.")
+        if self.versus:
+            self._check_interaction()
         if self.between:
             low, high = self.between
             if self.from_ or self.to or margins:
@@ -125,6 +130,15 @@ class Expectation(Settings):
             if (low, high) == (None, None) or (low is not None and high is not None and low > high):
                 raise SettingError("between", "write between as [low, high].")
         return self
+
+    def _check_interaction(self) -> None:
+        if self.between or self.of == "sd":
+            raise SettingError("versus", "versus compares two changes of a mean. Give it `change`.")
+        if shared := self.versus.keys() & {*self.from_, *self.to}:
+            message = f"'{min(shared)}' is what changes. Name another axis in versus."
+            raise SettingError(("versus", min(shared)), message)
+        if self.at | self.versus == self.at:
+            raise SettingError("versus", "versus is the same as at. Give it other values.")
 
 
 class StudySpec(Settings):

@@ -1,0 +1,39 @@
+"""The findings and warnings that open a report, chosen to fit the study."""
+
+import pandas as pd
+
+from izhi_core.inference.excitability import has_fi_curves
+from izhi_core.inference.findings import cells, samples, spread
+from izhi_core.inference.findings.axes import axis_findings
+from izhi_core.inference.findings.finding import Finding, sentences
+from izhi_core.inference.findings.interactions import interaction_findings
+from izhi_core.inference.findings.states import baseline_finding
+from izhi_core.inference.findings.warnings import warnings
+from izhi_core.inference.sweep import Sweep, per_sweep
+
+
+@per_sweep
+def findings(sweep: Sweep) -> list[Finding]:
+    """About the whole network and the headline measures. The warnings come last."""
+    found, axes = [], [axis for axis in sweep.swept if axis != "sample"]
+    if has_fi_curves(sweep):  # the other axes tell the curves apart
+        found, axes = cells.fi_findings(sweep), []
+    elif cells.is_gallery(sweep):
+        found, axes = [cells.gallery_finding(sweep)], [axis for axis in axes if axis != "case"]
+    if "sample" in sweep.swept:
+        found += samples.sample_findings(sweep)
+        pooled = samples.over_the_sample(sweep)
+        for each in axis_findings(pooled, axes) + interaction_findings(pooled, axes):
+            body = sentences(each.body, "The runs here are the sample's points.")
+            found.append(Finding(each.title, body, each.axis))
+    else:
+        found += axis_findings(sweep, axes) + interaction_findings(sweep, axes)
+    found += spread.split_findings(sweep) + spread.variance_findings(sweep)
+    if not sweep.swept or not (sweep.only_cells or "sample" in sweep.swept):
+        found.append(baseline_finding(sweep))
+    return found + warnings(sweep)
+
+
+def findings_table(sweep: Sweep) -> pd.DataFrame:
+    rows = [(each.axis, each.kind, each.text) for each in findings(sweep)]
+    return pd.DataFrame(rows, columns=["axis", "kind", "text"])

@@ -1,0 +1,92 @@
+"""Findings that suit single cells: f–I curves, and galleries of many cases."""
+
+import numpy as np
+
+from izhi_core.inference.contrasts import summary
+from izhi_core.inference.excitability import CURRENT, RATE, excitability_table
+from izhi_core.inference.findings.finding import Curve, Finding, Picture, sentences
+from izhi_core.inference.sweep import Sweep
+from izhi_core.inference.wording import amount, capital, counted, label, listed, number, the
+
+_MOST_COMPARED = 4
+
+
+def is_gallery(sweep: Sweep) -> bool:
+    """So many cases of one cell stand side by side, and none is the others' control."""
+    cases = sweep.labels.get("case", [])
+    return sweep.only_cells and len(cases) > _MOST_COMPARED and "base" not in cases
+
+
+def gallery_finding(sweep: Sweep) -> Finding:
+    def names(holds: np.ndarray) -> str:
+        return listed([label(sweep, "case", k) for k in np.flatnonzero(holds).tolist()])
+
+    def of_cases(array: np.ndarray) -> np.ndarray:
+        return sweep.section(array, "case")[-1]
+
+    spikes, parts = of_cases(sweep.mean_record("measured_spikes")), []
+    title = f"{len(spikes)} cases of a single cell stand side by side"
+    if (silent := spikes == 0).any():
+        parts.append(f"There is no spike in {names(silent)}.")
+    if "burst_rate_hz" in sweep.measures and "cv_isi" in sweep.measures:
+        rate, cv = (of_cases(summary(sweep, k).mean) for k in ("burst_rate_hz", "cv_isi"))
+        if (
+            recurs := (rate * of_cases(sweep.mean_record("measured_ms")) > 1500) & (cv > 0.5)
+        ).any():
+            parts.append(f"Bursts recur in {names(recurs)}.")
+    measure = sweep.headline[0]
+    values = of_cases(summary(sweep, measure).mean)
+    if np.isfinite(values).any():
+        low, high = int(np.nanargmin(values)), int(np.nanargmax(values))
+        parts.insert(
+            0,
+            f"{capital(the(sweep, measure))} runs from {number(values[low])} in "
+            f"{label(sweep, 'case', low)} to {amount(sweep, measure, values[high])} in "
+            f"{label(sweep, 'case', high)}.",
+        )
+    return Finding(f"{title}.", sentences(*parts), "case")
+
+
+def fi_findings(sweep: Sweep) -> list[Finding]:
+    table = excitability_table(sweep)
+    others = [axis for axis in sweep.swept if axis != CURRENT]
+    table["name"] = [
+        ", ".join(f"“{row[a]}”" if a == "case" else f"{a} {row[a]}" for a in others)
+        for _, row in table.iterrows()
+    ]
+    table = table.tail(len(table) // len(sweep.populations))
+    found = []
+    for (kind, note), group in table.groupby(["type", "note"]):
+        who = listed(group["name"].tolist(), 12) if others else "the cell"
+        onsets = dict.fromkeys(
+            number(x) for x in (group.onset_rate_hz.min(), group.onset_rate_hz.max())
+        )
+        rheobase = "The rheobases are in excitability.csv."
+        if len(group) == 1 and np.isfinite(group.silent_up_to.item() + group.rheobase.item()):
+            ends = group.silent_up_to.item(), group.rheobase.item()
+            rheobase = f"The rheobase lies between {CURRENT} {ends[0]:g} and {ends[1]:g}."
+        start = f"At the first current that fires, the rate is {' to '.join(onsets)} Hz."
+        how = "grows from near 0" if kind == "I" else "sets in with a jump"
+        title = f"Excitability of type {kind}, where the rate {how}: {who}."
+        if kind == "undecided":
+            title = f"The type of {counted(len(group), 'f–I curve')} is undecided{f': {who}' * bool(others)}."
+            advice = ": near the rheobase, take steps of 2–5% of it" * ("coarse" in note)
+            start = f"{capital(note)}{advice}."
+        has_rheobase = np.isfinite(group.silent_up_to + group.rheobase).any()
+        body = sentences(start, rheobase * bool(has_rheobase))
+        found.append(_illustrated(sweep, Finding(title, body, CURRENT), group.iloc[0].to_dict()))
+    return found
+
+
+def _illustrated(sweep: Sweep, finding: Finding, row: dict[str, object]) -> Finding:
+    """With the first of its curves, and the runs on both sides of that curve's rheobase."""
+    where = sweep.locate({axis: row[axis] for axis in sweep.axes if axis != CURRENT})
+    currents = sweep.labels[CURRENT]
+    shown = [currents.index(row[k]) for k in ("silent_up_to", "rheobase") if row[k] in currents]
+    pictures = tuple(
+        Picture(
+            sweep.place(**where, current=k), f"{row['name']}, {sweep.name(CURRENT, k)}".lstrip(", ")
+        )
+        for k in shown
+    )
+    return finding._replace(pictures=pictures, curve=Curve(RATE, CURRENT, sweep.place(**where)))

@@ -1,0 +1,108 @@
+"""Findings of a sample, which has no baseline: one for each sampled parameter."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from izhi_core.inference import caveats
+from izhi_core.inference.contrasts import reported
+from izhi_core.inference.effects import STEP
+from izhi_core.inference.findings.finding import Curve, Finding, Picture, sentences
+from izhi_core.inference.findings.steps import other_step
+from izhi_core.inference.importance import sensitivity_table
+from izhi_core.inference.statistics import mean_of
+from izhi_core.inference.sweep import Sweep
+from izhi_core.inference.wording import capital, listed, number, setting, the
+
+_WEAK = 0.3  # a partial rank correlation
+_MOST = 8
+
+
+def _table(sweep: Sweep) -> pd.DataFrame:
+    """Without the measures whose bias in short runs would follow the rate, if there are others."""
+    short = {k: caveats.flags(sweep, k, [np.asarray])[caveats.SHORT][-1] for k in sweep.headline}
+    names = [name for name, found in short.items() if found.mean() <= 0.1] or sweep.headline
+    table = pd.concat([sensitivity_table(sweep, name) for name in names])
+    return table[table.population == sweep.populations[-1]]
+
+
+def sample_findings(sweep: Sweep) -> list[Finding]:
+    table, found, weak, undecided = _table(sweep), [], [], []
+    for name, rows in table.groupby("parameter"):
+        clear = rows[(rows.ci_low * rows.ci_high > 0) & (rows.prcc.abs() >= _WEAK)]
+        if len(clear):
+            found.append(_finding(sweep, str(name), clear))
+        elif (rows[["ci_low", "ci_high"]].abs().max(axis=1) < 1.5 * _WEAK).all():
+            weak.append(str(name))
+        else:
+            undecided.append(str(name))
+    found = sorted(found, key=lambda each: -each.weight)[:_MOST]
+    if weak:
+        body = "A peak or a dip within the range would not show in a rank correlation."
+        found.append(
+            Finding(
+                f"No strong monotonic effect comes from {listed(weak, last='or')}.", body, "sample"
+            )
+        )
+    if undecided:
+        size = max(128, 2 ** int(np.log2(2 * len(sweep.labels["sample"]))))
+        body = f"The intervals allow a strong effect as well as none. Raise the sample's size to {size}."
+        found.append(Finding(f"Undecided: the effect of {listed(undecided)}.", body, "sample"))
+    return found
+
+
+def _finding(sweep: Sweep, name: str, clear: pd.DataFrame) -> Finding:
+    largest = clear.prcc.abs().max()
+    lead = next(row for row in clear.itertuples() if abs(row.prcc) >= 0.8 * largest)
+    rest = [
+        f"{the(sweep, row.measure)} {'rises' if row.prcc > 0 else 'falls'} ({number(row.prcc)})"
+        for row in clear.itertuples()
+        if row.measure != lead.measure
+    ]
+    check = ""
+    if (k := other_step(sweep)) is not None:
+        rows = sensitivity_table(sweep.around(**{STEP: k}), lead.measure)
+        *_, there = rows[rows.parameter == name].itertuples()
+        holds = there.ci_low * there.ci_high > 0 and there.prcc * lead.prcc > 0
+        check = f"It {'holds' if holds else 'does not hold'} at {setting(sweep, STEP, k)} ({number(there.prcc)})."
+    body = sentences(
+        f"The partial rank correlation over {lead.n_points:,} points is {number(lead.prcc)} "
+        f"(95% interval {number(lead.ci_low)} to {number(lead.ci_high)}).",
+        f"With it {listed(rest)}." if rest else "",
+        check,
+    )
+    title = (
+        f"{capital(the(sweep, lead.measure))} {'rises' if lead.prcc > 0 else 'falls'} with {name}."
+    )
+    curve = Curve(lead.measure, name, sweep.place())
+    return Finding(
+        title, body, name, weight=largest, pictures=_low_and_high(sweep, name), curve=curve
+    )
+
+
+def _low_and_high(sweep: Sweep, name: str) -> tuple[Picture, ...]:
+    """Two points that are far apart in this parameter, and near the middle in the others."""
+    ranks = pd.DataFrame({k: sweep.metrics[k].values for k in sweep.sampled}).rank(pct=True) - 0.5
+    off = (ranks.drop(columns=name) ** 2).sum(axis=1)
+    points = [int((off + 2 * (ranks[name] - end) ** 2).argmin()) for end in (-0.5, 0.5)]
+    values = sweep.metrics[name].values
+    return tuple(
+        Picture(sweep.place(sample=k), f"{name} {number(values[k])} (point {k})") for k in points
+    )
+
+
+def over_the_sample(sweep: Sweep) -> Sweep:
+    """The other axes, with each point's mean for a replicate, as no point is special."""
+    names = [
+        *sweep.measures,
+        *(name for name in sweep.records if name in sweep.metrics and name != "spectrum"),
+    ]
+    dims = ("population", *sweep.axes)
+    means = {
+        name: (dims, mean_of(reported(sweep, name)), sweep.metrics[name].attrs) for name in names
+    }
+    coords = {axis: sweep.metrics[axis].values for axis in dims}
+    pooled = xr.Dataset(means, coords, sweep.metrics.attrs).rename(sample="replicate")
+    return Sweep(
+        pooled, {a: sweep.labels[a][k] for a, k in sweep.baseline.items() if a != "sample"}
+    )
