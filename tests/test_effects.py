@@ -6,10 +6,10 @@ import pytest
 import xarray as xr
 from scipy import stats
 
-from izhi_core import effects
+from izhi_core import IzhiError, effects
 from izhi_core.inference import effects as steps
 from izhi_core.inference import importance
-from izhi_core.inference.statistics import holm
+from izhi_core.inference.statistics import holm, replicates_needed, sd_change, share_interval
 from izhi_core.inference.sweep import Sweep
 from izhi_core.inference.tables import write_csv
 from izhi_core.inference.verdicts import verdicts_table
@@ -54,6 +54,66 @@ def test_intervals_cover_a_known_effect_and_false_positives_keep_their_rate():
     null = effects(synthetic(noise, x=truth))
     assert (null.p_value < 0.05).mean() == pytest.approx(0.05, abs=0.008)
     assert 0.03 < (null.p_adjusted < 0.05).groupby(null.population).any().mean() <= 0.055
+
+
+def test_a_family_is_the_conditions_that_leave_the_baseline_on_the_same_axes():
+    values = np.random.default_rng(3).normal(size=(3, 4, 5)) + np.arange(3)[:, None, None]
+    table = effects(synthetic(values, a=range(3), b=range(4)))
+    for _, family in table.groupby([table.a > 0, table.b > 0]):
+        np.testing.assert_allclose(family.p_family, holm(family.p_value.to_numpy()[None])[0])
+    np.testing.assert_allclose(table.p_adjusted, holm(table.p_value.to_numpy()[None])[0])
+    assert (table.p_family < table.p_adjusted).any()
+
+
+@pytest.mark.parametrize(
+    ("n", "shared", "factor", "draw", "least"),
+    [
+        (10, 0, 1.5, "standard_normal", 0.935),
+        (10, 0.6, 0.3, "standard_normal", 0.935),
+        (25, 0.95, 1.1, "standard_normal", 0.935),
+        (15, 0.3, 2, "logistic", 0.92),
+    ],
+)
+def test_the_interval_of_a_change_in_sd_covers(n, shared, factor, draw, least):
+    z = getattr(np.random.default_rng(7), draw)(size=(1000, 3, n))
+    z /= np.pi / np.sqrt(3) if draw == "logistic" else 1
+    before, after = (shared**0.5 * z[:, 0] + (1 - shared) ** 0.5 * z[:, k] for k in (1, 2))
+    _, low, high = np.transpose(
+        [sd_change(factor * b, a) for a, b in zip(before, after, strict=True)]
+    )
+    assert least <= ((low < factor - 1) & (factor - 1 < high)).mean() <= 0.98
+
+
+def test_the_interval_of_a_share_is_scipys():
+    assert share_interval(3, 11) == pytest.approx(stats.binomtest(3, 11).proportion_ci())
+
+
+@pytest.mark.parametrize("distance", [0.3, 1.2])
+def test_the_advised_replicates_decide_four_times_in_five(distance):
+    n = int(replicates_needed(1, distance))
+    runs = np.random.default_rng(0).normal(distance, 1, (3000, n))
+    assert 0.78 <= (stats.ttest_1samp(runs, 0, axis=1).pvalue < 0.05).mean() <= 0.88
+
+
+def test_an_interaction_is_judged_on_the_difference_of_differences():
+    values = np.random.default_rng(0).normal(size=(2, 3, 12)) / 10
+    values[1] += np.array([[1], [1], [3]])
+    sweep = Sweep(synthetic(values, x=[0, 1], z=[0, 1, 2]))
+
+    def judged(z, **keys):
+        claim = {"claim": "c", "measure": "y", "to": {"x": 1}, "at": {"z": z}, "versus": {"z": 0}}
+        return verdicts_table(sweep, [Expectation.read(claim | keys)]).iloc[0]
+
+    row, effect = judged(2, change="rises"), values[1] - values[0]
+    assert row.verdict == "supported"
+    assert (row.ci_low, row.ci_high) == pytest.approx(
+        stats.ttest_rel(effect[2], effect[0]).confidence_interval()
+    )
+    assert row.reference == pytest.approx(effect[0].mean())
+    assert judged(2, change="stays", margin_percent=50).verdict == "contradicted"
+    assert judged(1, change="stays", margin_percent=50).verdict == "supported"
+    with pytest.raises(IzhiError, match="'x' is what changes"):
+        judged(1, change="rises", versus={"x": 0})
 
 
 def test_nan_runs_are_counted_and_one_replicate_says_so():

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 import xarray as xr
 from helpers import DATA, SMALL, dataset_of, simulate_study
+from scipy import signal
 
 from izhi_core import IzhiError, analyse, simulate
-from izhi_core.measures import block, catalog, metrics
+from izhi_core.measures import block, catalog, metrics, spectra
 from izhi_core.store import reading
 from izhi_core.study.analysis import Analysis
 
@@ -101,6 +102,13 @@ def test_sharp_volleys_are_reported_at_their_own_rate_not_a_harmonic():
     assert ours.peak_frequency_hz in (8, 10)
 
 
+@pytest.mark.parametrize(("length", "segment"), [(800, 500), (2001, 333), (300, 500)])
+def test_the_spectrum_is_scipys(length, segment):
+    rate = np.random.default_rng(0).random((2, length))
+    expected = signal.welch(rate, 1000, nperseg=min(length, segment), nfft=segment)[1]
+    np.testing.assert_allclose(spectra.welch(rate, segment), expected, atol=1e-15)
+
+
 def test_cell_measures_of_a_train_that_can_be_checked_by_hand():
     ours = measured([[5, 110, 114, 120, 200, 300, 305]], 400, transient_ms=100)
     assert ours.first_spike_latency_ms == 10
@@ -122,7 +130,8 @@ def test_undefined_measures_are_nan():
     defined = {name for name in EVERY_MEASURE if name != "regime" and ours[name].notnull().any()}
     zero = {"rate_hz", "rate_sd_hz", "burst_rate_hz", "steady_rate_hz", "spectrum"}
     zero |= {name for name in EVERY_MEASURE if name.startswith("power_")}
-    assert defined == zero | {"silent_fraction"}
+    zero |= {"measured_spikes", "firing_fraction", "counted_fraction", "saturated_fraction"}
+    assert defined == zero | {"silent_fraction", "measured_neurons", "measured_ms"}
     assert all((ours[name] == 0).all() for name in zero)
     assert (ours.regime == "silent").all()
 
@@ -154,6 +163,11 @@ def test_a_users_measure_sees_one_population_after_the_transient(tmp_path):
     run = simulate(**SMALL, thalamic_gain_inh=5)
     ours = analyse(run, measures="rate_hz", custom=path)
     np.testing.assert_allclose(ours.my_rate, ours.rate_hz)
+    older = tmp_path / "older.py"  # its name has since been given to a record of ours
+    older.write_text(path.read_text().replace("my_rate", "firing_fraction"))
+    theirs = analyse(run, custom=older)
+    np.testing.assert_allclose(theirs.firing_fraction, ours.rate_hz)
+    assert "firing_fraction" not in theirs.records.split()
     path.write_text(path.read_text().replace("s.n_neurons /", "0 /"))
     with pytest.raises(IzhiError, match=r"mine\.py:5: ZeroDivisionError"):
         analyse(run, custom=path)

@@ -1,15 +1,23 @@
 """Whole studies through snakemake, and their reports in a real browser."""
 
+import base64
+import io
+import json
 import os
 import shlex
 import shutil
 from contextlib import contextmanager
 
+import numpy as np
 import pandas as pd
 import pytest
 from helpers import SMALL
 from PIL import Image
 from playwright.sync_api import sync_playwright
+
+from izhi_core.figures.gallery import Results
+from izhi_core.report import explorer
+from izhi_core.report.pictures import pictures
 
 MARKUP = "=</script><img src=x onerror=alert(1)> $a_$ & {{x}}"
 
@@ -30,10 +38,20 @@ def report(project, name="s"):
         page.on("console", lambda message: problems.append(message.text))
         page.on("request", lambda request: request.url == address or problems.append(request.url))
         page.goto(address)
+        drawn(page)
         yield page
         assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
         browser.close()
     assert not problems
+
+
+def drawn(page):
+    page.wait_for_selector("body[aria-busy=false]")
+
+
+def shown_rate(page):
+    drawn(page)
+    return float(page.locator("#numbers td").nth(1).inner_text().split()[0])
 
 
 def figures(project, name="s"):
@@ -73,9 +91,15 @@ def test_a_report_says_what_happened_and_keeps_names_as_text(project):
         *("curves_rate_hz", "curves_cv_isi", "heatmap_rate_hz", "forest_rate_hz"),
     }
     with report(project, folder.name) as page:
-        first, second, *_ = page.locator("#findings ol li").all_inner_texts()
-        assert first.startswith("The case “quiet” lowers the firing rate")
-        assert second.startswith(f"The case “{MARKUP}” raises the firing rate")
+        told = page.locator("#findings ol li p").all_inner_texts()
+        assert told[0].startswith("The case “quiet” silences the network")
+        assert told[1].startswith(f"The case “{MARKUP}” raises the firing rate")
+        assert "The effect holds at dt_ms 0.25" in told[1]
+        assert "The case “broken” cannot be compared with the baseline." in " ".join(told)
+        opening = pd.read_csv(folder / "findings.csv")
+        assert opening.text.tolist() == told + page.locator(".warnings li").all_inner_texts()
+        assert opening.kind.tolist().count("finding") == len(told)
+        assert page.locator("#findings li").first.locator("svg image").count() == 2
         warnings = page.inner_text(".warnings")
         for part in (
             "10 of 40 runs diverged",
@@ -85,15 +109,45 @@ def test_a_report_says_what_happened_and_keeps_names_as_text(project):
             assert part in warnings
         assert page.inner_text(".lead") == MARKUP
         assert page.inner_text(".verdict") == "contradicted"
+        assert not page.is_visible("#command")
+        page.click("nav >> text=Provenance")
         assert shlex.split(page.inner_text("#command"))[-1] == "studies=it's a study.yaml"
+        explore(page, project.open("metrics", folder.name).rate_hz.mean("replicate"))
         page.select_option("#measure", "CV of intervals")
         page.select_option("#population", "inhibitory")
-        hint = page.locator("#intervals circle title").first.text_content()
+        page.click("nav >> text=Effects")
+        drawn(page)
+        page.locator("#intervals .points_marks path").first.hover()
+        hint = page.locator("#intervals > div").first.get_attribute("title")
         shown = float(hint.removeprefix(f"{MARKUP}: ").split()[0].replace("−", "-"))
         assert shown == pytest.approx(table.difference.iloc[0], rel=0.006)
         assert "left out: 20." in page.inner_text("#undefined")
-        assert page.locator("#curves svg").count() == 2
-        assert page.locator("#maps svg").first.locator("rect").count() == 8
+
+
+def explore(page, rates):
+    """Click and select through the conditions. `rates` are their means, from the store."""
+
+    def is_at(case, dt_ms):
+        expected = rates.sel(case=case, dt_ms=dt_ms, population="all")
+        assert shown_rate(page) == pytest.approx(float(expected), rel=0.006)
+        assert page.inner_text("#condition-name") == f"case {case}, dt_ms {dt_ms}"
+        return page.locator("#picture image").evaluate("image => image.href.baseVal")
+
+    rasters = [is_at("base", 1)]
+    assert page.locator("#curves svg").count() == 2
+    page.locator("#curves .points_marks path").nth(1).click()
+    rasters.append(is_at(MARKUP, 1))
+    page.select_option("#axis-1", "0.25")
+    rasters.append(is_at(MARKUP, 0.25))
+    page.locator("#curves .points_marks path").first.click()  # the curve has moved to that step
+    rasters.append(is_at("base", 0.25))
+    assert page.locator("#maps .cells_marks path").count() == 8
+    page.locator("#maps .cells_marks path").nth(5).click()
+    rasters.append(is_at("quiet", 1))
+    assert page.inner_text("#state") == "Silent"
+    assert len(set(rasters)) == 5
+    page.click("#reset")
+    assert is_at("base", 1) == rasters[0]
 
 
 def test_a_study_without_axes_or_spikes(project):
@@ -128,6 +182,10 @@ def test_a_sample_of_a_users_own_network(project):
     assert abs(table.prcc["Relay", "projections.on.weight"]) < 0.5
     with report(project) as page:
         assert "rises with projections.on.weight" in page.inner_text("#findings")
+        assert "aseline" not in page.inner_text("header") + page.inner_text("#findings")
+        page.locator("#curves .points_marks path").nth(7).dispatch_event("click")
+        rate = project.open("metrics").rate_hz.sel(sample=7, population="all").item()
+        assert shown_rate(page) == pytest.approx(rate, rel=0.006)
         assert page.locator("#population option").all_inner_texts() == ["Out", "Relay", "all"]
 
 
@@ -139,3 +197,25 @@ def test_cells_get_traces_phase_planes_and_fi_curves(project):
     assert "Warning" not in project.snakemake()
     assert {"traces", "phase_planes", "fi_curves"} < figures(project)
     assert pd.read_csv(project.results / "s" / "excitability.csv").rheobase.tolist() == [5, 5]
+    with report(project) as page:
+        assert "fi_curves" in page.inner_text("#opening")
+        assert "2 f–I curves is undecided" in page.inner_text("#findings")
+        assert "replicate" not in page.inner_text("#findings")
+
+
+def test_a_large_study_is_thinned_and_its_rasters_show_the_spikes(project, monkeypatch):
+    project.study(base=SMALL, grid={"drive_exc": list(range(12))}, baseline={"drive_exc": 5})
+    project.snakemake("results/s/metrics.zarr")
+    results = Results(project.results / "s", project.folder / "s.yaml")
+    monkeypatch.setattr(explorer, "_MOST_CONDITIONS", 4)
+    assert explorer.shown_values(results.sweep) == [[0, 5, 7, 11]]
+    (whole,), (thin,) = (pictures(results, [(11, 0)], room) for room in (10**6, 2000))
+    assert whole["every"] == 1 < thin["every"]
+    assert len(json.dumps(thin)) < 2000
+    spikes = project.open().isel(drive_exc=11).izhi.spikes()
+    with Image.open(io.BytesIO(base64.b64decode(whole["raster"]))) as image:
+        pixels = np.array(image)[::-1]
+    expected = np.zeros_like(pixels)
+    columns = np.ceil(spikes.time_ms * pixels.shape[1] / 400 - 1e-9).astype(int) - 1
+    expected[spikes.neuron, columns] = 1 + (spikes.population == "inhibitory")
+    np.testing.assert_array_equal(pixels, expected)

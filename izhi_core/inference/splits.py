@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from izhi_core.inference.scales import least_effect, resolution
-from izhi_core.inference.statistics import estimate, mean_of, share_interval
+from izhi_core.inference.statistics import estimate, share_interval
 from izhi_core.inference.sweep import Sweep, per_sweep
 
 _LEAST_FACTOR = 1.5  # between the groups' nearest runs
@@ -44,12 +44,15 @@ def find_splits(values: np.ndarray, floor: np.ndarray | float = 0) -> Splits:
     low, high = (estimate(np.where(side, logs, np.nan)) for side in (is_low, ~is_low))
     found, n = np.zeros(gap.shape, bool), low.n + high.n
     quantiles = stdtrit(np.maximum(np.arange(ranked.shape[-1] + 1) - 1, 1), 1 - _CHANCE)
-    for group in (low, high):
-        is_large = (group.n >= np.maximum(3, n / 4)) | (2 * group.n >= n)
-        found |= is_large & (gap >= np.minimum(quantiles[group.n], _ENOUGH_SDS) * group.sd)
+    plain = [estimate(np.where(side, ranked, np.nan)) for side in (is_low, ~is_low)]
+    plain_gap = np.take_along_axis(np.diff(ranked), gaps.argmax(-1)[..., None], -1)[..., 0]
+    for group, spread in zip((low, high), (each.sd for each in plain), strict=True):
+        is_large = (group.n >= np.maximum(3, n / 4)) | (2 * group.n >= n) & (gap >= np.log(3))
+        is_tight = gap >= np.minimum(quantiles[group.n], _ENOUGH_SDS) * group.sd
+        # Logarithms alone would make an outlier of any run near 0.
+        found |= is_large & is_tight & (plain_gap >= 4 * spread)
     found &= (gap >= np.log(_LEAST_FACTOR)) & (n > 2)
-    means = (mean_of(np.where(side, ranked, np.nan)) for side in (is_low, ~is_low))
-    return Splits(low.n * found, high.n * found, *means)
+    return Splits(low.n * found, high.n * found, plain[0].mean, plain[1].mean)
 
 
 @per_sweep

@@ -67,24 +67,25 @@ def sd_change(values: np.ndarray, before: np.ndarray) -> tuple[float, float, flo
     """The change in the standard deviation of paired values, with a generalised pivotal interval.
 
     The covariances that could have given the sample's are drawn from Wishart's distribution, with
-    fewer degrees of freedom for heavy tails. A bootstrap covers too little: at 10 normal pairs the
-    percentile interval covered 87%, and `scipy.stats.bootstrap`'s BCa interval 88%.
+    fewer degrees of freedom for heavy tails. A bootstrap covers too little: at 10 normal pairs whose
+    sd doubles, `scipy.stats.bootstrap` covered 85% by percentiles and 86% by BCa.
     """
-    from scipy.stats import wishart  # here, as it takes most of a second to import
-
     pairs, n = np.array([values, before]), len(values)
     change = float(estimate(values).sd - estimate(before).sd)
     if n < 4:
         return change, np.nan, np.nan
-    squares = (pairs - pairs.mean(-1, keepdims=True)) ** 2
-    kurtosis = ratio((squares**2).mean(-1), squares.mean(-1) ** 2)
-    excess = np.fmax(mean_of(kurtosis) * (n + 1) / (n - 1) - 3, 0)
+    # About the median, as a few runs that include no outlier understate the kurtosis.
+    fourth = ((pairs - np.median(pairs, axis=-1, keepdims=True)) ** 4).mean(-1)
+    excess = np.fmax(np.fmax.reduce(ratio(fourth, pairs.var(-1) ** 2)) - 3, 0)
     freedom = 2 / (2 / (n - 1) + excess / n)
     variances, directions = np.linalg.eigh(np.cov(pairs) * freedom)
     root = directions * np.sqrt(np.maximum(variances, 0))
-    draws = np.linalg.inv(wishart.rvs(freedom + 1, np.eye(2), _DRAWS, np.random.default_rng(0)))
-    sds = np.sqrt(np.einsum("ij,djk,ik->di", root, draws, root))
-    low, high = np.quantile(sds[:, 0] - sds[:, 1], [ALPHA / 2, 1 - ALPHA / 2])
+    # Bartlett's factor of a Wishart matrix is [[a, 0], [z, b]]; the covariance has its inverse.
+    rng = np.random.default_rng(0)
+    a, b = np.sqrt(rng.chisquare([[freedom + 1], [freedom]], (2, _DRAWS)))
+    first = root[:, :1] / a
+    sds = np.hypot(first, (root[:, 1:] - first * rng.normal(size=_DRAWS)) / b)
+    low, high = np.quantile(sds[0] - sds[1], [ALPHA / 2, 1 - ALPHA / 2])
     return change, float(low), float(high)
 
 

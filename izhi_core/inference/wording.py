@@ -42,7 +42,8 @@ def capital(text: str) -> str:
 
 
 def the(sweep: Sweep, measure: str) -> str:
-    return f"the {sweep.metrics[measure].attrs.get('long_name', measure)}"
+    name, _, detail = sweep.metrics[measure].attrs.get("long_name", measure).partition(", ")
+    return f"the {name} ({detail})" if detail else f"the {name}"
 
 
 def amount(sweep: Sweep, measure: str, value: Any) -> str:

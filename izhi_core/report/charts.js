@@ -4,7 +4,7 @@ const CONFIG = {
   aria: false, // its descriptions would put titles into expressions
   font: "system-ui, sans-serif",
   view: { stroke: null },
-  axis: { grid: false, labelFontSize: 11, titleFontSize: 11, titleFontWeight: "normal", labelLimit: 170, titleLimit: 260 },
+  axis: { grid: false, labelFontSize: 11, titleFontSize: 11, titleFontWeight: "normal", labelLimit: 170, labelSeparation: 4, titleLimit: 260 },
   legend: { titleFontWeight: "normal", gradientThickness: 8 },
   title: { fontSize: 12, fontWeight: 600, anchor: "middle", frame: "group", limit: 340 },
 };
@@ -40,17 +40,17 @@ function pictureSpec({ window, raster, neurons, every, line }, caption, width) {
     field: "t", type: "quantitative", title: "time (ms)",
     scale: { domain: window, nice: false, zero: false }, axis: shown ? { tickCount: 4 } : null,
   });
-  const panels = [];
+  const panels = [], isCell = !raster || neurons === 1;
   if (raster) {
     panels.push({
-      width, height: 0.46 * width,
+      width, height: (isCell ? 0.06 : 0.46) * width,
       data: { values: [{ t: window[0], stop: window[1], top: neurons, bottom: 0, url: `data:image/png;base64,${raster}` }] },
       mark: { type: "image", aspect: false },
       encoding: {
         x: time(false), x2: { field: "stop" }, y2: { field: "bottom" }, url: { field: "url" },
         y: {
           field: "top", type: "quantitative", title: every > 1 ? `neuron (1 in ${every})` : "neuron",
-          scale: { nice: false }, axis: { tickCount: 3, tickMinStep: 1, minExtent: 34 },
+          scale: { nice: false }, axis: isCell ? { title: "spikes", values: [], minExtent: 34 } : { tickCount: 3, tickMinStep: 1, minExtent: 34 },
         },
       },
     });
@@ -61,14 +61,14 @@ function pictureSpec({ window, raster, neurons, every, line }, caption, width) {
     y: line.range[0] + (level / 255) * (line.range[1] - line.range[0]),
   }));
   // A cell at rest would otherwise fill the panel with its last digits.
-  const flat = line && !raster && line.range[1] - line.range[0] < 0.05 * Math.abs(line.range[0]);
+  const flat = line && isCell && line.range[1] - line.range[0] < 0.05 * Math.abs(line.range[0]);
   const around = flat ? { domain: [-1, 1].map((side) => line.range[0] + side * 0.1 * Math.abs(line.range[0])) } : {};
   panels.push({
-    width, height: (raster ? 0.14 : 0.55) * width, data: { values },
+    width, height: (isCell ? 0.5 : 0.14) * width, data: { values },
     mark: { type: "line", color: INK, strokeWidth: 0.7, strokeJoin: "round" },
     encoding: {
       x: time(true),
-      y: { field: "y", type: "quantitative", title: line?.title ?? "no values", scale: { zero: Boolean(raster), ...around }, axis: { tickCount: raster ? 2 : 4, minExtent: 34 } },
+      y: { field: "y", type: "quantitative", title: line?.title ?? "no values", scale: { zero: !isCell, ...around }, axis: { tickCount: isCell ? 4 : 2, minExtent: 34 } },
     },
   });
   return { title: caption ? { text: caption, fontSize: 12 } : undefined, vconcat: panels, spacing: 6 };

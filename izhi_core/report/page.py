@@ -26,7 +26,7 @@ from izhi_core.study.spec import Expectation
 
 _HERE = Path(__file__).parent
 _SECTIONS = ("Cells", "Regimes", "Spectra", "Synchrony over time", "Rasters")
-_PAGE_BYTES, _LEAST_FOR_RASTERS, _FINDING_BYTES = 8_500_000, 2_000_000, 20_000
+_PAGE_BYTES, _LEAST_FOR_RASTERS, _FINDING_BYTES = 8_500_000, 2_000_000, 40_000
 _MOST_LEADING_TRACES = 8
 
 

@@ -18,7 +18,7 @@ from izhi_core.store.reading import read_pieces
 
 Run = tuple[int, ...]  # an index on each axis, then a replicate
 
-_MOST_DOTS = 8000
+_MOST_DOTS = 16_000
 _LARGE, _SMALL = (480, 200), (240, 100)  # pixels
 _BYTES_FOR_LARGE = 6000
 
@@ -39,9 +39,9 @@ def pictures(results: Results, runs: list[Run], bytes_each: float) -> list[dict[
     windows = [shown_time(results.window_ms, float(each)) for each in of_runs("run_duration_ms")]
     size = _LARGE if bytes_each >= _BYTES_FOR_LARGE else _SMALL
     found: list[dict[str, Any]] = [{"window": window} for window in windows]
-    if results.only_cells:
-        for k, (time_ms, v, units) in _voltages(spikes, dims, runs):
-            found[k]["line"] = _line(time_ms, v, windows[k], size[0], f"v ({units})")
+    for k, voltage in _voltages(spikes, dims, runs) if results.only_cells else ():
+        found[k]["line"] = _line(*voltage, windows[k], size[0])
+    if results.only_cells and "trace_v" in spikes:
         return found
     first, sizes = of_runs("population_start"), of_runs("population_size")
     counts, spans = of_runs("spike_count"), np.diff(windows)[:, 0]
@@ -56,7 +56,8 @@ def pictures(results: Results, runs: list[Run], bytes_each: float) -> list[dict[
     for piece in read_pieces(spikes, of_runs("spike_start"), counts):
         for k, start, stop in piece.spans.tolist():
             rasters[k].add(piece.time_ms[start:stop], piece.neuron[start:stop])
-    return [each | raster.picture(palette) for each, raster in zip(found, rasters, strict=True)]
+    # A cell keeps its voltage in place of the rate.
+    return [raster.picture(palette) | each for each, raster in zip(found, rasters, strict=True)]
 
 
 class _Raster:
@@ -94,7 +95,7 @@ class _Raster:
         self._pixels[neuron * self._rows // self._n, (share * self._width).astype(int)] = colour
 
     def picture(self, palette: list[int]) -> dict[str, Any]:
-        image = Image.fromarray(self._pixels[::-1].repeat(self._height // self._rows, 0))
+        image = Image.fromarray(self._pixels[::-1].repeat(min(self._height // self._rows, 20), 0))
         image.putpalette(palette)
         buffer = io.BytesIO()
         image.save(buffer, "png", compress_level=4)
@@ -117,7 +118,7 @@ def _packed(values: np.ndarray, reach: float, title: str, low: float) -> dict[st
 
 
 def _line(
-    time_ms: np.ndarray, v: np.ndarray, window: tuple[float, float], width: int, title: str
+    time_ms: np.ndarray, v: np.ndarray, title: str, window: tuple[float, float], width: int
 ) -> dict[str, Any] | None:
     """The lowest and highest value of each column in their order, so that no spike is lost."""
     kept = np.isfinite(v) & (time_ms >= window[0]) & (time_ms <= window[1])
@@ -159,4 +160,7 @@ def _voltages(
             for k in members:
                 if np.isfinite(v := values[tuple(np.subtract(runs[k], start))]).any():
                     left.remove(k)
-                    yield k, (time_ms, v, variable.attrs["units"])
+                    title = (
+                        "v at each ms" if time == "time_ms" else f"v ({variable.attrs['units']})"
+                    )
+                    yield k, (time_ms, v, title)

@@ -4,7 +4,9 @@ description: >-
   synchrony; less gives stronger, faster synchrony.
 grid: {thalamic_gain_inh: [0, 1, 2, 4]}
 replicates: 50
-analysis: {measures: [rate_hz, synchrony_chi, peak_frequency_hz, spectrum]}
+analysis:
+  measures: [rate_hz, synchrony_chi, peak_frequency_hz, power_fast]
+  bands: {fast: [20, 30]}
 expect:
   - claim: Twice the gain raises the inhibitory rate
     measure: rate_hz
@@ -28,3 +30,8 @@ expect:
     measure: peak_frequency_hz
     to: {thalamic_gain_inh: 0}
     change: rises
+  - claim: It at least doubles the power at 20–30 Hz
+    measure: power_fast
+    to: {thalamic_gain_inh: 0}
+    change: rises
+    margin_percent: 100

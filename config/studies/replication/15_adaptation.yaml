@@ -5,7 +5,6 @@ base: {dt_ms: 0.1, v0: rest, traces: true, duration_ms: 500, stimulus: {kind: st
 grid:
   cell_type: [RS, FS, LTS]
   stimulus.0.amplitude: [5, 10, 15, 20]
-replicates: 2  # identical, as a cell has no noise: the intervals have no width
 analysis: {measures: [rate_hz, adaptation_index]}
 expect:
   - claim: RS adapts, its last interval is at least 1.5 times its first

@@ -10,7 +10,6 @@ base:
   stimulus: {kind: step, stop_ms: 40, amplitude: -30}
   traces: true
 grid: {d: [0.05, 0.5]}
-replicates: 2  # identical, as a cell has no noise: the intervals have no width
 analysis: {measures: [burst_fraction, rate_hz]}
 expect:
   - claim: With d = 0.5 most spikes are in a burst

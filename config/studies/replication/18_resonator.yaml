@@ -12,7 +12,6 @@ base:
     - {kind: step, start_ms: 20, amplitude: 0.2}
     - {kind: pulse, start_ms: 128, width_ms: 5, amplitude: 0.3}
 grid: {stimulus.1.start_ms: {start: 100, stop: 180, step: 1}}
-replicates: 2  # identical, as a cell has no noise: the intervals have no width
 analysis: {measures: [steady_rate_hz]}
 expect:
   - claim: A pulse at 128 ms starts lasting firing

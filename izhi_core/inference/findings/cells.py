@@ -65,9 +65,13 @@ def fi_findings(sweep: Sweep) -> list[Finding]:
         if len(group) == 1 and np.isfinite(group.silent_up_to.item() + group.rheobase.item()):
             ends = group.silent_up_to.item(), group.rheobase.item()
             rheobase = f"The rheobase lies between {CURRENT} {ends[0]:g} and {ends[1]:g}."
-        start = f"At the first current that fires, the rate is {' to '.join(onsets)} Hz."
-        how = "grows from near 0" if kind == "I" else "sets in with a jump"
-        title = f"Excitability of type {kind}, where the rate {how}: {who}."
+        how = (
+            "grows by 15% or more to the next, as one that starts from 0 does"
+            if kind == "I"
+            else "grows little to the next"
+        )
+        start = f"The rate is {' to '.join(onsets)} Hz at the first current that fires, and {how}."
+        title = f"Type {kind} excitability: {who}." if others else f"The cell is of type {kind}."
         if kind == "undecided":
             title = f"The type of {counted(len(group), 'f–I curve')} is undecided{f': {who}' * bool(others)}."
             advice = ": near the rheobase, take steps of 2–5% of it" * ("coarse" in note)

@@ -33,11 +33,12 @@ def regime(sweep: Sweep, place: Place) -> str:
 def rhythm(sweep: Sweep, place: Place) -> str:
     if not rhythms.has_rhythms(sweep):
         return ""
-    first, second = (each[place] for each in rhythms.rhythms(sweep)[:2])
+    first, second, step, _ = (each[place] for each in rhythms.rhythms(sweep))
     if np.isnan(first):
         return ""
     weaker = f" and a weaker one near {number(second)} Hz" * bool(np.isfinite(second))
-    return f"a rhythm at {number(first)} Hz{weaker}"
+    error = f" ± {number(step / 2)}" * bool(step > 0.1 * first)
+    return f"a rhythm at {number(first)}{error} Hz{weaker}"
 
 
 def _described(kind: str, beat: str) -> str:
@@ -61,7 +62,7 @@ def change_of_state(
     old, new = (rhythms.rhythms(sweep).strongest_hz[place] for place in (before, after))
     step = max(rhythms.rhythms(sweep).resolution_hz[place] for place in (before, after))
     if abs(new - old) > max(step, 0.25 * min(old, new)):
-        return f"{where} the strongest rhythm is at {number(new)} Hz instead of {number(old)}."
+        return f"{where} the strongest rhythm is at {number(new)} Hz instead of {number(old)} Hz."
     return f"{where} the network has {beat}." if np.isnan(old) else ""
 
 

@@ -66,7 +66,7 @@ def step_check(told: list[Contrast]) -> StepCheck:
             moved.append(
                 f"{name} reaches {next(values)} at {own:g} ms and {next(values)} at {other:g} ms"
             )
-    text = f"It holds at dt_ms {other:g}."
+    text = f"The effect holds at dt_ms {other:g}."
     if doubts:
         rest = f"; that on {listed(held)} holds" if held else ""
         text = capital(f"at dt_ms {other:g} {'; '.join(doubts)}{rest}.")
