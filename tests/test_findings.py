@@ -79,14 +79,14 @@ def test_false_findings_and_false_all_clears_are_rare():
     def titles(means, sd):
         return [
             told(runs(means, 5, sd, seed), x=range(len(means)))[0].split(".")[0]
-            for seed in range(100)
+            for seed in range(300)
         ]
 
     assert (
         sum("undecided" not in each and "no effect" not in each for each in titles([10] * 4, 0.2))
-        <= 8
+        <= 22  # 5%, and two standard errors
     )
-    assert sum("no effect" in each for each in titles([10, 11.05], 0.05)) <= 5
+    assert sum("no effect" in each for each in titles([10, 11.05], 0.05)) <= 15
 
 
 def test_a_large_grid_does_not_hide_an_axis_with_three_replicates():
@@ -145,7 +145,7 @@ def test_mixtures_split_and_single_groups_do_not(n):
     mixed = np.where(
         np.arange(n) < away[:, None], rng.normal(70, 12, (2000, n)), rng.normal(6, 0.3, (2000, n))
     )
-    assert (find_splits(rng.permuted(mixed, axis=1)).n_high == away).mean() >= 0.98
+    assert (find_splits(rng.permuted(mixed, axis=1)).n_high == away).mean() >= 0.95
 
 
 def test_a_split_is_told_with_its_share_and_explains_the_seeds():

@@ -182,15 +182,21 @@ def test_without_its_study_a_runs_step_is_read_from_its_spikes():
 
 
 def test_short_trains_decide_nothing_that_long_ones_overturn(project):
-    grid = {"duration_ms": [1000, 25_000], "drive_exc": [0, -1.5, -0.7, 1]}
+    grid = {"duration_ms": [1000, 25_000], "thalamic_gain_exc": [5.5, 3.8, 4.4, 7]}
     sweep = swept(project, "cv_isi", base=UNCOUPLED | {"n_neurons": 200}, grid=grid, replicates=6)
     misleading = 0
-    for drive in grid["drive_exc"][1:]:
+    for gain in grid["thalamic_gain_exc"][1:]:
         short, long = (
-            judged(sweep, "cv_isi", at={"duration_ms": ms}, to={"drive_exc": drive}, change="rises")
+            judged(
+                sweep,
+                "cv_isi",
+                at={"duration_ms": ms},
+                to={"thalamic_gain_exc": gain},
+                change="rises",
+            )
             for ms in grid["duration_ms"]
         )
-        assert long.verdict == ("supported" if drive < 0 else "contradicted")
+        assert long.verdict == ("supported" if gain < 5.5 else "contradicted")
         assert short.verdict in (long.verdict, "undecided")
         if short.ci_low * short.ci_high > 0 > short.estimate * long.estimate:
             misleading += 1

@@ -1,4 +1,4 @@
-"""What can make a number, or a difference between two, untrustworthy however narrow its interval."""
+"""What can make a number or a difference untrustworthy, however narrow its interval."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -162,10 +162,10 @@ def _shortness(sweep: Sweep, measure: str, places: list[Place]) -> str:
         )
         return float(ms / 1000 * max(2, ratio(21 * neurons * firing, spikes)))
 
-    seconds = max(map(needed_s, places))
+    seconds = float(f"{max(map(needed_s, places)):.1g}")
     return (
         f"Too little data for {the(sweep, measure)}, which rests on "
-        f"{', against '.join(map(behind, places))}. Run longer: about {float(f'{seconds:.1g}'):g} s."
+        f"{', against '.join(map(behind, places))}. Run longer: about {seconds:,g} s."
     )
 
 
@@ -211,7 +211,8 @@ def _mixture(sweep: Sweep, measure: str, places: list[Place]) -> str:
         )
     return (
         f"The runs peak at different frequencies {_at(sweep, place, places)}: {first}"
-        f"{'the others ' * bool(first)}at {' to '.join(ends)} Hz. The number given is of the strongest rhythm alone, so compare the power in bands too."
+        f"{'the others ' * bool(first)}at {' to '.join(ends)} Hz. The number given is of the "
+        "strongest rhythm alone, so compare the power in bands too."
     )
 
 

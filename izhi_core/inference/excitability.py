@@ -29,9 +29,10 @@ def excitability_table(sweep: Sweep) -> pd.DataFrame:
     rates = np.concatenate([rates, np.full_like(rates.take([0], axis), np.nan)], axis)
     fires = rates > 0
     first = np.where(fires.any(axis, keepdims=True), fires.argmax(axis, keepdims=True), -1)
-    onset, following = (np.take_along_axis(rates, k, axis) for k in (first, first + (first >= 0)))
+    after = first + (first >= 0)
+    onset, following = (np.take_along_axis(rates, k, axis) for k in (first, after))
     kind = np.where(following >= TYPE_I_GROWTH * onset, "I", "II").astype(object)
-    step = np.maximum(*(np.abs(currents[first + k] - currents[first]) for k in (-1, first >= 0)))
+    step = np.maximum(currents[first] - currents[first - 1], currents[after] - currents[first])
     top = np.fmax.reduce(rates, axis, keepdims=True)
     starts_low = (kind == "I") & (onset <= np.minimum(_LOW_ONSET_HZ, _LOW_ONSET_SHARE * top))
     note = np.select(

@@ -46,9 +46,12 @@ def _share_near(peaks: np.ndarray, frequency: np.ndarray, step: np.ndarray | flo
 @per_sweep
 def rhythms(sweep: Sweep) -> Rhythms:
     step = 1000 / sweep.settings.segment_ms
-    peaks = sweep.values(PEAK) if PEAK in sweep.measures else np.full((*sweep.shape, 1), np.nan)
-    own_step = 2 * resolution(sweep, PEAK) if PEAK in sweep.measures else np.zeros(sweep.shape)
-    strongest, second = _of_mean_spectra(sweep, peaks)
+    has_peaks = PEAK in sweep.metrics
+    peaks = sweep.values(PEAK) if has_peaks else np.full((*sweep.shape, 1), np.nan)
+    own_step = 2 * resolution(sweep, PEAK) if has_peaks else np.zeros(sweep.shape)
+    # A lone volley also gives the spectrum a peak, which only the runs can tell from a rhythm.
+    recurs = (np.isfinite(peaks).mean(-1) >= 0.25) | (not has_peaks)
+    strongest, second = np.where(recurs, _of_mean_spectra(sweep, peaks), np.nan)
     # Each run has searched its whole length for a fundamental, which the spectrum may not show.
     count = np.isfinite(peaks).sum(-1, keepdims=True)
     median = np.take_along_axis(np.sort(peaks), np.maximum(count - 1, 0) // 2, -1)[..., 0]

@@ -67,8 +67,8 @@ def sd_change(values: np.ndarray, before: np.ndarray) -> tuple[float, float, flo
     """The change in the standard deviation of paired values, with a generalised pivotal interval.
 
     The covariances that could have given the sample's are drawn from Wishart's distribution, with
-    fewer degrees of freedom for heavy tails. A bootstrap covers too little: at 10 normal pairs whose
-    sd doubles, `scipy.stats.bootstrap` covered 85% by percentiles and 86% by BCa.
+    fewer degrees of freedom for heavy tails. A bootstrap covers too little: at 10 normal pairs
+    whose sd doubles, `scipy.stats.bootstrap` covered 85% by percentiles and 86% by BCa.
     """
     pairs, n = np.array([values, before]), len(values)
     change = float(estimate(values).sd - estimate(before).sd)

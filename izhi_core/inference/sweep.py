@@ -97,14 +97,20 @@ class Sweep:
         return [k for k in self.settings.headline if k in self.measures] or self.measures[:4]
 
     @cached_property
+    def study(self) -> dict[str, Any]:
+        """The design, as far as the dataset still has it."""
+        return json.loads(self.metrics.attrs.get("study", "{}"))
+
+    @cached_property
     def only_cells(self) -> bool:
-        preset = json.loads(self.metrics.attrs.get("study", "{}")).get("preset")
-        return preset == "cell" or bool((self.record("measured_neurons") == 1).all())
+        return self.study.get("preset") == "cell" or bool(
+            (self.record("measured_neurons") == 1).all()
+        )
 
     @cached_property
     def is_noiseless(self) -> bool:
         """Whether the study is of single cells into which no random number enters."""
-        study = json.loads(self.metrics.attrs.get("study", "{}"))
+        study = self.study
         parameters = [study.get("base"), *(axis["overrides"] for axis in study.get("axes", []))]
         return bool(study) and self.only_cells and not _RANDOM.search(json.dumps(parameters))
 

@@ -25,6 +25,7 @@ BESIDE = {
     "adaptation_index": _OF_INTERVALS,
     "regime": _OF_INTERVALS,
     "synchrony_chi": ("synchrony_chi_corrected",),
+    "spectrum": ("peak_frequency_hz", "peak_resolution_hz"),
     "peak_frequency_hz": ("peak_resolution_hz", "spectrum"),
 }
 

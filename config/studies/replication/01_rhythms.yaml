@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../../../workflow/schemas/study.schema.json
 description: The default network shows alpha and gamma rhythms.
-base: {duration_ms: 10200}  # a ratio of noisy powers is biased in short runs
+base: {duration_ms: 10200}  # shorter runs overstate the ratios
 replicates: 50
 analysis: {measures: [peak_frequency_hz, spectrum], custom: rhythm_measures.py}
 expect:

@@ -31,7 +31,8 @@ _MOST_CASES = 8
 
 
 def axis_findings(sweep: Sweep, axes: list[str]) -> list[Finding]:
-    found, quiet = [], []
+    found: list[Finding] = []
+    quiet: list[Cause] = []
     for axis in axes:
         others = [k for k in range(len(sweep.labels[axis])) if k != sweep.baseline[axis]]
         groups = [[k] for k in others] if axis == "case" else [others]

@@ -12,9 +12,10 @@ _MOST_COMPARED = 4
 
 
 def is_gallery(sweep: Sweep) -> bool:
-    """So many cases of one cell stand side by side, and none is the others' control."""
-    cases = sweep.labels.get("case", [])
-    return sweep.only_cells and len(cases) > _MOST_COMPARED and "base" not in cases
+    """Whether many cases are each a cell of its own, not a change to a control."""
+    cases = next((a["overrides"] for a in sweep.study.get("axes", []) if a["name"] == "case"), [])
+    own = sum(len(each) > 2 or bool(each.keys() & {"cell_type", "model"}) for each in cases)
+    return sweep.only_cells and "case" in sweep.swept and own > max(_MOST_COMPARED, len(cases) / 2)
 
 
 def gallery_finding(sweep: Sweep) -> Finding:
@@ -73,7 +74,8 @@ def fi_findings(sweep: Sweep) -> list[Finding]:
         start = f"The rate is {' to '.join(onsets)} Hz at the first current that fires, and {how}."
         title = f"Type {kind} excitability: {who}." if others else f"The cell is of type {kind}."
         if kind == "undecided":
-            title = f"The type of {counted(len(group), 'f–I curve')} is undecided{f': {who}' * bool(others)}."
+            curves = counted(len(group), "f–I curve") if others else "the cell"
+            title = f"The type of {curves} is undecided{f': {who}' * bool(others)}."
             advice = ": near the rheobase, take steps of 2–5% of it" * ("coarse" in note)
             start = f"{capital(note)}{advice}."
         has_rheobase = np.isfinite(group.silent_up_to + group.rheobase).any()

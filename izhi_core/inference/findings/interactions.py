@@ -23,7 +23,7 @@ def interaction_findings(sweep: Sweep, axes: list[str]) -> list[Finding]:
     for pair in sweep.pairs:
         if set(pair) <= set(axes) and not (STEP in pair and has_steps(sweep)):
             corners = [sweep.place(**{a: k}) for a in pair for k in range(len(sweep.labels[a]))]
-            # The Fano factor grows so steeply with synchrony that every pair would seem to interact.
+            # The Fano factor grows so steeply with synchrony that all pairs would seem to interact.
             names = [
                 k for k in comparable(sweep, corners) if k != FANO or CHI not in sweep.headline
             ]
@@ -76,12 +76,12 @@ def _finding(lead: Contrast, context: str, axis: str) -> Finding:
         words = [*map(number, first), amount(sweep, measure, last)]
         return listed(["no value" if word.startswith("–") else word for word in words])
 
-    check, step = step_check([lead]), other_step(sweep)
+    check, step, usual = step_check([lead]), other_step(sweep), sweep.baseline[context]
     values = listed([label(sweep, axis, each) for each in shown])
     is_saturated = any(caveats.saturated_runs(sweep)[place] for place in lead.places)
     body = sentences(
         f"At {setting(sweep, context, k)}, {the(sweep, measure)} for {axis} {values} is {row(k)}; "
-        f"at {label(sweep, context, sweep.baseline[context])} it is {row(sweep.baseline[context])}.",
+        f"at {label(sweep, context, usual)} it is {row(usual)}.",
         check.text,
         "" if step is None else f"The first values are then {row(k, dt_ms=step)}.",
         f"{caveats.saturated_where(sweep, list(lead.places))[0]}." if is_saturated else "",
@@ -91,7 +91,8 @@ def _finding(lead: Contrast, context: str, axis: str) -> Finding:
         Picture(place, f"{sweep.name(context, k)}, {sweep.name(axis, each)}")
         for place, each in zip(lead.places, (sweep.baseline[axis], m), strict=False)
     )
-    title = f"The effect of {axis} depends on {'the case' if context == 'case' else context}{check.fails}."
+    cause = "the case" if context == "case" else context
+    title = f"The effect of {axis} depends on {cause}{check.fails}."
     curve = Curve(measure, axis, lead.places[0])
     return Finding(
         title, body, f"{context} × {axis}", weight=lead.size, pictures=pictures, curve=curve

@@ -53,7 +53,8 @@ def open_effect(cause: Cause, contrast: Contrast) -> str:
     sweep, change, measure = cause.sweep, contrast.change, contrast.measure
     text = (
         f"{the(sweep, measure)}, which goes from {number(contrast.before)} to "
-        f"{amount(sweep, measure, contrast.after)} at {setting(sweep, cause.axis, cause.ends(contrast)[1])}"
+        f"{amount(sweep, measure, contrast.after)} at "
+        f"{setting(sweep, cause.axis, cause.ends(contrast)[1])}"
     )
     if change.n < 2:
         return f"{text} in a single pair of runs. Raise replicates."
@@ -128,6 +129,7 @@ def _at_another_step(cause: Cause) -> tuple[str, str]:
         )
     each = worth_telling(there.large)[0]
     return step, (
-        f"There, {setting(sweep, cause.axis, there.ends(each)[1])} takes {the(sweep, each.measure)} "
-        f"from {number(each.before)} to {amount(sweep, each.measure, each.after)}."
+        f"There, {setting(sweep, cause.axis, there.ends(each)[1])} takes "
+        f"{the(sweep, each.measure)} from {number(each.before)} to "
+        f"{amount(sweep, each.measure, each.after)}."
     )

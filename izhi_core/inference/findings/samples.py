@@ -46,7 +46,7 @@ def sample_findings(sweep: Sweep) -> list[Finding]:
         )
     if undecided:
         size = max(128, 2 ** int(np.log2(2 * len(sweep.labels["sample"]))))
-        body = f"The intervals allow a strong effect as well as none. Raise the sample's size to {size}."
+        body = f"The intervals allow a strong effect as well as none. Sample {size:,} points."
         found.append(Finding(f"Undecided: the effect of {listed(undecided)}.", body, "sample"))
     return found
 
@@ -64,7 +64,8 @@ def _finding(sweep: Sweep, name: str, clear: pd.DataFrame) -> Finding:
         rows = sensitivity_table(sweep.around(**{STEP: k}), lead.measure)
         *_, there = rows[rows.parameter == name].itertuples()
         holds = there.ci_low * there.ci_high > 0 and there.prcc * lead.prcc > 0
-        check = f"It {'holds' if holds else 'does not hold'} at {setting(sweep, STEP, k)} ({number(there.prcc)})."
+        outcome = "holds" if holds else "does not hold"
+        check = f"The effect {outcome} at {setting(sweep, STEP, k)} ({number(there.prcc)})."
     body = sentences(
         f"The partial rank correlation over {lead.n_points:,} points is {number(lead.prcc)} "
         f"(95% interval {number(lead.ci_low)} to {number(lead.ci_high)}).",

@@ -64,11 +64,12 @@ def variance_findings(sweep: Sweep) -> list[Finding]:
     few = order[: 1 + int((squares[order].cumsum() < 0.8 * squares.sum()).sum())]
     if seed >= 0.02 and len(few) <= len(squares) / 5:
         split = int(is_split(sweep).ravel()[few].sum())
+        why = f", and in {split:,} of these the runs split" * bool(split)
         result = estimate(values)
         usual = np.ma.median(np.ma.masked_invalid(ratio(result.sd, np.abs(result.mean))))
         body = (
             f"The seed explains {percent(seed)}, but four fifths of that come from {len(few):,} of "
-            f"the {len(squares):,} conditions{f', and in {split:,} of these the runs split' * bool(split)}. "
+            f"the {len(squares):,} conditions{why}. "
             f"In a typical condition the runs differ by {percent(usual)}."
         )
     return [Finding(title, body)]

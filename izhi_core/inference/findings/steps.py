@@ -82,4 +82,5 @@ def _numbers(there: Contrast) -> str:
     interval = f", {number(change.low, '+')} to {number(change.high, '+')}" * bool(
         change.low < change.high
     )
-    return f" ({'+' * bool(change.mean > 0)}{amount(there.sweep, there.measure, change.mean)}{interval})"
+    size = amount(there.sweep, there.measure, change.mean)
+    return f" ({'+' * bool(change.mean > 0)}{size}{interval})"

@@ -6,7 +6,7 @@ from izhi_core.inference import caveats, effects
 from izhi_core.inference.contrasts import reported
 from izhi_core.inference.findings.finding import Finding
 from izhi_core.inference.sweep import Sweep
-from izhi_core.inference.wording import amount, capital, condition, label, listed, percent, the
+from izhi_core.inference.wording import amount, capital, condition, listed, percent, the
 from izhi_core.measures.arithmetic import ratio
 
 UNCONVERGED = 0.05
@@ -95,7 +95,7 @@ def _of_steps(sweep: Sweep) -> list[str]:
             )
             notes.append(
                 f"Not converged at dt_ms {steps[k]:g}:{share} {listed(names, last='or')} is over "
-                f"{percent(UNCONVERGED)} off its value at {label(sweep, effects.STEP, finest)} ms. {worst}"
+                f"{percent(UNCONVERGED)} off its value at {steps[finest]:g} ms. {worst}"
             )
     tables = (effects.step_effects_table(sweep, measure) for measure in sweep.headline)
     if wrong := sum(int((each.population == sweep.populations[-1]).sum()) for each in tables):
