@@ -9,8 +9,9 @@ import xarray as xr
 from helpers import STUDIES, simulate_study
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
-from izhi_core import analyse
+from izhi_core import analyse, effects
 from izhi_core.inference.contrasts import summary
 from izhi_core.inference.findings import findings
 from izhi_core.inference.findings.shapes import shape_of
@@ -75,18 +76,20 @@ def test_no_effect_needs_an_interval_that_rules_one_out():
     assert "no effect" not in told(runs([10, 10], 1), x=[0, 1])[0]
 
 
-def test_false_findings_and_false_all_clears_are_rare():
-    def titles(means, sd):
-        return [
-            told(runs(means, 5, sd, seed), x=range(len(means)))[0].split(".")[0]
-            for seed in range(300)
-        ]
+def test_noise_gives_a_finding_only_where_scipys_corrected_test_does():
+    """Which is one time in twenty."""
+    noise = [runs([10] * 4, 5, 0.2, seed) for seed in range(80)]
+    found = [
+        not re.search("undecided|no effect", findings(sweep_of(x, x=range(4)))[0].title)
+        for x in noise
+    ]
+    assert found == [3 * stats.ttest_rel(x[1:], x[:1], axis=1).pvalue.min() < 0.05 for x in noise]
+    assert any(found)
 
-    assert (
-        sum("undecided" not in each and "no effect" not in each for each in titles([10] * 4, 0.2))
-        <= 22  # 5%, and two standard errors
-    )
-    assert sum("no effect" in each for each in titles([10, 11.05], 0.05)) <= 15
+
+def test_an_effect_that_just_matters_is_rarely_called_none():
+    found = [told(runs([10, 11.05], 5, 0.05, seed), x=[0, 1])[0] for seed in range(100)]
+    assert sum("no effect" in each for each in found) <= 5
 
 
 def test_a_large_grid_does_not_hide_an_axis_with_three_replicates():
@@ -202,6 +205,17 @@ def test_a_grid_over_a_sample_is_compared_at_every_point():
     found = findings(Sweep(metrics.assign_coords(p=("sample", p), q=("sample", q))))
     assert found[0].title == "The rate rises with p."
     assert "Setting x to 1 raises the rate." in [each.title for each in found]
+
+
+def test_a_noiseless_cells_counts_are_clear_however_many_values_there_are(project):
+    study = project.study(
+        preset="cell", base={"duration_ms": 200}, grid={"current": list(range(5, 45))}, replicates=2
+    )
+    table = effects(analyse(simulate_study(study, project.results), measures="rate_hz"))
+    np.testing.assert_allclose(
+        table.ci_high - table.ci_low, 10
+    )  # a spike more or less on each side
+    assert ((table.p_family < 0.05) == (table.difference > 5)).all()
 
 
 def test_a_gallery_compares_nothing_and_asks_for_no_replicates(project):

@@ -21,14 +21,17 @@ class Estimate(NamedTuple):
     low: np.ndarray
     high: np.ndarray
     n: np.ndarray
-    error: np.ndarray  # standard error of the mean
+    resolution: Any
 
     @property
     def p_value(self) -> np.ndarray:
-        """Of Student's t-test against a mean of 0."""
-        exact = np.where(self.mean == 0, 0, np.inf)
-        t = np.where(self.error == 0, exact, ratio(np.abs(self.mean), self.error))
-        return 2 * stdtr(np.maximum(self.n - 1, 1), -t)
+        """Of Student's t-test against a mean of 0. A mean that may be rounding does not pass."""
+        t = np.where(self.sd == 0, np.where(self.mean == 0, 0, np.inf), self._t())
+        p = 2 * stdtr(np.maximum(self.n - 1, 1), -t)
+        return np.where(np.abs(self.mean) <= self.resolution * (1 + 1e-9), np.maximum(p, ALPHA), p)
+
+    def _t(self) -> np.ndarray:
+        return ratio(np.abs(self.mean) * np.sqrt(self.n), self.sd)
 
 
 def mean_of(values: np.ndarray, axis: Any = -1, keepdims: bool = False) -> np.ndarray:
@@ -45,8 +48,7 @@ def estimate(values: np.ndarray, resolution: Any = 0) -> Estimate:
     sd = np.sqrt(ratio(np.where(squares < 1e-28 * mean**2, 0, squares) * n, n - 1))
     quantiles = stdtrit(np.maximum(np.arange(values.shape[-1] + 1) - 1, 1), 1 - ALPHA / 2)
     half = np.maximum(quantiles[n] * ratio(sd, np.sqrt(n)), resolution)
-    # A mean that just reaches the resolution may be rounding alone, so its p must not pass.
-    return Estimate(mean, sd, mean - half, mean + half, n, half / quantiles[n] * (1 + 1e-12))
+    return Estimate(mean, sd, mean - half, mean + half, n, resolution)
 
 
 def share_interval(count: Any, n: Any) -> tuple[np.ndarray, np.ndarray]:

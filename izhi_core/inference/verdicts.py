@@ -216,8 +216,9 @@ def _describe(claim: Expectation) -> str:
         text += f" {claim.change}{by} from {condition(claim.from_)} to {condition(claim.to)}"
     if claim.versus:
         effect = f"{claim.measure}{whose} from {condition(claim.from_)} to {condition(claim.to)}"
+        how = {"rises": "higher", "falls": "lower", "stays": "the same"}[str(claim.change)]
         return (
-            f"the change in {effect} {claim.change}{by} from {condition(claim.at | claim.versus)} "
-            f"to {condition(claim.at)}"
+            f"the change in {effect} is {how}{by} at {condition(claim.at)}, "
+            f"against {condition(claim.at | claim.versus)}"
         )
     return text + (f" at {condition(claim.at)}" if claim.at else "")

@@ -55,7 +55,7 @@ def label(sweep: Sweep, axis: str, index: int) -> str:
     value = sweep.labels[axis][index]
     if axis == "case":
         return f"“{value}”"
-    return f"{value:.10g}" if isinstance(value, float) else str(value)
+    return f"{value:.7g}" if isinstance(value, float) else str(value)
 
 
 def setting(sweep: Sweep, axis: str, index: int) -> str:

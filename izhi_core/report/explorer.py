@@ -12,8 +12,9 @@ from izhi_core.inference.contrasts import summary
 from izhi_core.inference.effects import single_changes
 from izhi_core.inference.findings import states
 from izhi_core.inference.findings.finding import Curve
+from izhi_core.inference.splits import is_split
 from izhi_core.inference.sweep import Sweep
-from izhi_core.inference.wording import capital
+from izhi_core.inference.wording import capital, counted
 from izhi_core.report.pictures import encoded
 
 # Long axes are thinned to keep the page small. The figure files and the stores have every value.
@@ -154,5 +155,8 @@ def _intervals(sweep: Sweep, measure: str) -> list[dict[str, Any]]:
         ranked = sorted(shares, key=lambda k: (k != importance.SEED, -np.nan_to_num(shares[k][-1])))
         kept = sorted(ranked[:12], key=lambda k: -np.nan_to_num(shares[k][-1]))
         rows = {k: np.array([[share, 0, share, 1] for share in shares[k]]) for k in kept}
+        if split := int(is_split(sweep).sum()):
+            seed = f"seed (runs split in {counted(split, 'condition')})"
+            rows = {seed if k == importance.SEED else k: row for k, row in rows.items()}
         add("Share of the variance over the whole grid", "% of the variance", rows)
     return charts

@@ -20,6 +20,7 @@ from izhi_core.inference.sweep import Sweep
 from izhi_core.inference.wording import (
     amount,
     capital,
+    counted,
     label,
     listed,
     number,
@@ -41,7 +42,7 @@ def axis_findings(sweep: Sweep, axes: list[str]) -> list[Finding]:
         clear = sorted((c for c in causes if c.large or c.small), key=_weight, reverse=True)
         found += map(_finding, clear[:_MOST_CASES])
         if rest := [label(sweep, axis, each.values[0]) for each in clear[_MOST_CASES:]]:
-            title = f"{len(rest):,} more of the cases differ from the baseline, by less."
+            title = f"Smaller effects come from {counted(len(rest), 'more case')}."
             found.append(Finding(title, f"effects.csv has {listed(rest)}.", axis))
     return sorted(found, key=lambda each: -each.weight) + quiet_findings(quiet)
 

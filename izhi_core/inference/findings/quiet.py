@@ -35,7 +35,7 @@ def quiet_findings(causes: list[Cause]) -> list[Finding]:
         worst = max(group, key=lambda c: max(map(c.needed, c.open), default=0))
         title = {
             "none": f"No effect that matters comes from {names}.",
-            "open": f"Undecided: the effects of {names}.",
+            "open": f"Undecided: the effect of {names}.",
             "undefined": f"Nothing can be compared for {names}.",
         }[outcome]
         found.append(Finding(title, _finding(worst).body, "case"))
@@ -61,6 +61,8 @@ def open_effect(cause: Cause, contrast: Contrast) -> str:
     text += (
         f" (95% interval of the change {number(change.low, '+')} to {number(change.high, '+')})."
     )
+    if contrast.is_apart and (family := len(sweep.labels[cause.axis]) - 1) > 1:
+        text += f" Among {family:,} comparisons, that could still be chance."
     needed = cause.needed(contrast)
     if change.sd == 0 or needed <= change.n:
         return f"{text} The measure is too coarse to tell: run longer."

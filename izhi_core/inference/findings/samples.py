@@ -67,7 +67,8 @@ def _finding(sweep: Sweep, name: str, clear: pd.DataFrame) -> Finding:
         outcome = "holds" if holds else "does not hold"
         check = f"The effect {outcome} at {setting(sweep, STEP, k)} ({number(there.prcc)})."
     body = sentences(
-        f"The partial rank correlation over {lead.n_points:,} points is {number(lead.prcc)} "
+        f"Allowing for the other parameters, the rank correlation over {lead.n_points:,} points "
+        f"is {number(lead.prcc)} "
         f"(95% interval {number(lead.ci_low)} to {number(lead.ci_high)}).",
         f"With it {listed(rest)}." if rest else "",
         check,

@@ -6,7 +6,7 @@ from izhi_core.inference import caveats, effects
 from izhi_core.inference.contrasts import reported
 from izhi_core.inference.findings.finding import Finding
 from izhi_core.inference.sweep import Sweep
-from izhi_core.inference.wording import amount, capital, condition, listed, percent, the
+from izhi_core.inference.wording import amount, capital, condition, counted, listed, percent, the
 from izhi_core.measures.arithmetic import ratio
 
 UNCONVERGED = 0.05
@@ -100,7 +100,7 @@ def _of_steps(sweep: Sweep) -> list[str]:
     tables = (effects.step_effects_table(sweep, measure) for measure in sweep.headline)
     if wrong := sum(int((each.population == sweep.populations[-1]).sum()) for each in tables):
         notes.append(
-            f"Of the effects on the headline measures, {wrong:,} change sign, vanish or appear at "
-            "the finest step. step_effects.csv lists them."
+            f"step_effects.csv lists {counted(wrong, 'effect')} on the headline measures that the "
+            "finest step reverses, removes or reveals."
         )
     return notes
