@@ -76,6 +76,28 @@ def test_no_effect_needs_an_interval_that_rules_one_out():
     assert "no effect" not in told(runs([10, 10], 1), x=[0, 1])[0]
 
 
+def test_no_effect_is_not_claimed_of_lost_or_saturated_runs():
+    values = runs([10, 10, np.nan])
+    assert re.match(
+        r"The effect of changing x is undecided.*For 2, most", told(values, x=[0, 1, 2])[0]
+    )
+    metrics = sweep_of(np.full((2, 4), 1000.0), x=[0, 1]).metrics
+    metrics = metrics.assign(saturated_fraction=metrics.rate_hz / 1000).assign_attrs(
+        records="saturated_fraction"
+    )
+    assert re.match(
+        r"The effect of changing x is undecided.*saturated", findings(Sweep(metrics))[0].text
+    )
+
+
+def test_of_very_many_cases_those_that_differ_most_are_told():
+    means = np.full(600, 10.0)
+    means[[555, 17]] = 90, 30
+    found = told(runs(means), case=[f"c{k}" for k in range(600)])
+    assert [each.split()[2] for each in found[:2]] == ["“c555”", "“c17”"]
+    assert any("effects.csv has all 599" in each for each in found)
+
+
 def test_noise_gives_a_finding_only_where_scipys_corrected_test_does():
     """Which is one time in twenty."""
     noise = [runs([10] * 4, 5, 0.2, seed) for seed in range(80)]

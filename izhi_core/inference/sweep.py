@@ -118,17 +118,28 @@ class Sweep:
         """The whole network at the baseline, but for `where`."""
         return (len(self.populations) - 1, *((self.baseline | where)[axis] for axis in self.axes))
 
-    def around(self, **where: int) -> "Sweep":
-        """The same runs, with another baseline."""
-        baseline = self.baseline | where
-        return Sweep(self.metrics, {axis: self.labels[axis][k] for axis, k in baseline.items()})
+    @per_sweep
+    def around(self, axis: str, index: int) -> "Sweep":
+        """The same runs, with the baseline moved on one axis."""
+        baseline = self.baseline | {axis: index}
+        return Sweep(self.metrics, {name: self.labels[name][k] for name, k in baseline.items()})
 
     def moved(self, place: Place, /, **where: int) -> Place:
         return (place[0], *(where.get(a, k) for a, k in zip(self.axes, place[1:], strict=True)))
 
+    @per_sweep
+    def texts(self, name: str) -> list[str]:
+        """The labels of an axis or a sampled parameter, with the digits that tell them apart."""
+        labels = self.metrics[name].values.tolist()
+        for digits in range(6, 18):
+            texts = [f"{x:.{digits}g}" if isinstance(x, float) else str(x) for x in labels]
+            if len(set(texts)) == len(set(labels)):
+                break
+        return texts
+
     def name(self, axis: str, index: int) -> str:
-        label = self.labels[axis][index]
-        return str(label) if axis == "case" else f"{axis} {label}"
+        label = self.texts(axis)[index]
+        return label if axis == "case" else f"{axis} {label}"
 
     @per_sweep
     def values(self, measure: str) -> np.ndarray:

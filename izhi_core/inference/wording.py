@@ -52,10 +52,8 @@ def amount(sweep: Sweep, measure: str, value: Any) -> str:
 
 
 def label(sweep: Sweep, axis: str, index: int) -> str:
-    value = sweep.labels[axis][index]
-    if axis == "case":
-        return f"“{value}”"
-    return f"{value:.7g}" if isinstance(value, float) else str(value)
+    text = sweep.texts(axis)[index]
+    return f"“{text}”" if axis == "case" else text
 
 
 def setting(sweep: Sweep, axis: str, index: int) -> str:

@@ -3,6 +3,7 @@ const INK = "#222222", MARKED = "#CC79A7";
 const CONFIG = {
   aria: false, // its descriptions would put titles into expressions
   font: "system-ui, sans-serif",
+  numberFormat: ",~g",
   view: { stroke: null },
   axis: { grid: false, labelFontSize: 11, titleFontSize: 11, titleFontWeight: "normal", labelLimit: 170, labelSeparation: 4, titleLimit: 260 },
   legend: { titleFontWeight: "normal", gradientThickness: 8 },

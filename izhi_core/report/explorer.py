@@ -57,7 +57,7 @@ def _scale(sweep: Sweep, name: str, positions: list[int]) -> dict[str, Any]:
     numeric = is_numeric(labels)
     return {
         "name": name,
-        "labels": [f"{each:.10g}" if numeric else str(each) for each in labels],
+        "labels": [sweep.texts(name)[k] for k in positions],
         "numbers": labels if numeric else None,
         "log": numeric and is_logarithmic(labels),
         "joined": numeric and name not in sweep.sampled,

@@ -62,7 +62,7 @@ def write_report(
         description=order["description"],
         design=design,
         is_noiseless=sweep.is_noiseless,
-        baseline={axis: sweep.labels[axis][sweep.baseline[axis]] for axis in compared},
+        baseline={axis: sweep.texts(axis)[sweep.baseline[axis]] for axis in compared},
         lead=lead,
         images=images,
         findings=told,

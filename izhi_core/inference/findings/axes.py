@@ -9,9 +9,17 @@ from izhi_core.inference import caveats
 from izhi_core.inference.contrasts import Contrast, reported, summary
 from izhi_core.inference.effects import STEP
 from izhi_core.inference.findings import states, titles
-from izhi_core.inference.findings.causes import CHI, CORRECTED, FANO, Cause, examine, worth_telling
+from izhi_core.inference.findings.causes import (
+    CHI,
+    CORRECTED,
+    FANO,
+    Cause,
+    examine,
+    most_different,
+    worth_telling,
+)
 from izhi_core.inference.findings.finding import Curve, Finding, Picture, sentences
-from izhi_core.inference.findings.quiet import open_effect, quiet_findings, size_note
+from izhi_core.inference.findings.quiet import general_notes, open_effect, quiet_findings
 from izhi_core.inference.findings.shapes import Shape, shape_of
 from izhi_core.inference.findings.steps import StepCheck, other_step, step_check
 from izhi_core.inference.rhythms import PEAK
@@ -28,7 +36,7 @@ from izhi_core.inference.wording import (
     the,
 )
 
-_MOST_CASES = 8
+_MOST_CASES, _MOST_EXAMINED = 8, 200
 
 
 def axis_findings(sweep: Sweep, axes: list[str]) -> list[Finding]:
@@ -36,6 +44,10 @@ def axis_findings(sweep: Sweep, axes: list[str]) -> list[Finding]:
     quiet: list[Cause] = []
     for axis in axes:
         others = [k for k in range(len(sweep.labels[axis])) if k != sweep.baseline[axis]]
+        if axis == "case" and len(others) > _MOST_EXAMINED:
+            title = f"Only the {_MOST_EXAMINED} cases that differ most are told of here."
+            found.append(Finding(title, f"effects.csv has all {len(others):,}.", axis, weight=-1))
+            others = most_different(sweep, axis, others, _MOST_EXAMINED)
         groups = [[k] for k in others] if axis == "case" else [others]
         causes = [examine(sweep, axis, values) for values in groups]
         quiet += [each for each in causes if not each.large and not each.small]
@@ -189,4 +201,4 @@ def _doubts(cause: Cause, told: list[Contrast]) -> list[str]:
         likely = [each for each in likely if each.measure != FANO]
     if likely:
         notes.append(f"Still undecided is {open_effect(cause, worth_telling(likely)[0])}")
-    return [*notes, size_note(cause)]
+    return [*notes, *general_notes(cause)]

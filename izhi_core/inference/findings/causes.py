@@ -9,6 +9,7 @@ from izhi_core.inference.contrasts import Contrast, reported
 from izhi_core.inference.effects import along
 from izhi_core.inference.statistics import ALPHA, replicates_needed
 from izhi_core.inference.sweep import Place, Sweep
+from izhi_core.measures.arithmetic import ratio
 
 CHI, CORRECTED, FANO = "synchrony_chi", "synchrony_chi_corrected", "fano_population"
 _MOST_TOLD = 3
@@ -27,7 +28,12 @@ class Cause:
     none: list[str] = field(default_factory=list)  # an effect that matters is ruled out
     open: list[Contrast] = field(default_factory=list)  # the interval allows both
     short: list[Contrast] = field(default_factory=list)  # too little data
-    undefined: list[str] = field(default_factory=list)
+    lost: list[int] = field(default_factory=list)  # values at which no measure can be compared
+
+    @property
+    def places(self) -> list[Place]:
+        """The baseline's, then each value's."""
+        return [self.sweep.place(), *(self.sweep.place(**{self.axis: k}) for k in self.values)]
 
     def ends(self, contrast: Contrast) -> tuple[int, int]:
         """The two values of the axis that it compares."""
@@ -54,6 +60,7 @@ def examine(sweep: Sweep, axis: str, values: list[int]) -> Cause:
     base = sweep.place()
     measures = comparable(sweep, [base, *(sweep.place(**{axis: k}) for k in values)])
     cause = Cause(sweep, axis, values, measures)
+    is_lost = np.ones(len(values), bool)
     total = reported(sweep, sweep.headline[0]).shape[-1]
     for measure in measures:
         result = along(sweep, measure, axis)
@@ -81,8 +88,20 @@ def examine(sweep: Sweep, axis: str, values: list[int]) -> Cause:
                 found.append(Contrast(sweep, measure, (base, sweep.place(**{axis: k}))))
                 break
         else:
-            (cause.none if has_value.any() else cause.undefined).append(measure)
+            cause.none += [measure] * bool(has_value.any())
+        is_lost &= ~has_value
+    cause.lost = np.array(values)[is_lost].tolist()
     return cause
+
+
+def most_different(sweep: Sweep, axis: str, values: list[int], most: int) -> list[int]:
+    """By the relative change in any headline measure, and in their own order."""
+    results = [along(sweep, measure, axis) for measure in sweep.headline]
+    sizes = [
+        ratio(np.abs(r.difference.mean), np.abs(r.mean) + np.abs(r.reference_mean)) for r in results
+    ]
+    largest = np.nan_to_num(sizes).max(axis=0)[-1]
+    return sorted(sorted(values, key=lambda k: -largest[k])[:most])
 
 
 def worth_telling(found: list[Contrast]) -> list[Contrast]:

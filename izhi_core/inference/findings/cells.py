@@ -13,7 +13,9 @@ _MOST_COMPARED = 4
 
 def is_gallery(sweep: Sweep) -> bool:
     """Whether many cases are each a cell of its own, not a change to a control."""
-    cases = next((a["overrides"] for a in sweep.study.get("axes", []) if a["name"] == "case"), [])
+    cases: list[dict] = next(
+        (a["overrides"] for a in sweep.study.get("axes", []) if a["name"] == "case"), []
+    )
     own = sum(len(each) > 2 or bool(each.keys() & {"cell_type", "model"}) for each in cases)
     return sweep.only_cells and "case" in sweep.swept and own > max(_MOST_COMPARED, len(cases) / 2)
 

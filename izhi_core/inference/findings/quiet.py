@@ -3,8 +3,9 @@
 from izhi_core.inference import caveats
 from izhi_core.inference.contrasts import Contrast
 from izhi_core.inference.effects import STEP
+from izhi_core.inference.findings import states
 from izhi_core.inference.findings.causes import CORRECTED, Cause, examine, worth_telling
-from izhi_core.inference.findings.finding import Finding, sentences
+from izhi_core.inference.findings.finding import Finding, Picture, sentences
 from izhi_core.inference.findings.steps import other_step
 from izhi_core.inference.wording import (
     amount,
@@ -22,16 +23,15 @@ _MOST_APART = 4
 
 def quiet_findings(causes: list[Cause]) -> list[Finding]:
     """One for each, but many cases with the same outcome share one."""
-    cases = [each for each in causes if each.axis == "case"]
+    cases = [each for each in causes if each.axis == "case" and not _hidden(each)]
     if len(cases) <= _MOST_APART:
         return list(map(_finding, causes))
-    found = [_finding(each) for each in causes if each.axis != "case"]
-    sweep = cases[0].sweep
+    found = [_finding(each) for each in causes if not any(each is case for case in cases)]
     groups: dict[str, list[Cause]] = {}
     for each in cases:
         groups.setdefault(_outcome(each), []).append(each)
     for outcome, group in groups.items():
-        names = listed([label(sweep, "case", each.values[0]) for each in group])
+        names = listed([label(each.sweep, "case", each.values[0]) for each in group])
         worst = max(group, key=lambda c: max(map(c.needed, c.open), default=0))
         title = {
             "none": f"No effect that matters comes from {names}.",
@@ -42,10 +42,16 @@ def quiet_findings(causes: list[Cause]) -> list[Finding]:
     return found
 
 
+def _is_saturated(cause: Cause) -> bool:
+    """Then the step's ceiling may be what hides an effect."""
+    return any(caveats.saturated_runs(cause.sweep)[place] for place in cause.places)
+
+
 def _outcome(cause: Cause) -> str:
-    if cause.open or (cause.short and not cause.none):
-        return "open"
-    return "none" if cause.none else "undefined"
+    if cause.lost == cause.values:
+        return "undefined"
+    is_open = cause.open or cause.lost or not cause.none or _is_saturated(cause)
+    return "open" if is_open else "none"
 
 
 def open_effect(cause: Cause, contrast: Contrast) -> str:
@@ -63,75 +69,87 @@ def open_effect(cause: Cause, contrast: Contrast) -> str:
     )
     if contrast.is_apart and (family := len(sweep.labels[cause.axis]) - 1) > 1:
         text += f" Among {family:,} comparisons, that could still be chance."
-    needed = cause.needed(contrast)
-    if change.sd == 0 or needed <= change.n:
+    if change.high <= change.mean + change.resolution:
         return f"{text} The measure is too coarse to tell: run longer."
     return sentences(
-        text, replicates_in_words(needed, int(change.n)), contrast.caveat(caveats.SPLIT)
+        text,
+        replicates_in_words(cause.needed(contrast), int(change.n)),
+        contrast.caveat(caveats.SPLIT),
     )
 
 
-def size_note(cause: Cause) -> str:
-    if CORRECTED in cause.sweep.headline or CORRECTED not in cause.measures:
-        return ""
-    return "χ is corrected for size here, as chance alone gives N neurons a χ of 1/√N."
+def general_notes(cause: Cause) -> list[str]:
+    sweep, notes = cause.sweep, []
+    if cause.lost:
+        where = listed([label(sweep, cause.axis, k) for k in cause.lost], 5)
+        notes.append(f"For {where}, most pairs of runs lack a value on one side.")
+    if CORRECTED in cause.measures and CORRECTED not in sweep.headline:
+        notes.append("χ is corrected for size here, as chance alone gives N neurons a χ of 1/√N.")
+    return notes
 
 
 def _finding(cause: Cause) -> Finding:
-    sweep, axis = cause.sweep, cause.axis
+    sweep, axis, outcome = cause.sweep, cause.axis, _outcome(cause)
     subject = setting(sweep, axis, cause.values[0]) if axis == "case" else f"changing {axis}"
-    names = [the(sweep, each) for each in cause.none]
-    short = cause.short[0].caveat(caveats.SHORT) if cause.short else ""
-    hidden, check = _at_another_step(cause)
-    if _outcome(cause) == "undefined":
-        title = f"{capital(subject)} cannot be compared with the baseline."
-        body = "On one side or the other, the headline measures are undefined in most runs."
-    elif _outcome(cause) == "none":
+    if hidden := _hidden(cause):
+        return _at_another_step(cause, hidden, subject)
+    names, parts = [the(sweep, each) for each in cause.none], []
+    if outcome == "undefined":
+        title = f"{subject} cannot be compared with the baseline."
+    elif outcome == "none":
         where = "with the other axes at their baseline, " * (len(sweep.swept) > 1)
-        title = capital(
-            f"{where}{subject} has no effect that matters on {listed(names, last='or')}."
-        )
+        title = f"{where}{subject} has no effect that matters on {listed(names, last='or')}."
         how = "There is no change" if sweep.is_noiseless else "The 95% intervals rule out a change"
         size = f"{sweep.settings.smallest_effect_percent:g}%"
-        body = f"{how} of {size} (or of a small amount, for a measure near 0)."
+        parts.append(f"{how} of {size} (or of a small amount, for a measure near 0).")
     else:
-        title = f"The effect of {subject} is undecided."
-        body = sentences(
-            f"Most in doubt is {open_effect(cause, worth_telling(cause.open)[0])}"
-            if cause.open
-            else "",
-            f"A change that matters is ruled out for {listed(names)}." if names else "",
-        )
-    body = sentences(body, short, size_note(cause))
-    if hidden:
-        own = setting(sweep, STEP, sweep.baseline[STEP])
-        clear = "no effect that matters" if _outcome(cause) == "none" else "no clear effect"
-        return Finding(
-            f"{capital(subject)} has {clear} at {own}, but a large one at {hidden}.", check, axis
-        )
-    return Finding(title, sentences(body, check), axis)
+        title = f"the effect of {subject} is undecided."
+        if cause.open:
+            parts.append(f"Most in doubt is {open_effect(cause, worth_telling(cause.open)[0])}")
+        if _is_saturated(cause):
+            parts.append(caveats.saturation(sweep, "", cause.places))
+        elif names and not cause.lost:
+            parts.append(f"A change that matters is ruled out for {listed(names)}.")
+    parts += [each.caveat(caveats.SHORT) for each in cause.short[:1]]
+    parts += [*general_notes(cause), _new_state(cause)]
+    if outcome != "undefined" and axis != STEP and (k := other_step(sweep)) is not None:
+        parts.append(f"No large effect is clear at {setting(sweep, STEP, k)} either.")
+    return Finding(capital(title), sentences(*parts), axis)
 
 
-def _at_another_step(cause: Cause) -> tuple[str, str]:
-    """That step's name if it shows an effect, and a sentence on what it shows."""
-    sweep = cause.sweep
-    if cause.axis == STEP or (k := other_step(sweep)) is None:
-        return "", ""
-    there, step = (
-        examine(sweep.around(**{STEP: k}), cause.axis, cause.values),
-        setting(sweep, STEP, k),
+def _new_state(cause: Cause) -> str:
+    """A rhythm that comes or goes has no value on one side, and so no effect to measure."""
+    sweep, (base, *others) = cause.sweep, cause.places
+    wheres = (f"At {setting(sweep, cause.axis, k)}" for k in cause.values)
+    found = (
+        states.change_of_state(sweep, base, place, where, with_rhythm=True)
+        for place, where in zip(others, wheres, strict=True)
     )
-    if not there.large:
-        is_same = _outcome(there) == _outcome(cause) and not there.small
-        return (
-            "",
-            f"It is the same at {step}."
-            if is_same
-            else f"No large effect is clear at {step} either.",
-        )
-    each = worth_telling(there.large)[0]
-    return step, (
-        f"There, {setting(sweep, cause.axis, there.ends(each)[1])} takes "
-        f"{the(sweep, each.measure)} from {number(each.before)} to "
-        f"{amount(sweep, each.measure, each.after)}."
+    return next(filter(None, found), "")
+
+
+def _hidden(cause: Cause) -> Cause | None:
+    """The same cause at another step, if it has a large effect there."""
+    if cause.axis == STEP or (k := other_step(cause.sweep)) is None:
+        return None
+    there = examine(cause.sweep.around(STEP, k), cause.axis, cause.values)
+    return there if there.large else None
+
+
+def _at_another_step(cause: Cause, there: Cause, subject: str) -> Finding:
+    sweep, lead = cause.sweep, worth_telling(there.large)[0]
+    own, other = (setting(sweep, STEP, each.sweep.baseline[STEP]) for each in (cause, there))
+    none = "no effect that matters" if _outcome(cause) == "none" else "no clear effect"
+    title = f"{capital(subject)} has {none} at {own}, but a large one at {other}."
+    body = (
+        f"There, {setting(sweep, cause.axis, there.ends(lead)[1])} takes "
+        f"{the(sweep, lead.measure)} from {number(lead.before)} to "
+        f"{amount(sweep, lead.measure, lead.after)}."
+    )
+    pictures = tuple(
+        Picture(place, f"{other}, {sweep.name(cause.axis, k)}")
+        for place, k in zip(lead.places, there.ends(lead), strict=True)
+    )
+    return Finding(
+        title, sentences(body, lead.caveat(caveats.SATURATED)), cause.axis, pictures=pictures
     )

@@ -61,7 +61,7 @@ def _finding(sweep: Sweep, name: str, clear: pd.DataFrame) -> Finding:
     ]
     check = ""
     if (k := other_step(sweep)) is not None:
-        rows = sensitivity_table(sweep.around(**{STEP: k}), lead.measure)
+        rows = sensitivity_table(sweep.around(STEP, k), lead.measure)
         *_, there = rows[rows.parameter == name].itertuples()
         holds = there.ci_low * there.ci_high > 0 and there.prcc * lead.prcc > 0
         outcome = "holds" if holds else "does not hold"

@@ -4,7 +4,7 @@ import numpy as np
 
 from izhi_core.inference import caveats, rhythms
 from izhi_core.inference.contrasts import summary
-from izhi_core.inference.findings.finding import Finding, Picture, sentences
+from izhi_core.inference.findings.finding import Finding, sentences
 from izhi_core.inference.sweep import Place, Sweep
 from izhi_core.inference.wording import amount, capital, listed, number, the
 
@@ -58,7 +58,8 @@ def change_of_state(
     if kind and not (old_kind and (old_kind.startswith(kind) or kind.startswith(old_kind))):
         return f"{where} {_described(kind, beat)}."
     if not beat:
-        return ""
+        had_one = with_rhythm and rhythm(sweep, before)
+        return f"{where} no rhythm stands out." if had_one else ""
     old, new = (rhythms.rhythms(sweep).strongest_hz[place] for place in (before, after))
     step = max(rhythms.rhythms(sweep).resolution_hz[place] for place in (before, after))
     if abs(new - old) > max(step, 0.25 * min(old, new)):
@@ -108,8 +109,4 @@ def baseline_finding(sweep: Sweep) -> Finding:
         notes.pop(caveats.SHORT, "")
     numbers = capital(listed(values)) + "." if values else ""
     body = sentences(numbers, _lags(sweep, place), *notes.values())
-    return Finding(
-        capital("at the baseline " * bool(sweep.swept) + title + "."),
-        body,
-        pictures=() if sweep.swept else (Picture(place, "replicate 0"),),
-    )
+    return Finding(capital("at the baseline " * bool(sweep.swept) + title + "."), body)

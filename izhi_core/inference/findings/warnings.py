@@ -3,10 +3,19 @@
 import numpy as np
 
 from izhi_core.inference import caveats, effects
-from izhi_core.inference.contrasts import reported
+from izhi_core.inference.contrasts import Contrast, reported
 from izhi_core.inference.findings.finding import Finding
 from izhi_core.inference.sweep import Sweep
-from izhi_core.inference.wording import amount, capital, condition, counted, listed, percent, the
+from izhi_core.inference.wording import (
+    amount,
+    capital,
+    condition,
+    counted,
+    listed,
+    number,
+    percent,
+    the,
+)
 from izhi_core.measures.arithmetic import ratio
 
 UNCONVERGED = 0.05
@@ -63,40 +72,43 @@ def _of_trains(sweep: Sweep) -> list[str]:
     ]
 
 
+def _off_by(sweep: Sweep, measure: str) -> np.ndarray:
+    """Over the conditions: the share by which each is off its value at the finest step, or 0."""
+    result = effects.against_finest(sweep, measure, reported(sweep, measure))
+    change, finest = result.difference, np.abs(result.reference_mean)
+    is_off = (np.abs(change.mean) > UNCONVERGED * finest) & ~(change.low * change.high <= 0)
+    return np.where(is_off, ratio(np.abs(change.mean), np.maximum(np.abs(result.mean), finest)), 0)[
+        -1
+    ]
+
+
+def _worst(sweep: Sweep, measure: str, off_by: np.ndarray, finest: int) -> str:
+    place = (-1, *map(int, np.unravel_index(off_by.argmax(), off_by.shape)))
+    pair = Contrast(sweep, measure, (place, sweep.moved(place, dt_ms=finest)))
+    fine = amount(sweep, measure, pair.after)
+    text = f"{the(sweep, measure)} is {number(pair.before)} against {fine}."
+    if len(sweep.swept) == 1:
+        return capital(text)
+    where = condition(sweep, sweep.moved(place, dt_ms=sweep.baseline[effects.STEP]))
+    return f"At worst, at {where}, {text}"
+
+
 def _of_steps(sweep: Sweep) -> list[str]:
-    steps, axis = sweep.labels[effects.STEP], sweep.axes.index(effects.STEP)
-    finest, notes = int(np.argmin(steps)), []
-    results = {k: effects.against_finest(sweep, k, reported(sweep, k)) for k in sweep.headline}
-    for k in sorted(set(range(len(steps))) - {finest}, key=steps.__getitem__, reverse=True):
-        worst, names, is_off = "", [], np.zeros(sweep.shape[1:], bool)
-        for measure, result in results.items():
-            change, here = result.difference, np.indices(is_off.shape)[axis] == k
-            scale = np.maximum(np.abs(result.mean), np.abs(result.reference_mean))
-            off = np.abs(change.mean) > UNCONVERGED * np.abs(result.reference_mean)
-            off = (off & ~(change.low * change.high <= 0))[-1] & here
-            if off.any():
-                is_off |= off
-                names.append(the(sweep, measure))
-                size = np.where(off, ratio(np.abs(change.mean), scale)[-1], 0)
-                place = (-1, *map(int, np.unravel_index(size.argmax(), size.shape)))
-                where = condition(sweep, sweep.moved(place, dt_ms=sweep.baseline[effects.STEP]))
-                ends = (
-                    amount(sweep, measure, x[place]) for x in (result.mean, result.reference_mean)
-                )
-                text = f"{the(sweep, measure)} is {next(ends)} against {next(ends)}"
-                worst = worst or (
-                    f"At worst, at {where}, {text}."
-                    if len(sweep.swept) > 1
-                    else capital(f"{text}.")
-                )
-        if names:
-            share = f" in {is_off.sum():,} of {is_off.size // len(steps):,} conditions" * (
-                len(sweep.swept) > 1
-            )
-            notes.append(
-                f"Not converged at dt_ms {steps[k]:g}:{share} {listed(names, last='or')} is over "
-                f"{percent(UNCONVERGED)} off its value at {steps[finest]:g} ms. {worst}"
-            )
+    steps, notes = sweep.labels[effects.STEP], []
+    finest, *coarser = np.argsort(steps).tolist()
+    step_of = np.indices(sweep.shape[1:])[sweep.axes.index(effects.STEP)]
+    every = {measure: _off_by(sweep, measure) for measure in sweep.headline}
+    for k in reversed(coarser):
+        off = {name: x * (step_of == k) for name, x in every.items() if x[step_of == k].any()}
+        if not off:
+            continue
+        count, first = np.any(list(off.values()), axis=0).sum(), next(iter(off))
+        share = f" in {count:,} of {(step_of == k).sum():,} conditions" * (len(sweep.swept) > 1)
+        names = listed([the(sweep, name) for name in off], last="or")
+        notes.append(
+            f"Not converged at dt_ms {steps[k]:g}:{share} {names} is over {percent(UNCONVERGED)} "
+            f"off its value at {steps[finest]:g} ms. {_worst(sweep, first, off[first], finest)}"
+        )
     tables = (effects.step_effects_table(sweep, measure) for measure in sweep.headline)
     if wrong := sum(int((each.population == sweep.populations[-1]).sum()) for each in tables):
         notes.append(
