@@ -26,7 +26,7 @@ expect:
     measure: synchrony_chi
     to: {thalamic_gain_inh: 0}
     change: rises
-  - claim: And makes the rhythm faster
+  - claim: No noise to them makes the rhythm faster
     measure: peak_frequency_hz
     to: {thalamic_gain_inh: 0}
     change: rises

@@ -10,7 +10,7 @@ expect:
     measure: rate_hz
     to: {case: doubled}
     change: rises
-  - claim: They leave χ within twice that of independent neurons
+  - claim: Doubled gains leave χ within twice that of independent neurons
     measure: synchrony_chi
     at: {case: doubled}
     between: [null, 0.063]

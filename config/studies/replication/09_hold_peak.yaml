@@ -4,7 +4,7 @@ grid: {reset_style: [immediate, hold_peak]}
 replicates: 200
 analysis: {measures: [rate_hz, synchrony_chi, cv_isi, spectrum]}
 expect:
-  - claim: It raises synchrony
+  - claim: Holding the peak raises synchrony
     measure: synchrony_chi
     to: {reset_style: hold_peak}
     change: rises

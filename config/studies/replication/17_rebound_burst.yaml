@@ -16,7 +16,7 @@ expect:
     measure: burst_fraction
     at: {d: 0.5}
     between: [0.5, null]
-  - claim: With d = 0.05 they are not
+  - claim: With d = 0.05 most spikes are not in a burst
     measure: burst_fraction
     at: {d: 0.05}
     between: [null, 0.5]

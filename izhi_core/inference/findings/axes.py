@@ -80,7 +80,9 @@ def _finding(cause: Cause) -> Finding:
     sweep, axis = cause.sweep, cause.axis
     told = worth_telling(cause.large or cause.small)
     shape = _shape(cause, told[0])
-    told = [_across(cause, each, shape) for each in told]
+    if not _across(cause, told[0], shape):  # the numbers must bear the title out
+        shape = Shape("unclear", 0, 0)
+    told = [_across(cause, each, shape) or _in_order(cause, each, shape) for each in told]
     lead = told[0]
     check = StepCheck() if axis == STEP else step_check(told)
     title = titles.title(cause, lead, shape) + (check.fails or titles.saturates(cause, lead))
@@ -105,28 +107,32 @@ def _finding(cause: Cause) -> Finding:
     return Finding(f"{title}.", body, axis, weight=weight, pictures=pictures, curve=curve)
 
 
-def _across(cause: Cause, effect: Contrast, shape: Shape) -> Contrast:
-    """The comparison that shows the shape: from end to end, up to a peak, or across a jump.
-
-    It runs towards higher values, as the title does, but towards a finer step.
-    """
+def _in_order(cause: Cause, effect: Contrast, shape: Shape, ends: Sequence[int] = ()) -> Contrast:
+    """With a shape, comparisons run towards higher values as the title does, or a finer step."""
     sweep, axis = cause.sweep, cause.axis
-    labels, base = sweep.labels[axis], sweep.baseline[axis]
     if shape.kind == "unclear":
         return effect
-    ends = [shape.start, shape.stop]
-    if shape.kind in ("peak", "dip") or (shape.kind == "jump" and labels[base] < labels[ends[0]]):
-        ends[0] = base
-    elif shape.kind == "jump" and labels[base] > labels[ends[1]]:
-        ends[1] = base
+    pair = sorted(
+        ends or cause.ends(effect), key=sweep.labels[axis].__getitem__, reverse=axis == STEP
+    )
+    return Contrast(sweep, effect.measure, tuple(sweep.place(**{axis: k}) for k in pair))
 
-    def between(pair: Sequence[int]) -> Contrast:
-        ordered = sorted(pair, key=labels.__getitem__, reverse=axis == STEP)
-        return Contrast(sweep, effect.measure, tuple(sweep.place(**{axis: k}) for k in ordered))
 
-    wide = between(ends)
-    is_good = wide.is_apart and wide.is_large and not wide.caveat(caveats.SHORT)
-    return wide if is_good else between(cause.ends(effect))
+def _across(cause: Cause, effect: Contrast, shape: Shape) -> Contrast | None:
+    """The clear comparison that shows the shape: end to end, up to a peak, or across a jump."""
+    labels, base = cause.sweep.labels[cause.axis], cause.sweep.baseline[cause.axis]
+    start, stop = shape.start, shape.stop
+    choices = [(start, stop)]
+    if shape.kind in ("peak", "dip"):
+        choices = [(base, stop), cause.ends(effect)]
+    elif shape.kind == "jump" and labels[base] < labels[start]:
+        choices.insert(0, (base, stop))
+    elif shape.kind == "jump" and labels[base] > labels[stop]:
+        choices.insert(0, (start, base))
+    found = (_in_order(cause, effect, shape, ends) for ends in choices)
+    return next(
+        (c for c in found if c.is_apart and c.is_large and not c.caveat(caveats.SHORT)), None
+    )
 
 
 def _effects_in_words(cause: Cause, told: list[Contrast]) -> str:

@@ -30,15 +30,19 @@ def regime(sweep: Sweep, place: Place) -> str:
     return label or state(sweep, place)
 
 
+def _hz(frequency: float) -> str:
+    return number(float(f"{frequency:.2g}") if frequency < 100 else frequency)
+
+
 def rhythm(sweep: Sweep, place: Place) -> str:
     if not rhythms.has_rhythms(sweep):
         return ""
     first, second, step, _ = (each[place] for each in rhythms.rhythms(sweep))
     if np.isnan(first):
         return ""
-    weaker = f" and a weaker one near {number(second)} Hz" * bool(np.isfinite(second))
+    weaker = f" and a weaker one near {_hz(second)} Hz" * bool(np.isfinite(second))
     error = f" ± {number(step / 2)}" * bool(step > 0.1 * first)
-    return f"a rhythm at {number(first)}{error} Hz{weaker}"
+    return f"a rhythm at {_hz(first)}{error} Hz{weaker}"
 
 
 def _described(kind: str, beat: str) -> str:
@@ -63,7 +67,7 @@ def change_of_state(
     old, new = (rhythms.rhythms(sweep).strongest_hz[place] for place in (before, after))
     step = max(rhythms.rhythms(sweep).resolution_hz[place] for place in (before, after))
     if abs(new - old) > max(step, 0.25 * min(old, new)):
-        return f"{where} the strongest rhythm is at {number(new)} Hz instead of {number(old)} Hz."
+        return f"{where} the strongest rhythm is at {_hz(new)} Hz instead of {_hz(old)} Hz."
     return f"{where} the network has {beat}." if np.isnan(old) else ""
 
 
