@@ -79,8 +79,6 @@ def along(sweep: Sweep, measure: str, axis: str) -> Comparison:
 class Change(NamedTuple):
     """A condition that leaves the baseline on one axis. The arrays are over the populations."""
 
-    axis: str
-    position: int
     name: str
     difference: np.ndarray
     low: np.ndarray
@@ -98,7 +96,7 @@ def single_changes(sweep: Sweep, measure: str) -> list[Change]:
         largest = np.argsort(-np.nan_to_num(np.abs(fields[0][-1]), nan=-1), kind="stable")
         others = largest[largest != sweep.baseline[axis]]
         for k in sorted(others[: max(_MOST_CHANGES // len(axes), 4)].tolist()):
-            changes.append(Change(axis, k, sweep.name(axis, k), *(each[:, k] for each in fields)))
+            changes.append(Change(sweep.name(axis, k), *(each[:, k] for each in fields)))
     return changes
 
 

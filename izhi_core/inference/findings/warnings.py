@@ -112,7 +112,7 @@ def _of_steps(sweep: Sweep) -> list[str]:
     tables = (effects.step_effects_table(sweep, measure) for measure in sweep.headline)
     if wrong := sum(int((each.population == sweep.populations[-1]).sum()) for each in tables):
         notes.append(
-            f"step_effects.csv lists {counted(wrong, 'effect')} on the headline measures that the "
-            "finest step reverses, removes or reveals."
+            f"The finest step reverses, removes or reveals {counted(wrong, 'effect')} on the "
+            "headline measures: see step_effects.csv."
         )
     return notes
