@@ -107,6 +107,9 @@ def test_a_report_says_what_happened_and_keeps_names_as_text(project):
             "Not converged at dt_ms 1",
         ):
             assert part in warnings
+        ticks = page.locator(".role-axis-label text").all_text_contents()
+        assert "1,000" in ticks
+        assert not any("e+" in each for each in ticks)
         assert page.inner_text(".lead") == MARKUP
         assert page.inner_text(".verdict") == "contradicted"
         assert not page.is_visible("#command")

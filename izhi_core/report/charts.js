@@ -3,7 +3,7 @@ const INK = "#222222", MARKED = "#CC79A7";
 const CONFIG = {
   aria: false, // its descriptions would put titles into expressions
   font: "system-ui, sans-serif",
-  numberFormat: ",~g",
+  numberFormat: ",.7~g",
   view: { stroke: null },
   axis: { grid: false, labelFontSize: 11, titleFontSize: 11, titleFontWeight: "normal", labelLimit: 170, labelSeparation: 4, titleLimit: 260 },
   legend: { titleFontWeight: "normal", gradientThickness: 8 },
@@ -86,7 +86,7 @@ function curveSpec(scale, title, points, width, height) {
     hint: `${scale.name} ${scale.labels[point.k]}: ${withInterval(point.mean, point.half)}${point.doubt ? `, ${point.doubt}` : ""}`,
   }));
   const x = scale.numbers
-    ? { field: "x", type: "quantitative", scale: { zero: false, nice: false, padding: 10, type: scale.log ? "log" : "linear" }, axis: scale.numbers.length <= 6 && scale.joined ? { values: scale.numbers, format: "~g", labelOverlap: "greedy" } : { tickCount: 4, format: "~g" } }
+    ? { field: "x", type: "quantitative", scale: { zero: false, nice: false, padding: 10, type: scale.log ? "log" : "linear" }, axis: scale.numbers.length <= 6 && scale.joined ? { values: scale.numbers, labelOverlap: "greedy" } : { tickCount: 4 } }
     : { field: "x", type: "nominal", scale: { domain: scale.labels }, axis: { labelAngle: scale.labels.join("").length * 7 > width ? -35 : 0, labelOverlap: scale.labels.length > 30 } };
   const y = (field) => ({ field, type: "quantitative", title, scale: { zero: false }, axis: { tickCount: 4, titleLimit: height + 50 } });
   const own = (field) => ({ field, type: "nominal", scale: null });
@@ -131,7 +131,7 @@ function mapSpec(across, up, cells, [low, high]) {
           color: {
             condition: { test: "datum.mean === null", value: "#dddddd" },
             field: "mean", type: "quantitative", title: null,
-            scale: { scheme: "viridis", type, domain: low < high ? [low, high] : [low - 1, low + 1] }, legend: { gradientLength: height, format: ".3~g" },
+            scale: { scheme: "viridis", type, domain: low < high ? [low, high] : [low - 1, low + 1] }, legend: { gradientLength: height, format: ",.4~g" },
           },
         },
       },
