@@ -175,10 +175,12 @@ def test_local_jobs_share_the_cores_and_the_memory(project):
     assert events == ["Job ", "Fini"] * (len(events) // 2)
 
 
-def test_a_name_that_snakemake_would_expand(project):
-    project.study("a<b> {c}", base=SMALL, analysis={"measures": "rate_hz"})
+def test_a_name_that_snakemake_would_expand_and_a_warning_that_reaches_the_report(project):
+    fast = {"stimulus_exc": {"kind": "sines", "frequency_hz": 400, "amplitude": 1}}
+    project.study("a<b> {c}", base=SMALL | fast, analysis={"measures": "rate_hz"})
     assert "results/a<b> {c}/report.html" in project.snakemake(studies="a*.yaml")
-    assert (project.results / "a<b> {c}" / "report.html").exists()
+    for name in ("report.html", "findings.csv"):
+        assert "dt_ms 1 cannot resolve" in (project.results / "a<b> {c}" / name).read_text("utf-8")
     assert NOTHING in project.snakemake(studies="a*.yaml")
 
 

@@ -1,13 +1,18 @@
-"""Intervals and tests along the last axis, which holds the replicates. NaN is left out."""
+"""Intervals and tests along the last axis, which holds the replicates. NaN is left out.
+
+The t-tests are SciPy's distributions without `scipy.stats.ttest_1samp`, which goes row by row once
+any run is NaN: on the default study's grid it took 170 times as long (SciPy 1.17).
+"""
 
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
+from scipy.special import betaincinv, chdtri, stdtr, stdtrit
 
 from izhi_core.measures.arithmetic import ratio
 
 ALPHA = 0.05
+_DRAWS = 10_000
 
 
 class Estimate(NamedTuple):
@@ -16,12 +21,14 @@ class Estimate(NamedTuple):
     low: np.ndarray
     high: np.ndarray
     n: np.ndarray
+    resolution: Any
 
     @property
     def p_value(self) -> np.ndarray:
-        """Of Student's t-test against a mean of 0."""
+        """Of Student's t-test against a mean of 0. A mean that may be rounding does not pass."""
         t = np.where(self.sd == 0, np.where(self.mean == 0, 0, np.inf), self._t())
-        return 2 * stdtr(np.maximum(self.n - 1, 1), -t)
+        p = 2 * stdtr(np.maximum(self.n - 1, 1), -t)
+        return np.where(np.abs(self.mean) <= self.resolution * (1 + 1e-9), np.maximum(p, ALPHA), p)
 
     def _t(self) -> np.ndarray:
         return ratio(np.abs(self.mean) * np.sqrt(self.n), self.sd)
@@ -33,15 +40,62 @@ def mean_of(values: np.ndarray, axis: Any = -1, keepdims: bool = False) -> np.nd
     return ratio(total, known.sum(axis, keepdims=keepdims))
 
 
-def estimate(values: np.ndarray) -> Estimate:
-    """The mean with its 95% t interval, which needs two values."""
+def estimate(values: np.ndarray, resolution: Any = 0) -> Estimate:
+    """The mean with its 95% t interval, which needs two values and is at least ± `resolution`."""
     n, mean = np.isfinite(values).sum(-1), mean_of(values)
     squares = mean_of((values - mean[..., None]) ** 2)
     # The mean of equal numbers can be off by rounding, which is no spread.
     sd = np.sqrt(ratio(np.where(squares < 1e-28 * mean**2, 0, squares) * n, n - 1))
     quantiles = stdtrit(np.maximum(np.arange(values.shape[-1] + 1) - 1, 1), 1 - ALPHA / 2)
-    half = quantiles[n] * ratio(sd, np.sqrt(n))
-    return Estimate(mean, sd, mean - half, mean + half, n)
+    half = np.maximum(quantiles[n] * ratio(sd, np.sqrt(n)), resolution)
+    return Estimate(mean, sd, mean - half, mean + half, n, resolution)
+
+
+def share_interval(count: Any, n: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Clopper and Pearson's, for 0 < count < n."""
+    return betaincinv(count, n - count + 1, ALPHA / 2), betaincinv(
+        count + 1, n - count, 1 - ALPHA / 2
+    )
+
+
+def sd_interval(values: np.ndarray) -> tuple[float, float, float]:
+    """From the χ² distribution."""
+    sd, freedom = float(estimate(values).sd), max(len(values) - 1, 1)
+    low, high = sd * np.sqrt(freedom / chdtri(freedom, [ALPHA / 2, 1 - ALPHA / 2]))
+    return sd, low, high
+
+
+def sd_change(values: np.ndarray, before: np.ndarray) -> tuple[float, float, float]:
+    """The change in the standard deviation of paired values, with a generalised pivotal interval.
+
+    The covariances that could have given the sample's are drawn from Wishart's distribution, with
+    fewer degrees of freedom for heavy tails. A bootstrap covers too little: at 10 normal pairs
+    whose sd doubles, `scipy.stats.bootstrap` covered 85% by percentiles and 86% by BCa.
+    """
+    pairs, n = np.array([values, before]), len(values)
+    change = float(estimate(values).sd - estimate(before).sd)
+    if n < 4:
+        return change, np.nan, np.nan
+    # About the median, as a few runs that include no outlier understate the kurtosis.
+    fourth = ((pairs - np.median(pairs, axis=-1, keepdims=True)) ** 4).mean(-1)
+    excess = np.fmax(np.fmax.reduce(ratio(fourth, pairs.var(-1) ** 2)) - 3, 0)
+    freedom = 2 / (2 / (n - 1) + excess / n)
+    variances, directions = np.linalg.eigh(np.cov(pairs) * freedom)
+    root = directions * np.sqrt(np.maximum(variances, 0))
+    # Bartlett's factor of a Wishart matrix is [[a, 0], [z, b]]; the covariance has its inverse.
+    rng = np.random.default_rng(0)
+    a, b = np.sqrt(rng.chisquare([[freedom + 1], [freedom]], (2, _DRAWS)))
+    first = root[:, :1] / a
+    sds = np.hypot(first, (root[:, 1:] - first * rng.normal(size=_DRAWS)) / b)
+    low, high = np.quantile(sds[0] - sds[1], [ALPHA / 2, 1 - ALPHA / 2])
+    return change, float(low), float(high)
+
+
+def replicates_needed(sd: float, distance: float, comparisons: int = 1) -> float:
+    """For an interval to leave out a value at `distance` from the truth, four times in five."""
+    n = np.unique(np.geomspace(2, 100_000, 400).round())
+    reach = stdtrit(n - 1, 1 - ALPHA / 2 / comparisons) + stdtrit(n - 1, 0.8)
+    return float(np.append(n[reach * sd / np.sqrt(n) < distance], np.inf)[0])
 
 
 def holm(p_values: np.ndarray) -> np.ndarray:

@@ -6,6 +6,7 @@ there now, and are whole. No time is read.
 """
 
 import hashlib
+import re
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -20,7 +21,14 @@ from izhi_core.version import __version__
 # A larger store is checked by its files' sizes here, and by their checksums when a job reads it.
 READ_UP_TO = 2**30
 
-_MEASURING = ("store", "measures", "study/analysis.py", "inference/tables.py", "pipeline/stages.py")
+_MEASURING = (
+    "store",
+    "measures",
+    "study/analysis.py",
+    "study/design.py",
+    "inference/tables.py",
+    "pipeline/stages.py",
+)
 _COMPARING = (*_MEASURING, "inference", "study/spec.py")
 # Assembly only copies, so the format's version stands for its code.
 _CODE = {
@@ -76,10 +84,14 @@ def orders_of(study: Study, folder: Path) -> dict[str, Order]:
     assemble = Order("assemble", str(folder), digest(runs), {}, [], runs)
     spikes = {"spikes.zarr": assemble.digest}
     analysis = spec.analysis.model_dump(mode="json")
+    # For the report. Without their file and line, or moving a line would redo the analysis.
+    warnings = [re.sub(r"^(.*?:\d+: )+", "", each) for each in study.warnings]
     # The files of measures count by their code and the data that they load, not by their place.
     loaded = [load_code(path).values for path in spec.analysis.custom]
-    wherever = [analysis | {"custom": loaded}, study.baseline]
-    analyse = order("analyse", spikes, wherever, analysis=analysis, baseline=study.baseline)
+    wherever = [analysis | {"custom": loaded}, study.baseline, warnings]
+    analyse = order(
+        "analyse", spikes, wherever, analysis=analysis, baseline=study.baseline, warnings=warnings
+    )
     metrics = {"metrics.zarr": analyse.digest}
     expect = [each.model_dump(by_alias=True) for each in spec.expect]
     draw = order(

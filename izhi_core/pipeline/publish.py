@@ -16,6 +16,9 @@ PRIVATE = ".izhi"  # in a study's folder: a receipt for each stage, and results 
 
 # What to take for ours where the receipt is lost, or was never written, as by 0.1.0.
 TABLES = {  # and a column that tells each from a user's file of its name
+    "findings": "axis,kind,text",
+    "rhythms": "strongest_hz",
+    "splits": "share_high",
     "variance": "source,share",
     "sensitivity": "prcc",
     "convergence": "finest_mean",

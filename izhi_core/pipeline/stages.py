@@ -79,7 +79,8 @@ def analyse(order: Order, out: Path, threads: int) -> None:
     # Absolute, as dask's workers may have another working directory.
     spikes, store = Path(order.folder, "spikes.zarr").absolute(), out.absolute() / "metrics.zarr"
     metrics = compute_metrics(open_store(spikes), Analysis.read(order.settings["analysis"]))
-    metrics.attrs["baseline"] = json.dumps(order.settings["baseline"], ensure_ascii=False)
+    for name in ("baseline", "warnings"):
+        metrics.attrs[name] = json.dumps(order.settings[name], ensure_ascii=False)
     with dask.config.set(num_workers=threads), _scheduler(os.environ.get("IZHI_DASK_SCHEDULER")):
         write_dataset(metrics, store, {"order": order.digest})
     write_csv(out / "metrics.csv", tidy_metrics(open_store(store)))

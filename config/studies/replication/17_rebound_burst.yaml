@@ -10,14 +10,13 @@ base:
   stimulus: {kind: step, stop_ms: 40, amplitude: -30}
   traces: true
 grid: {d: [0.05, 0.5]}
-replicates: 2  # identical, as a cell has no noise: the intervals have no width
 analysis: {measures: [burst_fraction, rate_hz]}
 expect:
   - claim: With d = 0.5 most spikes are in a burst
     measure: burst_fraction
     at: {d: 0.5}
     between: [0.5, null]
-  - claim: With d = 0.05 they are not
+  - claim: With d = 0.05 most spikes are not in a burst
     measure: burst_fraction
     at: {d: 0.05}
     between: [null, 0.5]
