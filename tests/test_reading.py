@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 import scipy.io
@@ -386,3 +387,78 @@ def test_text_tables_load_no_heavy_library(project, saved):
         "print({'pandas', 'scipy', 'openpyxl'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code, path], text=True) == "set()\n"
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "# current (nA) as a function of time (ms)",
+        "# current ramp, first time",
+        "# time was in seconds, now ms",
+        "time,current\nms,nA",
+        *(f"time,{name}" for name in ("PV", "V1 input", "Layer V", "v2", "EPSC (-70 mV)")),
+    ],
+)
+def test_words_above_a_current_do_not_change_it(saved, head):
+    found = read_current(saved(f"{head}\n0,0\n500,2\n1000,10\n"))
+    assert found.values.tolist() == [[0, 0], [500, 2], [1000, 10]]
+
+
+def test_a_comment_that_may_or_may_not_swap_the_columns_is_refused(saved):
+    with pytest.raises(IzhiError, match="either column could be the time"):
+        read_current(saved("# I(t), time in ms\n0,0\n500,2\n1000,10\n"))
+
+
+def test_one_column_below_a_comment(saved):
+    found = read_current(saved("# sampled every 0.05 ms\n1\n4\n"), Choices(interval_ms=0.05))
+    assert found.values.tolist() == [[0, 1], [0.05, 4]]
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("time_ms,holding_current,stim\n0,1,2\n9,1,3", "'holding_current' is taken as the current"),
+        ("time_ms,mean,current_sem\n0,1,2\n9,1,3", "and not 2 'mean'"),
+        (",current\n0,1.5\n10,2.5\n20,0.5", "may number the samples"),
+        ("time_s,current\n1700000000,1\n1700000001,2", "outside a run of 1,000 ms"),
+        ("time_ms;current\n0;1\n1.000;2", "may separate thousands"),
+    ],
+)
+def test_a_current_that_could_be_read_another_way_is_doubted(saved, text, warning):
+    with pytest.warns(RuntimeWarning, match=warning):
+        simulate(preset="cell", **cell(saved(text)))
+
+
+def test_a_unit_in_an_array_of_its_own_is_not_passed_over(tmp_path):
+    np.savez(tmp_path / "i.npz", t=np.arange(0, 10, 0.01), I=np.ones(1000), time_unit="s")
+    assert "'time_unit' may say otherwise" in read_current(tmp_path / "i.npz").reading.doubts[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "weights"),
+    [
+        ('"","V2","V3","V1"\n"2",0,3,0\n"3",0,0,4.5\n"1",1,2,0\n', WEIGHTS),
+        ("0,1,2\n,1.5,2.0\n,,4.0\n,,\n", [[0, 1.5, 2], [0, 0, 4], [0, 0, 0]]),
+    ],
+)
+def test_labels_of_a_matrix_are_never_weights_and_move_with_them(saved, text, weights):
+    np.testing.assert_array_equal(dense(read_matrix(saved(text), (3, 3))), weights)
+
+
+def test_blanks_between_spaces_are_refused(saved):
+    text = pd.DataFrame(np.where(np.eye(3), np.nan, 1.5)).to_string(na_rep="")
+    with pytest.raises(IzhiError, match="an empty cell cannot be seen"):
+        read_matrix(saved(text), (3, 3))
+
+
+def test_a_merged_cell_and_a_commented_note_are_doubted(saved, tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["My cases"], ["case", "current"], ["x", 5], ["y", None]):
+        book.active.append(row)
+    for cells in ("A1:B1", "B3:B4"):
+        book.active.merge_cells(cells)
+    book.save(tmp_path / "t.xlsx")
+    (doubt,) = read_cases(tmp_path / "t.xlsx", str).reading.doubts
+    assert "B3:B4 are merged" in doubt
+    table = saved("notes,case,current\n# check this,x,2\n,y,3\n")
+    assert "looks like a case" in read_cases(table, str).reading.doubts[0]

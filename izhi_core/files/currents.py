@@ -9,7 +9,7 @@ import numpy as np
 
 from izhi_core.errors import IzhiError, unknown
 from izhi_core.files.reading import Reading, counted, digest_of, listed
-from izhi_core.files.sheet import whole_numbers
+from izhi_core.files.sheet import is_number, whole_numbers
 from izhi_core.files.tables import Table, is_unnamed, split_names
 from izhi_core.files.text import cached_until_edited, shorten
 from izhi_core.files.traces import read_traces
@@ -56,6 +56,7 @@ def read_current(path: Path, choices: Choices = Choices()) -> Current:  # noqa: 
     columns = _Columns(table, choices)
     current = columns.current()
     clock = columns.clock(current)
+    reading.doubts += columns.doubts(current, clock)
     if clock is not None and clock not in columns.counters:
         times, how = _times(table, clock, columns.headings[clock], choices, reading)
     else:
@@ -196,6 +197,36 @@ class _Columns:
             raise IzhiError(f"{table.top}: column 1 or 2 could be the time. {_NAME_THEM}.")
         return rest[0]
 
+    def doubts(self, current: int, clock: int | None) -> list[str]:
+        """Where the names leave room for another reading."""
+        table, headings, found = self.table, self.headings, []
+        is_vague = not headings[current].is_bare and not self.choices.column
+        is_swapped = table.has_commented_header and (current, clock) == (0, 1)
+        if is_vague and is_swapped and (np.diff(table.numbers(current)) > 0).all():
+            raise IzhiError(
+                f"{table.top}: this comment puts the current before the time, but it may be no "
+                f"header, and either column could be the time. {_NAME_THEM}."
+            )
+        kinds = ("current", "input", "")
+        rivals = [i for i in self.all if headings[i].quantity in kinds and table.names[i]]
+        rivals = [
+            i for i in rivals if i not in (current, clock) and is_number(str(table.cells[0, i]))
+        ]
+        if is_vague and rivals:
+            found.append(
+                f"{table.top}: {table.called(current)} is taken as the current, and not "
+                f"{self._listed(rivals)}. Say which it is with `column`."
+            )
+        if clock is not None and table.header and is_unnamed(table.names[clock]):
+            is_whole = all(str(each).isdecimal() for each in table.cells[:1000, clock])
+            if is_whole and clock not in self.counters and not self.choices.time_unit:
+                found.append(
+                    f"{table.top}: the column without a name is read as times in ms, but may "
+                    f"number the samples. {_NAME_THEM}, or head it `sample` and "
+                    "give `interval_ms`."
+                )
+        return found
+
     def _may_be_index_and_time(self) -> bool:
         first, second = (np.diff(self.table.numbers(i)) for i in (0, 1))
         return bool((first == 1).all() and (second > 0).all())
@@ -244,7 +275,7 @@ def _times(
             source = f" (line {line.number})"
             break
     if not unit:
-        if why := _why_not_ms(table, times, said):
+        if why := _why_not_ms(table, times, said, reading):
             reading.doubts.append(f"{table.top}: the times are read as ms, but {why}. {_SAY_UNIT}")
         return times, f"{called}, without a unit and so in ms"
     return times if unit == "ms" else _scaled(times, MS_IN[unit]), f"{called}, in {unit}{source}"
@@ -258,7 +289,10 @@ def _stated_current_unit(table: Table) -> str:
     return ""
 
 
-def _why_not_ms(table: Table, times: np.ndarray, said: Heading) -> str | None:
+def _why_not_ms(table: Table, times: np.ndarray, said: Heading, reading: Reading) -> str | None:
+    for each in reading.skipped:
+        if each.startswith("array") and re.search("unit|column", each, re.IGNORECASE):
+            return f"its {each} may say otherwise"
     if said.unclear:
         return f"their header says '{shorten(said.unclear)}'"
     for line in table.passed[:200]:

@@ -18,19 +18,34 @@ def in_order(
 ) -> np.ndarray:
     """Neurons that are labelled by number stand in that order, and others in that of the rows."""
     sides = {"rows": rows or [], "columns": columns or []}
-    for axis, (side, labels) in enumerate(sides.items()):
+    moved = unnumbered = ""
+    for axis, (side, labels) in enumerate(list(sides.items())):
         if labels:
             reading.understood.append(f"{side} labelled {shorten(', '.join(labels[:20]))}")
-        numbers = whole_numbers(labels)
+        numbers = whole_numbers(labels) or _numbers_in(labels, (rows, columns)[1 - axis] or [])
+        unnumbered = unnumbered if numbers else side
         if numbers and not counts_up(numbers) and counts_up(sorted(numbers)):
-            weights = weights.take(np.argsort(numbers), axis)
+            weights, moved = weights.take(np.argsort(numbers), axis), side
             sides[side] = [str(each) for each in sorted(numbers)]
             reading.understood.append(f"{side} put in the order of their numbers")
     rows, columns = sides.values()
+    if moved and unnumbered and len(set(weights.shape)) == 1:
+        reading.doubts.append(
+            f"{place}: the {moved} are put in the order of their numbers, but the {unnumbered} "
+            "have none and stay as they are. Number both, or neither."
+        )
     if len(rows) == len(columns) and (order := _columns_by_rows(rows, columns, place)):
         reading.understood.append("columns put in the order of the rows")
         return weights[:, order]
     return weights
+
+
+def _numbers_in(labels: list[str], others: list[str]) -> list[int] | None:
+    """Of labels such as R's V2, V3, V1, if the other side has those very numbers."""
+    parts = [re.fullmatch(r"(\D+)(\d{1,9})", each) for each in labels]
+    numbers = [int(each[2]) for each in parts if each]
+    is_alike = len(numbers) == len(labels) and len({each[1] for each in parts if each}) == 1
+    return numbers if is_alike and sorted(numbers) == sorted(whole_numbers(others) or ()) else None
 
 
 def _columns_by_rows(rows: list[str], columns: list[str], place: str) -> list[int] | None:

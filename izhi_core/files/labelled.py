@@ -187,8 +187,13 @@ def _take_labels(
     elif not is_number(row[0]) and _are_numbered_labels(grid, row, column, shape):
         grid.take_sources()
         grid.take_targets()
-    elif spare_rows == 1 and spare_columns <= 0 and counts_up(row):
+    elif spare_columns <= 0 and counts_up(row) and (spare_rows == 1 or _has_the_only_zero(grid)):
         grid.take_targets()
+        if sheet.is_aligned and len(row) > 2 and counts_up(column[1:]):
+            raise IzhiError(
+                f"{sheet.path}:{grid.lines[0]}: the first column counts up like an index, which "
+                "leaves too few weights. Between spaces an empty cell cannot be seen: write 0."
+            )
     elif spare_columns == 1 and spare_rows <= 0 and counts_up(column):
         grid.take_sources()
     elif (len(row) > 3 and counts_up(row)) or (len(column) > 3 and counts_up(column)):
@@ -197,6 +202,15 @@ def _take_labels(
             "counts up like an index, but is read as weights, as the populations need that many. "
             "Check their sizes, or label the rows and columns."
         )
+
+
+def _has_the_only_zero(grid: _Grid) -> bool:
+    """Whether the first row starts at 0, and all others write a blank for that."""
+    others = grid.cells[1:]
+    has_zero = np.isin(others, ["0", "0.0"]).any()
+    return bool(
+        grid.cells[0, 0] == "0" and len(grid.columns) > 2 and (others == "").any() and not has_zero
+    )
 
 
 def _take_commented_labels(sheet: Sheet, grid: _Grid) -> None:

@@ -36,6 +36,7 @@ def read_matrix(path: Path, shape: tuple[int, int], array: str | None = None) ->
         sheet = read_sheet(path, array, TABLES_OR_ARRAYS)
         reading.understood += [f"sheet '{sheet.title}'"] * bool(sheet.title)
         values = weights_in(sheet, shape, reading)
+        reading.doubts += sheet.doubts
     else:
         values = _choose(read_arrays(path, kind), array, shape, reading)
     if values.shape != shape:

@@ -58,6 +58,7 @@ class Sheet:
     is_aligned: bool = False  # by spaces, so that an empty cell cannot be seen
     title: str = ""
     skipped: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
 
     @cached_property
     def head(self) -> list[Line]:
@@ -94,11 +95,16 @@ def read_sheet(
     """
     kind = format_of(path, accepted)
     if kind == "workbook":
-        rows, title, others = read_workbook(path, sheet)
+        rows, title, others, merged = read_workbook(path, sheet)
         found = _gather(
             path, enumerate((row or [""] for row in rows), start=1), [], is_comment, most_rows
         )
         found.title, found.skipped = title, [f"sheet '{each}'" for each in others]
+        for cells in merged[:1]:
+            found.doubts.append(
+                f"{path}: the cells {cells} are merged, and only the first is read as holding the "
+                "value. Unmerge them, and write it in each."
+            )
     elif kind == "text":
         if sheet is not None:
             raise IzhiError(f"{path}: a text table has no arrays or sheets. Remove `array`.")
@@ -196,6 +202,12 @@ def has_decimal_commas(sheet: Sheet, cells: np.ndarray, lines: np.ndarray) -> bo
     """Whether commas are decimal marks. `1,000` with nothing else to go by is refused."""
     with_comma = np.strings.find(cells, ",") >= 0
     if not with_comma.any():
+        dotted = cells[np.strings.find(cells, ".") >= 0] if sheet.delimiter == ";" else cells[:0]
+        if len(dotted) and all(map(_THOUSANDS.fullmatch, dotted)):
+            sheet.doubts.append(
+                f"{sheet.path}: '{dotted[0]}' is read as a decimal, but between semicolons the "
+                "point may separate thousands. Write whole numbers without it."
+            )
         return False
     commas = [cell for cell in cells[with_comma].tolist() if _DECIMAL_COMMA.fullmatch(cell)]
     if not commas:

@@ -27,6 +27,7 @@ Recognise = Callable[[list[str]], int]
 _MARK = re.compile(r"^\s*(#+(?![\d#])|%+|//)\s*")
 _BETWEEN_NAMES = (r"\t", ";", r",(?![^(\[]*[)\]])", r"\|", r"\s{2,}", r"(?<=[)\]])\s")
 _NAME_AND_UNIT = re.compile(r'"[^"]*"|[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]]|\s+(?:in|/)\s+\S+)?')
+_OF_SENTENCES = {"is", "are", "was", "were", "as", "now", "first", "then", "not"}
 _INDEX_NAME = re.compile(r"|unnamed: ?0(\.\d)?|\.\.\.1|#", re.IGNORECASE)
 
 
@@ -51,6 +52,10 @@ class Table:
         if self.header:
             return f"{self.path}:{self.header.number}"
         return str(self.path) if self.lines is None else self.place(0)
+
+    @property
+    def has_commented_header(self) -> bool:
+        return bool(self.header and _MARK.match(self.header.text))
 
     def called(self, column: int) -> str:
         name = self.names[column]
@@ -145,10 +150,17 @@ def _find_header(sheet: Sheet, recognise: Recognise) -> Line | None:
     titles = [each for each in head[:stop] if len(each.filled) == 1 or _MARK.match(each.text)]
     for line in sorted([*above[-50:], *titles], reverse=True):
         for names in split_names(line.text, len(columns)):
-            if recognise(names) >= max(min(2, len(columns)), score + 1):
+            if not _is_prose(names) and recognise(names) >= max(min(2, len(columns)), score + 1):
                 placed = dict(zip(columns, names, strict=True))
                 return line._replace(cells=[placed.get(i, "") for i in range(columns[-1] + 1)])
     return best
+
+
+def _is_prose(names: list[str]) -> bool:
+    """Whether a comment that falls into these parts is a sentence, rather than a header."""
+    words = re.sub(r"[(\[].*?[)\]]", "", " ".join(names)).lower().split()
+    is_long = len(names) == 1 and (len(words) > 3 or any(word[0].isdigit() for word in words))
+    return is_long or bool(_OF_SENTENCES.intersection(words))
 
 
 def _rows_of_names(

@@ -26,6 +26,7 @@ def read_traces(path: Path, array: str | None, reading: Reading) -> Table:
     _take_numbered_header(table, reading)
     reading.understood += [f"sheet '{sheet.title}'"] * bool(sheet.title)
     reading.skipped += [*sheet.skipped, *skipped_lines(table.passed)]
+    reading.doubts += sheet.doubts
     if sheet.delimiter == "," and table.header and not table.names[-1]:
         _check_decimal_commas(table)
     return _upright(table, reading)
@@ -61,7 +62,8 @@ def _take_rows_of_words(table: Table) -> None:
     """Between the header and the numbers, some programs put units or remarks."""
     for _ in range(5):
         texts = table.cells[0].tolist()
-        is_data = any(is_number(x) or x.lower() in MISSING or x[:1] == "#" for x in texts)
+        is_data = any(is_number(x) or x[:1] == "#" for x in texts)
+        is_data |= any(x.lower() in MISSING and x != "nA" for x in texts)
         if is_data or len(table.cells) == 1 or any(x[:1].isdigit() for x in texts):
             return
         line = _drop_first_row(table)

@@ -33,6 +33,9 @@ _ELECTRIC = re.compile(
     r"(?:^| )([fpnum]?)(a|amps|(?<=[pnum])amp|amperes?|v|volts?)(?: (?:per )?([cmu]?m ?2|pf|m?s))?$"
 )
 
+# PV cells, layer V, and a holding potential as in `EPSC (-70 mV)`.
+_NO_VOLTS = r"(?:^|[\W_])[FPN]V$|(?i:layer|lamina)[ _]?V$|(?:[(\[]|at )[-−+]?\d+ ?mV[)\]]?$"
+
 Quantity = Literal["time", "current", "input", "voltage", "count", "index", "span", ""]
 
 
@@ -89,6 +92,8 @@ def heading(name: str) -> Heading:
     electric = next(filter(None, map(electric_unit, brackets)), None)
     if not electric and not re.search(r"(?:^|[\W_])a$|^(?:\w* )?A$|Na$", name):  # `cell A`, `I_Na`
         electric = electric_unit(name)
+    if electric and electric.dimension == "V" and re.search(_NO_VOLTS, name):
+        electric = None
     time = None if electric else _as_time(words, brackets)
     if time and time.quantity != "span":
         return time
@@ -100,7 +105,7 @@ def heading(name: str) -> Heading:
         return Heading("current", unit, is_bare)
     if electric:
         return Heading("voltage" if electric.dimension == "V" else "current", unit, is_bare)
-    if _VOLTAGE & set(words) or (first == "v" and not re.fullmatch(r"V\d+", name)):  # R's V1, V2
+    if _VOLTAGE & set(words) or (first == "v" and not re.match(r"[vV]\d", name)):  # R's V1, V2
         return Heading("voltage", "", is_bare)
     if _INPUT & set(words):
         return Heading("input", "", is_bare)

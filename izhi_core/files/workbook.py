@@ -1,12 +1,13 @@
 """The cells of an xlsx workbook's table, as text."""
 
+import re
 import warnings
 from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from izhi_core.errors import IzhiError, unknown
-from izhi_core.files.text import normal_form
+from izhi_core.files.text import normal_form, parse_scalar
 
 MAX_CELLS = 20_000_000
 
@@ -21,8 +22,15 @@ class _Page(NamedTuple):
         return self.has_number or sum(sum(map(bool, row)) > 1 for row in self.rows) > 1
 
 
-def read_workbook(path: Path, sheet: str | None) -> tuple[list[list[str]], str, list[str]]:
-    """The rows and the title of `sheet`, or else of the first table, and the other titles.
+class Worksheet(NamedTuple):
+    rows: list[list[str]]
+    title: str
+    other_titles: list[str]
+    merged: list[str]  # ranges of cells that share a number
+
+
+def read_workbook(path: Path, sheet: str | None) -> Worksheet:
+    """`sheet`, or else the first table.
 
     Hidden sheets and those with notes alone are passed over.
     """
@@ -38,6 +46,7 @@ def read_workbook(path: Path, sheet: str | None) -> tuple[list[list[str]], str, 
                 if sheet is not None and sheet not in titles:
                     raise IzhiError(f"{path}: {unknown('sheet', sheet, titles)}")
                 title, page = (sheet, _read(path, book[sheet])) if sheet else _first(path, book)
+                merged = _merged_numbers(book[title], page)
             if page.without_value:
                 with load(data_only=False) as book:
                     _check_computed(path, book[title], page)
@@ -47,7 +56,7 @@ def read_workbook(path: Path, sheet: str | None) -> tuple[list[list[str]], str, 
         raise IzhiError(
             f"{path}: not an xlsx workbook, or a damaged one. Save it again as xlsx or CSV."
         ) from None
-    return page.rows, title, [each for each in titles if each != title]
+    return Worksheet(page.rows, title, [each for each in titles if each != title], merged)
 
 
 def _read(path: Path, sheet: Any) -> _Page:
@@ -67,6 +76,21 @@ def _read(path: Path, sheet: Any) -> _Page:
                 if cell.value is None:
                     without_value.add((cell.row, cell.column))
     return _Page(rows, has_number, without_value)
+
+
+def _merged_numbers(sheet: Any, page: _Page) -> list[str]:
+    """openpyxl lists merged cells only if it loads a whole workbook, so they are read here."""
+    from openpyxl.utils import range_boundaries
+
+    with sheet._get_source() as source:
+        ranges = re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', source.read())
+    found = []
+    for cells in (each.decode() for each in ranges):
+        column, row, _, _ = range_boundaries(cells)
+        first = [text for each in page.rows[row - 1 : row] for text in each[column - 1 : column]]
+        if first and not isinstance(parse_scalar(first[0]), str):
+            found.append(cells)
+    return found
 
 
 def _first(path: Path, book: Any) -> tuple[str, _Page]:

@@ -95,9 +95,10 @@ class Network(Timing):
                     key = "populations", name, "stimulus", i
                     yield key, f"dt_ms {self.dt_ms:g} cannot resolve {what}"
                 if isinstance(each, Recorded) and (
-                    mismatch := each.unit_mismatch(population.equations.current_unit)
+                    doubt := each.absence(self.duration_ms)
+                    or each.unit_mismatch(population.equations.current_unit)
                 ):
-                    yield ("populations", name, "stimulus", i, "file"), mismatch
+                    yield ("populations", name, "stimulus", i, "file"), doubt
         for place, reading in self.readings():
             for doubt in reading.doubts:
                 yield place, doubt

@@ -114,8 +114,7 @@ def _layout(path: Path) -> _Layout:
     _check_once(table, [x for i, x in enumerate(names) if x in _LABELS and i not in indices])
     rows = [_Row(*each) for each in zip(table.lines.tolist(), table.cells.tolist(), strict=True)]
     reading.skipped += skipped_lines(table.passed)
-    if label == 0:
-        reading.doubts += _doubt_comments(table)
+    reading.doubts += [*sheet.doubts, *_doubt_comments(table)]
     reading.skipped += [f"{table.called(i)}{' (an index)' * (i in indices)}" for i in unused]
     _empty_the_gaps(table, rows, parameters, reading)
     if label is not None and _ends_in_totals(table, rows, label, parameters):

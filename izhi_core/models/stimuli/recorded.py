@@ -77,6 +77,16 @@ class Recorded(Waveform):
             "the current's variance lies inside the steps and is lost. Use a smaller dt_ms."
         )
 
+    def absence(self, duration_ms: int) -> str | None:
+        """What to say if its times lie wholly outside the run."""
+        first, last = self._recording.times[[0, -1]]
+        if first < duration_ms and last >= 0:
+            return None
+        return (
+            f"{self.file.name} runs from {first:,g} to {last:,g} ms, outside a run of "
+            f"{duration_ms:,} ms, so it gives no current. Let its times start at 0."
+        )
+
     def unit_mismatch(self, model_unit: str) -> str | None:
         """What to say if the file's unit is not the model's, and `gain` does not see to that."""
         if not (own := units.electric_unit(self.content.unit)):
