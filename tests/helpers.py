@@ -1,6 +1,7 @@
 """What several test files share."""
 
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -21,6 +22,11 @@ DATA = ROOT / "tests" / "data"
 STUDIES = ROOT / "config" / "studies"
 BIN = Path(sys.executable).parent
 SMALL = {"n_neurons": 200, "duration_ms": 400}
+
+
+def heed_ctrl_c():
+    """For a child process: a shell that runs tests in the background tells them to ignore it."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 class Project:

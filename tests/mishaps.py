@@ -20,7 +20,7 @@ from pathlib import Path
 
 import psutil
 import xarray as xr
-from helpers import Project
+from helpers import Project, heed_ctrl_c
 
 from izhi_core.pipeline.config import Config
 from izhi_core.pipeline.jobs import run_plan
@@ -137,6 +137,7 @@ class SnakemakeStory(Story):
     def kill(self, chance):
         """Start a full call, and stop it some way. Gives how, or None if it ended first."""
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
+        quiet["preexec_fn"] = heed_ctrl_c
         how = chance.choice(["all", "snakemake alone", "one job", "Ctrl-C"])
         with subprocess.Popen(
             self.command(), cwd=self.project.folder, start_new_session=True, **quiet

@@ -16,7 +16,7 @@ import numpy as np
 import psutil
 import pytest
 import xarray as xr
-from helpers import DATA, Project
+from helpers import DATA, Project, heed_ctrl_c
 
 import izhi_core
 
@@ -53,7 +53,7 @@ def assert_recovered(project, healthy):
 def stop_when(project, pattern, how, delay_s=0.0):
     """Signal snakemake's process group `delay_s` after a path matches `pattern`."""
     command = project.command(TARGET, **OPTIONS)
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "preexec_fn": heed_ctrl_c}
     with subprocess.Popen(command, cwd=project.folder, start_new_session=True, **quiet) as process:
         while not any(project.results.glob(pattern)):
             assert process.poll() is None, f"{pattern} never appeared"

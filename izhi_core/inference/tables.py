@@ -57,8 +57,7 @@ def write_csv(path: Path, parts: Iterable[pd.DataFrame]) -> None:
 def tidy_metrics(metrics: xr.Dataset) -> Iterator[pd.DataFrame]:
     """A row for each run and population, and a column for each measure."""
     dims = (*metrics.status.dims, "population")
-    listed = f"run_id status {metrics.attrs['measures']} {metrics.attrs.get('records', '')}"
-    names = dict.fromkeys(listed.split())
+    names = ["run_id", "status", *metrics.attrs["measures"].split()]
     flat = metrics[[k for k in names if k in metrics and set(metrics[k].dims) <= set(dims)]]
     flat = flat.assign_coords(population=metrics.population)
     for block in blocks(metrics.status.shape, block_shape(metrics.status.shape, 2**17)):
