@@ -273,3 +273,29 @@ def test_any_sweep_gets_whole_sentences(axes, name, n, pool, sd, missing):
     for each in found:
         assert re.fullmatch(r"[A-Z\d].*\.", each.text)
         assert not re.search(r"\b(nan|inf|None)\b| –[ ,.)]|  ", each.text), each.text
+
+
+def test_a_sample_with_a_peak_is_not_told_as_a_fall():
+    x = np.random.default_rng(1).random(64)
+    for rate, course in (
+        (50 * (1 - x), "falls"),
+        (np.where(x < 0.55, 50 + 80 * x, 0), "rises and"),
+    ):
+        metrics = sweep_of(runs(rate, 1), sample=range(64)).metrics.assign_coords(x=("sample", x))
+        assert findings(Sweep(metrics))[0].title.startswith(f"The rate {course} ")
+
+
+def test_a_second_measure_that_turns_is_not_told_only_by_its_ends():
+    metrics = sweep_of(runs([10, 20, 30, 40, 50]), x=range(5)).metrics
+    other = metrics.rate_hz.copy(data=runs([[10, 20, 30, 20, 14]])).assign_attrs(long_name="power")
+    assert "the power peaks at 2" in findings(Sweep(metrics.assign(power=other)))[0].text
+
+
+def test_other_axes_beside_a_current_and_a_study_without_spikes(project):
+    def texts(currents):
+        grid = {"current": currents, "c_m": [0.1, 0.2, 0.4]}
+        study = project.study(preset="cell", base={"model": "leaky_if"}, grid=grid)
+        return [x.text for x in findings(Sweep(analyse(simulate_study(study, project.results))))]
+
+    assert any(re.search("rate .* with c_m.* at current 1", each) for each in texts([0, 0.5, 1]))
+    assert texts([0, 0.1])[0].startswith("No run has a spike")

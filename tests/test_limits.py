@@ -250,3 +250,50 @@ def test_a_coarse_grid_of_currents_gives_no_type(project):
     )
     assert table["type"].tolist() == ["undecided", "undecided", "I"]
     assert "too coarse" in table.note[0]
+
+
+@pytest.mark.parametrize(("slow", "fast"), [(5, 35), (6, 48), (10, 60)])
+def test_a_weak_slow_rhythm_is_no_fundamental_of_a_strong_fast_one(slow, fast):
+    """Their product leaves faint lines between the two, as any nonlinear cell does."""
+    t = np.arange(6000) / 1000
+    drive = 0.3 * np.sin(2 * np.pi * slow * t) + 0.9 * np.sin(2 * np.pi * fast * t)
+    assert abs(peak_of(20 * np.exp(drive))[0] - fast) <= 1
+
+
+def test_a_jump_to_near_the_top_rate_is_never_type_i(project):
+    base = {"model": "morris_lecar_2", "duration_ms": 3000, "transient_ms": 500}
+    for start in (82.5, 83.5, 84.5):
+        grid = {"current": {"start": start, "stop": 110, "step": 3}}
+        sweep = swept(project, "steady_rate_hz", preset="cell", base=base, grid=grid)
+        assert excitability_table(sweep)["type"].item() != "I"
+
+
+def test_steady_fast_firing_is_not_taken_for_bursts(project):
+    cases = {"FS": {"cell_type": "FS"}, "CH": {"cell_type": "CH"}}
+    base = {"dt_ms": 0.1, "current": 16, "transient_ms": 200}
+    sweep = swept(project, ["burst_fraction"], preset="cell", base=base, cases=cases)
+    rows = [judged(sweep, "burst_fraction", at={"case": k}, between=[0.9, 1]) for k in cases]
+    assert [row.verdict for row in rows] == ["undecided", "supported"]
+    assert "one long burst" in rows[0].note
+
+
+def test_an_effect_on_a_small_population_is_told_and_a_wrapped_lag_is_not(project):
+    noise = {"kind": "noise", "sd": 2}
+    beat = {"kind": "pulse_train", "amplitude": 20, "width_ms": 3, "period_ms": 100}
+    base = {
+        "duration_ms": 2200,
+        "populations": {
+            "big": {"size": 400, "stimulus": [noise, beat]},
+            "out": {"size": 10, "stimulus": noise},
+        },
+        "projections": {"p": {"source": "big", "target": "out", "weight": 0, "delay_ms": 2}},
+    }
+    link = {"projections.p.weight": 0.2}
+    cases = {"on": link, "late": link | {"projections.p.delay_ms": 65}}
+    measures = ["rate_hz", "lag_ms", "peak_frequency_hz"]
+    sweep = swept(project, measures, preset="network", base=base, cases=cases, replicates=4)
+    assert "The case “on” raises the firing rate of “out”." in [x.title for x in findings(sweep)]
+    near, far = (
+        judged(sweep, "lag_ms", population="out", at={"case": k}, between=[0, 80]) for k in cases
+    )
+    assert (near.verdict, far.verdict) == ("supported", "undecided")

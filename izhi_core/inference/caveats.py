@@ -13,6 +13,7 @@ from izhi_core.inference.wording import amount, condition, number, percent, the
 from izhi_core.measures.arithmetic import ratio
 
 SHORT, SATURATED, SIZE, SPLIT, MIXED = "short trains", "saturated", "sizes", "split", "two rhythms"
+STEADY, CYCLIC = "steady firing", "cycles"
 DOUBTS = "saturated, too few spikes, or runs that disagree"
 SATURATED_FROM = 0.25  # of a run's spikes
 # When volleys come, and who joins them, holds until nearly every spike is at the step's limit.
@@ -20,6 +21,7 @@ _OF_VOLLEYS = ("synchrony_chi", "synchrony_chi_corrected", rhythms.PEAK, "silent
 _OF_INTERVALS = ("cv_isi", "lv")
 _OF_TRAINS = (*_OF_INTERVALS, "adaptation_index")
 _OF_POPULATIONS = ("fano_population", "pairwise_correlation", "spike_contrast", "burst_fraction")
+_OF_BURSTS = ("burst_fraction", "burst_rate_hz")
 _FEWEST_SPIKES = 30  # of a population
 _FEWEST_INTERVALS, _INTERVALS_FOR_A_VALUE, _LEAST_BIAS = 3, 10, 0.002
 _LEAST_COUNTED, _MOST_UNEVEN = 0.5, 0.25
@@ -89,9 +91,20 @@ def flags(sweep: Sweep, measure: str, sides: list[Pick]) -> dict[str, np.ndarray
         SHORT: _is_short(sweep, measure, sides),
         SIZE: (np.abs(one - other) > 0.05 * one) & (measure == "synchrony_chi"),
     }
+    if measure in _OF_BURSTS:
+        found[STEADY] = either(sweep.mean_record("unbroken_fraction") >= 0.5)
+    if measure == "lag_ms" and rhythms.has_rhythms(sweep):
+        cycles = np.abs(_mean(sweep, measure)) * rhythms.rhythms(sweep).strongest_hz / 1000
+        found[CYCLIC] = either(cycles > 0.25)
     if measure == rhythms.PEAK:
         return found | {MIXED: either(rhythms.is_mixed(sweep))}
     return found | {SPLIT: either(splits(sweep, measure).found)}
+
+
+def is_unusable(sweep: Sweep, measure: str, sides: list[Pick]) -> np.ndarray:
+    """Where the measure does not mean what its name says, so that no finding may rest on it."""
+    found = flags(sweep, measure, sides)
+    return found[SHORT] | found.get(STEADY, False)
 
 
 def in_doubt(sweep: Sweep, measure: str) -> np.ndarray:
@@ -181,7 +194,7 @@ def split_in_words(sweep: Sweep, measure: str, place: Place) -> str:
     n_low, n_high, low, high = (each[place] for each in splits(sweep, measure))
     least, most = share_interval(n_high, n_low + n_high)
     # The smaller group is the one that went its own way.
-    verb = "ran away" if n_high <= n_low else "went high"
+    verb = "ran away" if n_high <= n_low and low > 0 else "went high"
     return (
         f"{the(sweep, measure)} is near {amount(sweep, measure, low)} in {n_low} of "
         f"{n_low + n_high} runs and {'near ' * int(n_high > 1)}{amount(sweep, measure, high)} in "
@@ -216,4 +229,27 @@ def _mixture(sweep: Sweep, measure: str, places: list[Place]) -> str:
     )
 
 
-_TEXTS = {SATURATED: saturation, SHORT: _shortness, SIZE: _sizes, SPLIT: _split, MIXED: _mixture}
+def _steadiness(sweep: Sweep, measure: str, places: list[Place]) -> str:
+    place = next(each for each in places if sweep.mean_record("unbroken_fraction")[each] >= 0.5)
+    return (
+        f"The firing {_at(sweep, place, places)} is fast and steady, which {the(sweep, measure)} "
+        "counts as one long burst. Lower analysis.burst_isi_ms, or use cv_isi."
+    )
+
+
+def _cycles(sweep: Sweep, measure: str, places: list[Place]) -> str:
+    return (
+        "The lag is over a quarter of the rhythm's period, so it cannot be told from one that is "
+        "a period longer or shorter."
+    )
+
+
+_TEXTS = {
+    STEADY: _steadiness,
+    CYCLIC: _cycles,
+    SATURATED: saturation,
+    SHORT: _shortness,
+    SIZE: _sizes,
+    SPLIT: _split,
+    MIXED: _mixture,
+}

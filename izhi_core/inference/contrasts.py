@@ -43,7 +43,10 @@ class Contrast:
     def changes(self) -> np.ndarray:
         """For each replicate, NaN where one of the places has no value."""
         values = [reported(self.sweep, self.measure)[place] for place in self.places]
-        return values[1] - values[0] - (values[3] - values[2] if len(values) > 2 else 0)
+        changes = values[1] - values[0] - (values[3] - values[2] if len(values) > 2 else 0)
+        return np.where(
+            np.abs(changes) < 1e-12 * np.abs(values).max(axis=0), 0, changes
+        )  # rounding
 
     @cached_property
     def change(self) -> Estimate:

@@ -10,6 +10,8 @@ CURRENT, RATE = "current", "steady_rate_hz"
 # From the first current that fires to the next, a rate that starts from 0 grows by at least √2
 # under the square-root law, and by about 1.2 under the leaky integrator's logarithm.
 TYPE_I_GROWTH = 1.15
+# Below √2 a type II rate may grow as much, so it must also start well below its top.
+_SURE_GROWTH, _MODEST_ONSET_SHARE = 2**0.5, 0.35
 # Over a longer step, as a share of the rheobase, a type II rate grows as much.
 _LONGEST_STEP = 0.06
 # A rate that starts this low, and this far below its top, is type I on any grid.
@@ -41,12 +43,16 @@ def excitability_table(sweep: Sweep) -> pd.DataFrame:
             first == 0,
             ~(following > 0),
             (step > _LONGEST_STEP * np.abs(currents[first])) & ~starts_low,
+            (kind == "I")
+            & (following < _SURE_GROWTH * onset)
+            & (onset > _MODEST_ONSET_SHARE * top),
         ],
         [
             "no current gives steady firing",
             "the lowest current already fires",
             "the current after the rheobase is missing or gives no steady firing",
             "the steps of the current are too coarse",
+            "the rate grows as in either type; take finer steps, and go on to higher currents",
         ],
         "",
     ).astype(object)

@@ -181,8 +181,9 @@ def _what_would_decide(claim: Expectation, evidence: _Evidence) -> str:
         return replicates_in_words(
             replicates_needed((high - low) / 4 * evidence.n**0.5, distance), evidence.n
         )
-    if (needed := replicates_needed(evidence.sd, distance)) <= evidence.n or evidence.sd == 0:
-        longer = ", with a longer segment_ms" * (claim.measure == "peak_frequency_hz")
+    needed, is_peak = replicates_needed(evidence.sd, distance), claim.measure == "peak_frequency_hz"
+    if needed <= evidence.n or evidence.sd == 0 or (is_peak and needed > 1000):
+        longer = ", with a longer segment_ms" * is_peak
         return (
             f"The value is too close to the limit for the measure's resolution. Run longer{longer}."
         )

@@ -13,6 +13,7 @@ _PADDING = 4  # points of the periodogram to each 1/T
 _FEWEST_CYCLES = 1.75  # two, less the error of so broad a line
 _LEAST_SHARE = 0.03  # of the higher line's power
 _LEAST_SHARE_NEARBY = 0.2  # at a half or a third of it, where uneven cycles also leave a line
+_LEAST_HARMONIC = 0.1  # of the fundamental's power. Two mixed rhythms leave fainter lines between
 _VOLLEY_BIN_MS = 5
 _CONTRAST = 4  # of a line over the gaps on its two sides
 _SURPRISE = 9.0  # −ln of the chance that noise gives such a line
@@ -56,9 +57,11 @@ def _is_fundamental(power: np.ndarray, top: int, multiple: int) -> bool:
     first, lines = _contrast(power, spacing, 1), 0
     if not first >= _CONTRAST:
         return False
+    least = _LEAST_HARMONIC * power[_highest(power, spacing - 1, spacing + 1)]
     for harmonic in range(2, multiple + 1):
-        lines += _contrast(power, spacing, harmonic) >= _CONTRAST
-    return lines >= 0.7 * (multiple - 1) and (
+        height = power[_highest(power, harmonic * spacing - 1, harmonic * spacing + 1)]
+        lines += height >= least and _contrast(power, spacing, harmonic) >= _CONTRAST
+    return lines >= 0.65 * (multiple - 1) and (
         _surprise(first, spacing) >= _SURPRISE or _repeats(power, spacing, top) >= _REPEATS
     )
 

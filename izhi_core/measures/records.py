@@ -20,6 +20,8 @@ ALWAYS = (
 )
 # What must be known to judge each of these measures.
 BESIDE = {
+    "burst_fraction": ("unbroken_fraction",),
+    "burst_rate_hz": ("unbroken_fraction",),
     "cv_isi": _OF_INTERVALS,
     "lv": _OF_INTERVALS,
     "adaptation_index": _OF_INTERVALS,
@@ -76,3 +78,15 @@ def saturated_fraction(block: "Block") -> np.ndarray:
     crowded = block.mean_over_neurons(block.neurons.crowded) * block.size
     share = np.where(block.n_spikes > 0, ratio(crowded, block.n_spikes), 0)
     return np.where(np.isfinite(block.step_ms)[:, None], share, np.nan)
+
+
+@built_in("1", "share of spikes in steady fast firing", "record")
+def unbroken_fraction(block: "Block") -> np.ndarray:
+    """Share of the spikes from neurons that fire for over half of the time without an interval
+    above `burst_isi_ms`. The measures of bursts count such firing as one long burst."""
+    cells = block.neurons
+    is_long = cells.last_ms - cells.first_ms > block.for_each_neuron(block.span_ms) / 2
+    is_unbroken = is_long & (cells.longest_interval <= block.settings.burst_isi_ms + 1e-9)
+    return ratio(
+        block.mean_over_neurons(cells.count * is_unbroken), block.mean_over_neurons(cells.count)
+    )

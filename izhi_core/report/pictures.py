@@ -106,7 +106,9 @@ class _Raster:
             "raster": encoded(buffer.getvalue()),
             "neurons": self._n,
             "every": self._every,
-            "line": _packed(rate, min(len(rate) * width / (stop - start), 1), "rate (Hz)", 0),
+            "line": _packed(
+                rate, min(len(rate) * width / (stop - start), 1), f"Hz, in {width} ms", 0
+            ),
         }
 
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from izhi_core.inference.excitability import has_fi_curves
+from izhi_core.inference.excitability import CURRENT, has_fi_curves
 from izhi_core.inference.findings import cells, samples, spread
 from izhi_core.inference.findings.axes import axis_findings
 from izhi_core.inference.findings.finding import Finding, sentences
@@ -10,14 +10,18 @@ from izhi_core.inference.findings.interactions import interaction_findings
 from izhi_core.inference.findings.states import baseline_finding
 from izhi_core.inference.findings.warnings import warnings
 from izhi_core.inference.sweep import Sweep, per_sweep
+from izhi_core.inference.wording import setting
 
 
 @per_sweep
 def findings(sweep: Sweep) -> list[Finding]:
-    """About the whole network and the headline measures. The warnings come last."""
+    """About the headline measures, and first of all the whole network. The warnings come last."""
     found, axes = [], [axis for axis in sweep.swept if axis != "sample"]
-    if has_fi_curves(sweep):  # the other axes tell the curves apart
-        found, axes = cells.fi_findings(sweep), []
+    if sweep.swept and (sweep.record("measured_spikes") == 0).all():
+        body = "Every rate is 0, so nothing can be compared. Strengthen the input."
+        return [Finding("No run has a spike after the transient.", body), *warnings(sweep)]
+    if has_fi_curves(sweep):
+        found, axes = cells.fi_findings(sweep) + cells.fi_course(sweep) + _at_fastest(sweep), []
     elif cells.is_gallery(sweep):
         found, axes = [cells.gallery_finding(sweep)], [axis for axis in axes if axis != "case"]
     if "sample" in sweep.swept:
@@ -32,6 +36,16 @@ def findings(sweep: Sweep) -> list[Finding]:
     if not sweep.swept or not (sweep.only_cells or "sample" in sweep.swept):
         found.append(baseline_finding(sweep))
     return found + warnings(sweep)
+
+
+def _at_fastest(sweep: Sweep) -> list[Finding]:
+    """What the axes beside `current` do. At its baseline value, a cell is often silent."""
+    k = cells.fastest_current(sweep)
+    axes = [a for a in sweep.swept if a not in (CURRENT, "sample")]
+    axes = [a for a in axes if not (a == "case" and cells.is_gallery(sweep))]
+    where = f"This is at {setting(sweep, CURRENT, k)}."
+    found = axis_findings(sweep.around(CURRENT, k), axes)
+    return [each._replace(body=sentences(each.body, where)) for each in found]
 
 
 def findings_table(sweep: Sweep) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import numpy as np
 from izhi_core.inference import caveats
 from izhi_core.inference.contrasts import Contrast, reported, summary
 from izhi_core.inference.effects import STEP
-from izhi_core.inference.findings import states, titles
+from izhi_core.inference.findings import populations, states, titles
 from izhi_core.inference.findings.causes import (
     CHI,
     CORRECTED,
@@ -50,10 +50,15 @@ def axis_findings(sweep: Sweep, axes: list[str]) -> list[Finding]:
             others = most_different(sweep, axis, others, _MOST_EXAMINED)
         groups = [[k] for k in others] if axis == "case" else [others]
         causes = [examine(sweep, axis, values) for values in groups]
+        parts = [(c, populations.in_populations(c) if not c.large else []) for c in causes]
+        in_parts = [(cause, effects) for cause, effects in parts if effects]
+        found += [_of_a_part(*each) for each in in_parts[:_MOST_CASES]]
+        causes = [cause for cause, effects in parts if not effects]
         quiet += [each for each in causes if not each.large and not each.small]
         clear = sorted((c for c in causes if c.large or c.small), key=_weight, reverse=True)
         found += map(_finding, clear[:_MOST_CASES])
-        if rest := [label(sweep, axis, each.values[0]) for each in clear[_MOST_CASES:]]:
+        if untold := clear[_MOST_CASES:] + [cause for cause, _ in in_parts[_MOST_CASES:]]:
+            rest = [label(sweep, axis, each.values[0]) for each in untold]
             title = f"Smaller effects come from {counted(len(rest), 'more case')}."
             found.append(Finding(title, f"effects.csv has {listed(rest)}.", axis))
     return sorted(found, key=lambda each: -each.weight) + quiet_findings(quiet)
@@ -61,6 +66,24 @@ def axis_findings(sweep: Sweep, axes: list[str]) -> list[Finding]:
 
 def _weight(cause: Cause) -> float:
     return max(each.size for each in worth_telling(cause.large or cause.small))
+
+
+def _of_a_part(cause: Cause, effects: list[Contrast]) -> Finding:
+    """Of a cause that does much to a population, and not clearly so to the whole network."""
+    sweep, axis, lead = cause.sweep, cause.axis, effects[0]
+    check = StepCheck() if axis == STEP else step_check([lead])
+    verb = "raises" if lead.change.mean > 0 else "lowers"
+    body = sentences(
+        capital(f"{populations.in_words(cause, effects)}."),
+        "In the whole network no large effect is clear.",
+        check.text,
+        lead.caveat(caveats.SPLIT),
+    )
+    pictures = tuple(
+        Picture(sweep.place(**{axis: k}), sweep.name(axis, k)) for k in cause.ends(lead)
+    )
+    title = f"{titles.subject_of(cause, lead)} {verb} {populations.whose(lead)}{check.fails}."
+    return Finding(title, body, axis, weight=lead.size / 2, pictures=pictures)
 
 
 def _is_numeric(sweep: Sweep, axis: str) -> bool:
@@ -95,6 +118,10 @@ def _finding(cause: Cause) -> Finding:
     body = sentences(
         _effects_in_words(cause, told),
         _other_values(cause, lead, shape),
+        _other_turns(cause, told[1:], shape),
+        f"But {populations.in_words(cause, parts)}."
+        if (parts := populations.in_populations(cause))
+        else "",
         states.change_of_state(sweep, before, after, where, with_rhythm=not has_peak),
         check.text,
         _moved_jump(cause, lead, shape),
@@ -177,6 +204,20 @@ def _other_values(cause: Cause, lead: Contrast, shape: Shape) -> str:
         if k in shown
     ]
     return f"{name} is {listed(parts, 6)}." if parts else ""
+
+
+def _other_turns(cause: Cause, others: list[Contrast], shape: Shape) -> str:
+    """A measure that is told from end to end, as the leading one is, may turn on the way."""
+    sweep, axis, parts = cause.sweep, cause.axis, []
+    for each in others:
+        own = _shape(cause, each)
+        if own.kind in ("peak", "dip") and own != shape and own.stop not in cause.ends(each):
+            value = sweep.section(summary(sweep, each.measure).mean, axis)[-1, own.stop]
+            parts.append(
+                f"{the(sweep, each.measure)} {'peaks' if own.kind == 'peak' else 'is lowest'} at "
+                f"{label(sweep, axis, own.stop)}, with {amount(sweep, each.measure, value)}"
+            )
+    return f"On the way, {listed(parts)}." if parts else ""
 
 
 def _moved_jump(cause: Cause, lead: Contrast, shape: Shape) -> str:

@@ -71,8 +71,9 @@ def examine(sweep: Sweep, axis: str, values: list[int]) -> Cause:
             lambda x: x[base],
             lambda x: sweep.section(x, axis)[-1, values],
         ]
-        is_short = caveats.flags(sweep, measure, sides)[caveats.SHORT]
-        has_value = (n > 0) & ((2 * n >= total) | (measure == "peak_frequency_hz"))
+        flags = caveats.flags(sweep, measure, sides)
+        is_short, is_steady = flags[caveats.SHORT], flags.get(caveats.STEADY, np.False_)
+        has_value = (n > 0) & ((2 * n >= total) | (measure == "peak_frequency_hz")) & ~is_steady
         is_usable, is_large = has_value & ~is_short, (size >= margin) & (size > 0)
         reach = np.maximum(-change.low[-1, values], change.high[-1, values])
         kinds = (

@@ -57,6 +57,8 @@ def fi_findings(sweep: Sweep) -> list[Finding]:
         ", ".join(f"“{row[a]}”" if a == "case" else f"{a} {row[a]}" for a in others)
         for _, row in table.iterrows()
     ]
+    if len(others) > 1:
+        table["name"] = "(" + table["name"] + ")"
     table = table.tail(len(table) // len(sweep.populations))
     found = []
     for (kind, note), group in table.groupby(["type", "note"]):
@@ -84,6 +86,25 @@ def fi_findings(sweep: Sweep) -> list[Finding]:
         body = sentences(start, rheobase * bool(has_rheobase))
         found.append(_illustrated(sweep, Finding(title, body, CURRENT), group.iloc[0].to_dict()))
     return found
+
+
+def fastest_current(sweep: Sweep) -> int:
+    """Where the baseline's cell fires most, which is where to compare it with others."""
+    return int(np.nan_to_num(sweep.section(summary(sweep, RATE).mean, CURRENT)[-1]).argmax())
+
+
+def fi_course(sweep: Sweep) -> list[Finding]:
+    """How far the rate gets on the baseline's curve, and where it breaks off."""
+    rates, currents = sweep.section(summary(sweep, RATE).mean, CURRENT)[-1], sweep.labels[CURRENT]
+    top = fastest_current(sweep)
+    if not rates[top] > 0 or ("case" in sweep.swept and is_gallery(sweep)):
+        return []
+    whose = "On the baseline's curve the" if len(sweep.swept) > 1 else "The"
+    rate = amount(sweep, RATE, rates[top])
+    title = f"{whose} steady rate rises to {rate} at {CURRENT} {label(sweep, CURRENT, top)}."
+    stops = [x for x, rate in zip(currents, rates, strict=True) if x > currents[top] and rate == 0]
+    body = f"At {min(stops):g} the cell no longer fires steadily." if stops else ""
+    return [Finding(title, body, CURRENT)]
 
 
 def _illustrated(sweep: Sweep, finding: Finding, row: dict[str, object]) -> Finding:

@@ -58,7 +58,8 @@ def _strongest(sweep: Sweep, measure: str, context: str, axis: str) -> Contrast 
     for flat in np.argsort(-ranked, axis=None, kind="stable")[: min(np.count_nonzero(ranked), 20)]:
         k, m = map(int, np.unravel_index(flat, ranked.shape))
         places = [sweep.place(**{context: x, axis: y}) for x in (k, i) for y in (j, m)]
-        if not (contrast := Contrast(sweep, measure, tuple(places))).caveat(caveats.SHORT):
+        contrast = Contrast(sweep, measure, tuple(places))
+        if not (contrast.caveat(caveats.SHORT) or contrast.caveat(caveats.STEADY)):
             return contrast
     return None
 

@@ -4,24 +4,53 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from izhi_core.inference import caveats
+from izhi_core.inference import caveats, scales
 from izhi_core.inference.contrasts import reported
 from izhi_core.inference.effects import STEP
 from izhi_core.inference.findings.finding import Curve, Finding, Picture, sentences
 from izhi_core.inference.findings.steps import other_step
 from izhi_core.inference.importance import sensitivity_table
-from izhi_core.inference.statistics import mean_of
+from izhi_core.inference.statistics import Estimate, estimate, mean_of
 from izhi_core.inference.sweep import Sweep
 from izhi_core.inference.wording import capital, listed, number, setting, the
+from izhi_core.measures.arithmetic import ratio
 
 _WEAK = 0.3  # a partial rank correlation
 _MOST = 8
+_TURN = 2.5  # standard errors, against both ends of the range
+
+
+def _of_points(sweep: Sweep, measure: str) -> np.ndarray:
+    return mean_of(sweep.section(sweep.values(measure), "sample"))[-1]
+
+
+def _course(sweep: Sweep, name: str, measure: str, prcc: float) -> str:
+    """A rank correlation sees no turn, so the quarters of the range are compared too."""
+    values = pd.Series(_of_points(sweep, measure)).rank().to_numpy()
+    quarters = np.array_split(values[np.argsort(sweep.metrics[name].values)], 4)
+    first, *inner, last = map(estimate, quarters)
+
+    def lead(one: Estimate, other: Estimate) -> float:
+        """In standard errors."""
+        error = np.sqrt(ratio(one.sd**2, one.n) + ratio(other.sd**2, other.n))
+        return float(ratio(one.mean - other.mean, error + 1e-9))
+
+    for sign, words in ((1, "rises and then falls"), (-1, "falls and then rises")):
+        if any(all(sign * lead(each, end) > _TURN for end in (first, last)) for each in inner):
+            return words
+    return "rises" if prcc > 0 else "falls"
 
 
 def _table(sweep: Sweep) -> pd.DataFrame:
-    """Without the measures whose bias in short runs would follow the rate, if there are others."""
-    short = {k: caveats.flags(sweep, k, [np.asarray])[caveats.SHORT][-1] for k in sweep.headline}
-    names = [name for name, found in short.items() if found.mean() <= 0.1] or sweep.headline
+    """Without the measures that hardly vary, or whose bias would follow the rate, if any remain."""
+
+    def is_telling(name: str) -> bool:
+        means = _of_points(sweep, name)
+        spread = np.fmax.reduce(means) - np.fmin.reduce(means)
+        is_sound = caveats.is_unusable(sweep, name, [np.asarray])[-1].mean() <= 0.1
+        return bool(is_sound and spread > scales.least_effect(name))
+
+    names = [name for name in sweep.headline if is_telling(name)] or sweep.headline
     table = pd.concat([sensitivity_table(sweep, name) for name in names])
     return table[table.population == sweep.populations[-1]]
 
@@ -55,7 +84,8 @@ def _finding(sweep: Sweep, name: str, clear: pd.DataFrame) -> Finding:
     largest = clear.prcc.abs().max()
     lead = next(row for row in clear.itertuples() if abs(row.prcc) >= 0.8 * largest)
     rest = [
-        f"{the(sweep, row.measure)} {'rises' if row.prcc > 0 else 'falls'} ({number(row.prcc)})"
+        f"{the(sweep, row.measure)} {_course(sweep, name, row.measure, row.prcc)} "
+        f"({number(row.prcc)})"
         for row in clear.itertuples()
         if row.measure != lead.measure
     ]
@@ -70,12 +100,12 @@ def _finding(sweep: Sweep, name: str, clear: pd.DataFrame) -> Finding:
         f"Allowing for the other parameters, the rank correlation over {lead.n_points:,} points "
         f"is {number(lead.prcc)} "
         f"(95% interval {number(lead.ci_low)} to {number(lead.ci_high)}).",
+        f"The other {lead.n_nan:,} points have no value." * bool(lead.n_nan),
         f"With it {listed(rest)}." if rest else "",
         check,
     )
-    title = (
-        f"{capital(the(sweep, lead.measure))} {'rises' if lead.prcc > 0 else 'falls'} with {name}."
-    )
+    course = _course(sweep, name, lead.measure, lead.prcc)
+    title = f"{capital(the(sweep, lead.measure))} {course} with {name}."
     curve = Curve(lead.measure, name, sweep.place())
     return Finding(
         title, body, name, weight=largest, pictures=_low_and_high(sweep, name), curve=curve

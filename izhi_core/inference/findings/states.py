@@ -6,7 +6,7 @@ from izhi_core.inference import caveats, rhythms
 from izhi_core.inference.contrasts import summary
 from izhi_core.inference.findings.finding import Finding, sentences
 from izhi_core.inference.sweep import Place, Sweep
-from izhi_core.inference.wording import amount, capital, listed, number, the
+from izhi_core.inference.wording import amount, capital, listed, number, percent, the
 
 
 def _commonest(labels: list[str]) -> str:
@@ -37,12 +37,13 @@ def _hz(frequency: float) -> str:
 def rhythm(sweep: Sweep, place: Place) -> str:
     if not rhythms.has_rhythms(sweep):
         return ""
-    first, second, step, _ = (each[place] for each in rhythms.rhythms(sweep))
+    first, second, step, share = (each[place] for each in rhythms.rhythms(sweep))
     if np.isnan(first):
         return ""
     weaker = f" and a weaker one near {_hz(second)} Hz" * bool(np.isfinite(second))
     error = f" ± {number(step / 2)}" * bool(step > 0.1 * first)
-    return f"a rhythm at {_hz(first)}{error} Hz{weaker}"
+    few = f" (the peak of only {percent(share)} of the runs)" if share < 0.5 else ""
+    return f"a rhythm at {_hz(first)}{error} Hz{few}{weaker}"
 
 
 def _described(kind: str, beat: str) -> str:
@@ -66,7 +67,9 @@ def change_of_state(
         return f"{where} no rhythm stands out." if had_one else ""
     old, new = (rhythms.rhythms(sweep).strongest_hz[place] for place in (before, after))
     step = max(rhythms.rhythms(sweep).resolution_hz[place] for place in (before, after))
-    if abs(new - old) > max(step, 0.25 * min(old, new)):
+    # Where the runs disagree, which rhythm comes first is chance.
+    are_sure = not any(rhythms.is_mixed(sweep)[place] for place in (before, after))
+    if are_sure and abs(new - old) > max(step, 0.25 * min(old, new)):
         return f"{where} the strongest rhythm is at {_hz(new)} Hz instead of {_hz(old)} Hz."
     return f"{where} the network has {beat}." if np.isnan(old) else ""
 
@@ -100,6 +103,7 @@ def baseline_finding(sweep: Sweep) -> Finding:
     place = sweep.place()
     kind, beat = regime(sweep, place), "" if sweep.only_cells else rhythm(sweep, place)
     measures = [name for name in sweep.headline if not (beat and name == rhythms.PEAK)]
+    measures = [name for name in measures if name != "lag_ms"] or measures  # `_lags` tells it
     values = [_value(sweep, name, place, name == measures[0]) for name in measures]
     if kind and not sweep.only_cells:
         title = _described(kind, beat)

@@ -31,7 +31,7 @@ def outcome(here: Contrast, there: Contrast) -> str:
         return "is undefined"
     gap = estimate(there.changes - here.changes)
     differs = gap.p_value < ALPHA or len(here.changes) == 1
-    if there.is_apart and there.change.mean * here.change.mean < 0:
+    if there.is_apart and there.is_large and there.change.mean * here.change.mean < 0:
         return "reverses"
     if differs and there.change.mean / here.change.mean < 1 / 3 and not there.is_apart:
         return "vanishes"

@@ -47,18 +47,19 @@ def title(cause: Cause, lead: Contrast, shape: Shape) -> str:
         f"steadily with {axis}" if shape.kind == "steady" else f"between {axis} {start} and {stop}"
     )
     if axis == STEP:
-        text = f"A finer step {'lowers' if rises else 'raises'} {name}"
+        return f"A finer step {'lowers' if rises else 'raises'} {name}"
     return text + (f", and the {who} {turn[0]} between {turn[1]} and {turn[2]}" if turn else "")
 
 
+def subject_of(cause: Cause, effect: Contrast) -> str:
+    sweep, axis, k = cause.sweep, cause.axis, cause.ends(effect)[1]
+    if axis == "case":
+        return capital(setting(sweep, axis, k))
+    return f"Setting {axis} to {label(sweep, axis, k)}"
+
+
 def _of_one_value(cause: Cause, lead: Contrast, who: str) -> str:
-    sweep, axis = cause.sweep, cause.axis
-    subject = setting(sweep, axis, cause.ends(lead)[1])
-    subject = (
-        capital(subject)
-        if axis == "case"
-        else f"Setting {axis} to {label(sweep, axis, cause.ends(lead)[1])}"
-    )
+    sweep, subject = cause.sweep, subject_of(cause, lead)
     old, new = (states.state(sweep, place) for place in lead.places)
     if cause.large and _is_change(old, new):
         return f"{subject} {'wakes' if old == 'silent' else _MAKES[new]} the {who}"

@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 
-from izhi_core.inference import caveats, effects
+from izhi_core.inference import caveats, effects, scales
 from izhi_core.inference.contrasts import Contrast, reported
 from izhi_core.inference.findings.finding import Finding
 from izhi_core.inference.sweep import Sweep
@@ -80,7 +80,8 @@ def _off_by(sweep: Sweep, measure: str) -> np.ndarray:
     """Over the conditions: the share by which each is off its value at the finest step, or 0."""
     result = effects.against_finest(sweep, measure, reported(sweep, measure))
     change, finest = result.difference, np.abs(result.reference_mean)
-    is_off = (np.abs(change.mean) > UNCONVERGED * finest) & ~(change.low * change.high <= 0)
+    least = np.fmax(UNCONVERGED * finest, scales.least_effect(measure))
+    is_off = (np.abs(change.mean) > least) & ~(change.low * change.high <= 0)
     return np.where(is_off, ratio(np.abs(change.mean), np.maximum(np.abs(result.mean), finest)), 0)[
         -1
     ]
