@@ -9,7 +9,7 @@ from izhi_core.engine import firing, neurons, recording
 from izhi_core.engine.channels import Channel
 from izhi_core.engine.delivery import delivery_stage
 from izhi_core.engine.inputs import poisson_spikes, random_current
-from izhi_core.engine.integrators import INTEGRATORS
+from izhi_core.engine.integrators import INTEGRATORS, next_state
 from izhi_core.engine.random import Seeds, Stream, draw_per_neuron
 from izhi_core.engine.sharing import Shared
 from izhi_core.engine.spikes import SpikeLog, SpikeLogs
@@ -135,14 +135,14 @@ class Group:
         self.cells = cells = neurons.Cells(
             state=self._initial_state(values, parameters),
             parameters=parameters,
-            threshold=values[model.threshold],
+            threshold=self._zeros() if model.peak else values[model.threshold],
             drive=self._drive,
             currents=tuple(self._currents),
             crossed=aligned_zeros((size + 63,), np.uint8) if size > 1 else np.zeros(1, np.uint8),
             dt=self.real(1 / network.steps_per_ms),
         )
         style, holds = firing.STYLES[network.reset_style], self._holds(values)
-        method = INTEGRATORS[str(network.integrator)]
+        method = next_state if model.is_discrete else INTEGRATORS[str(network.integrator)]
         equations = neurons.Equations(method, model.derivative, model.reset)
         before = inside = None
         if style is firing.interpolated:
@@ -154,6 +154,8 @@ class Group:
         out = firing.Outbox(log, self.spikes_per_ms, self.members.start, network.steps_per_ms, *due)
         packed, outbox = Packed(cells), Packed(out)
 
+        if model.peak:
+            self.stages.append(Stage(neurons.move_threshold, model.peak, packed))
         if "refractory_ms" in values and len(model.variables) > 1:
             self.stages.append(Stage(neurons.advance_refractory, equations, packed, holds))
         self.stages += [

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from izhi_core.jit.intrinsics import moved
+from izhi_core.jit.intrinsics import like, moved
 
 # Exact in float32, and so they leave a step in whichever precision it has.
 _CONSTANTS: Any = np.array([0.5, 1, 2, 6], np.float32)
@@ -49,6 +49,11 @@ def rk4(f: Any, y: Any, current: float, p: Any, dt: float) -> Any:
     k3 = f(moved(y, HALF * dt, k2), current, p)
     k4 = f(moved(y, dt, k3), current, p)
     return moved(y, dt / SIX, moved(moved(moved(k1, TWO, k2), TWO, k3), ONE, k4))
+
+
+def next_state(f: Any, y: Any, current: float, p: Any, dt: float) -> Any:
+    """For a model in discrete time, whose `f` is no rate."""
+    return like(f(y, current, p), y)
 
 
 INTEGRATORS: dict[str, Callable[..., Any]] = {

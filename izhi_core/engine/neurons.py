@@ -91,6 +91,11 @@ def advance_refractory(step: int, equations: Equations, cells: Cells, holds: Hol
             put(cells.state, i, clamped(step, equations, cells, i, at(cells.state, i), dt))
 
 
+def move_threshold(_: int, peak: Any, cells: Cells) -> None:
+    for i in range(len(cells.threshold)):
+        cells.threshold[i] = peak(at(cells.state, i), at(cells.parameters, i))
+
+
 def integrate(
     step: int, method: Any, f: Any, reset: Any, cells: Cells, jumps: Any, resume: Any, before: Any
 ) -> None:

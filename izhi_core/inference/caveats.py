@@ -14,7 +14,7 @@ from izhi_core.measures.arithmetic import ratio
 
 SHORT, SATURATED, SIZE, SPLIT, MIXED = "short trains", "saturated", "sizes", "split", "two rhythms"
 STEADY, CYCLIC = "steady firing", "cycles"
-DOUBTS = "saturated, too few spikes, or runs that disagree"
+DOUBTS = "in doubt; the report's Explore says why"
 SATURATED_FROM = 0.25  # of a run's spikes
 # When volleys come, and who joins them, holds until nearly every spike is at the step's limit.
 _OF_VOLLEYS = ("synchrony_chi", "synchrony_chi_corrected", rhythms.PEAK, "silent_fraction")

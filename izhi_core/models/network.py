@@ -139,7 +139,14 @@ class Network(Timing):
             raise SettingError("record_neurons", message)
 
     def _check_methods(self, name: str, model: Model) -> None:
-        if self.integrator in SPLIT_INTEGRATORS and len(model.variables) == 1:
+        if model.is_discrete:
+            if self.dt_ms != model.dt_ms:
+                message = f"model '{name}' ticks every {model.dt_ms:g} ms. Set dt_ms to that."
+                raise SettingError("dt_ms", message)
+            if self.reset_style != "immediate":
+                message = f"model '{name}' has no time between ticks. Use reset_style 'immediate'."
+                raise SettingError("reset_style", message)
+        elif self.integrator in SPLIT_INTEGRATORS and len(model.variables) == 1:
             raise SettingError(
                 "integrator",
                 f"integrator '{self.integrator}' does not apply to model '{name}', "

@@ -24,6 +24,8 @@ _DOUBTS = {
     caveats.SHORT: "too few spikes",
     caveats.SPLIT: "the runs split",
     caveats.MIXED: "of the runs at the strongest rhythm",
+    caveats.STEADY: "steady firing, not bursts",
+    caveats.CYCLIC: "follows the cycle of bursts",
 }
 
 

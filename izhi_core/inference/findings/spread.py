@@ -59,9 +59,6 @@ def variance_findings(sweep: Sweep) -> list[Finding]:
         return [Finding(title)]
     seed, values = table.share[importance.SEED], sweep.values(measure)[-1]
     body = f"The seed explains {percent(seed)}."
-    if seed > axes.max():
-        title = f"The seed explains more of the variance in {the(sweep, measure)} than any axis."
-        body = f"It explains {percent(seed)}, and {axes.idxmax()} {percent(axes.max())}."
     squares = np.nansum((values - mean_of(values)[..., None]) ** 2, axis=-1).ravel()
     order = np.argsort(-squares, kind="stable")
     few = order[: 1 + int((squares[order].cumsum() < 0.8 * squares.sum()).sum())]
@@ -75,4 +72,7 @@ def variance_findings(sweep: Sweep) -> list[Finding]:
             f"the {len(squares):,} conditions{why}. "
             f"In a typical condition the runs differ by {percent(usual)}."
         )
+    elif seed > axes.max():
+        title = f"The seed explains more of the variance in {the(sweep, measure)} than any axis."
+        body = f"It explains {percent(seed)}, and {axes.idxmax()} {percent(axes.max())}."
     return [Finding(title, body)]

@@ -72,7 +72,9 @@ def _try_out(model: Model, path: Path) -> None:
     """Call a user's equations once in Python, whose errors are clearer than the compiler's."""
     try:
         # numba's own cache of a helper, from `njit(cache=True)`, watches that helper's file only.
-        for each in reversed(list(used_by(model.derivative, model.initial, model.reset))):
+        for each in reversed(
+            list(used_by(model.derivative, model.initial, model.reset, model.peak))
+        ):
             if hasattr(each, "py_func") and getattr(
                 getattr(each, "stats", None), "cache_path", None
             ):
