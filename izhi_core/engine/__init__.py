@@ -6,5 +6,6 @@ arguments and keeps them, so only `step` changes from call to call. An argument 
 number, a plain function (inlined), None (its branches are dropped), or a tuple of these.
 
 `build` lists a network's stages: inputs, synaptic currents, `neurons`, `firing` with `recording`
-between spike and reset, and `delivery`. `simulation` runs them without returning to Python.
+between spike and reset, and `delivery` or, for synapses that change, `learning`.
+`simulation` runs them without returning to Python.
 """

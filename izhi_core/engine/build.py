@@ -1,66 +1,51 @@
-"""Laying out the arrays and stages of a group: the neurons of one population on one thread."""
+"""Laying out the arrays and stages of a group of neurons that have a model."""
 
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from izhi_core.engine import firing, neurons, recording
 from izhi_core.engine.channels import Channel
 from izhi_core.engine.delivery import delivery_stage
-from izhi_core.engine.inputs import poisson_spikes, random_current
-from izhi_core.engine.integrators import INTEGRATORS, next_state
-from izhi_core.engine.random import Seeds, Stream, draw_per_neuron
-from izhi_core.engine.sharing import Shared
-from izhi_core.engine.spikes import SpikeLog, SpikeLogs
-from izhi_core.engine.streams import Streams
+from izhi_core.engine.group import Group, Setup
+from izhi_core.engine.inputs import kicks, poisson_spikes, random_current
+from izhi_core.engine.integrators import INTEGRATORS, STABLE_TO, next_state
+from izhi_core.engine.pathway import Pathway
+from izhi_core.engine.random import Stream, draw_per_neuron
+from izhi_core.engine.spikes import SpikeLog
 from izhi_core.engine.wiring import Link
 from izhi_core.jit.compiler import Packed, Stage, aligned_zeros, call, padded
 from izhi_core.models.distributions import Drawn
-from izhi_core.models.network import Network
-from izhi_core.models.stimuli import Noise, Poisson, RandomLevels, Waveform, summed_current
+from izhi_core.models.stimuli import Kick, Noise, Poisson, RandomLevels, Waveform, summed_current
 from izhi_core.models.synapses import Synapse
 
 
-class Setup(NamedTuple):
-    """What all groups of a run have in common."""
-
-    network: Network
-    seeds: Seeds
-    logs: SpikeLogs
-    segment_steps: int
-    shared: Shared
-
-
-class Group:
-    """`stages` take a step and log its spikes; `deliveries` then bring in everyone's spikes."""
-
+class CellGroup(Group):
     def __init__(self, setup: Setup, name: str, members: range, thread: int) -> None:
-        network, seeds, logs, segment_steps, self._shared = setup
-        self.network, self.name, self.members = network, name, members
-        self.population = network.populations[name]
-        self.model = self.population.equations
-        self.real = np.dtype(network.precision).type
-        self.stages: list[Stage] = []
-        self.deliveries: list[Stage] = []
-        self._channels: dict[tuple[str, float], Channel] = {}
+        super().__init__(setup, name, members, thread)
+        self._shared, self.model = setup.shared, self.population.equations
+        self.real = np.dtype(self.network.precision).type
+        self.links: dict[str, Link] = {}
+        self.pathways: dict[str, Pathway] = {}
+        self._onto = self.network.onto(name)
+        self._channels: dict[Any, Channel] = {}
         self._currents: list[np.ndarray] = []
-        self._streams = Streams(network, seeds, name, members)
         self._varies = any(isinstance(each, Waveform) for each in self.population.stimulus)
         self._drive = np.full(
-            segment_steps if self._varies else 1, self.population.current, self.real
+            setup.segment_steps if self._varies else 1, self.population.current, self.real
         )
         self._add_random_inputs()
-        self._add_projections(logs.common[thread])
+        self._add_projections(setup.logs.common[thread], setup.most_spikes)
         # In an order of their own, so that no added input changes how the others' sum is rounded.
         channels = [self._channels[key] for key in sorted(self._channels)]
-        self._currents += [each.level for each in channels if not each.is_jump]
+        self._conducting = [each for each in channels if each.synapse.reversal_mv is not None]
+        self._currents += [x.level for x in channels if not (x.is_jump or x in self._conducting)]
         self.stages += [stage for each in channels for stage in each.before]
-        self._add_neurons(logs.own[thread])
+        self._add_neurons()
         self.deliveries[:0] = [stage for each in channels for stage in each.clearing]
 
     def prepare(self, steps: range) -> None:
-        """Compute the waveforms of a segment."""
         if self._varies:
             inputs = self.population.current, self.population.stimulus
             self._drive[: len(steps)] = summed_current(*inputs, steps, self.network.steps_per_ms)
@@ -68,39 +53,54 @@ class Group:
     def _zeros(self, dtype: Any = None) -> np.ndarray:
         return aligned_zeros((len(self.members),), dtype or self.real)
 
-    def _channel(self, synapse: Synapse) -> Channel:
-        if synapse.key not in self._channels:
+    def _channel(self, synapse: Synapse, owner: str) -> Channel:
+        """With the synapse's initial value added, as a spike would be just before the start."""
+        if (key := synapse.key) not in self._channels:
             per_ms = self.network.steps_per_ms
             delays = [
                 int(each.delay_range_ms[1] * per_ms + 0.5)
-                for each in self.network.projections.values()
-                if each.target == self.name and each.synapse.key == synapse.key
+                for each in self._onto.values()
+                if each.synapse.key == key and not each.is_dynamic
             ]
-            longest = max(delays, default=0)
-            self._channels[synapse.key] = Channel(synapse, len(self.members), longest, per_ms)
-        return self._channels[synapse.key]
+            self._channels[key] = Channel(
+                synapse, len(self.members), max(delays, default=0), per_ms
+            )
+        if initial := synapse.initial:
+            first = self._channels[key].ring[0, : len(self.members)]
+            stream = self._streams.of_initial(owner)
+            first += self._draw(initial, stream) if isinstance(initial, Drawn) else initial
+        return self._channels[key]
 
     def _add_random_inputs(self) -> None:
         per_ms = self.network.steps_per_ms
         for key, source in self.network.random_inputs(self.name).items():
             stream = self._streams.of_input(key)
             if isinstance(source, Poisson):
-                ring = self._channel(source.synapse).ring
+                ring = self._channel(source.synapse, f"input {key}").ring
                 self.stages += poisson_spikes(source, ring, len(self.members), stream, per_ms)
+                continue
+            self._currents.append(level := self._zeros())
+            if isinstance(source, Kick):
+                stream = self._streams.of_kicks(source.name)
+                self.stages += kicks(source, level, stream, self.members.start, self.network)
             elif isinstance(source, Noise | RandomLevels):
-                self._currents.append(self._zeros())
-                how = stream, self.network, self._shared
-                self.stages += random_current(source, self._currents[-1], *how)
+                self.stages += random_current(source, level, stream, self.network, self._shared)
 
-    def _add_projections(self, log: SpikeLog) -> None:
+    def _add_projections(self, log: SpikeLog, most_spikes: dict[str, int]) -> None:
         ranges = self.network.neurons
-        for name, projection in self.network.projections.items():
-            if projection.target == self.name and (sources := ranges[projection.source]):
-                ends = sources, self.members, ranges[self.name].start
-                link = Link(projection, *ends, self._streams.of_projection(name))
-                self.deliveries.append(
-                    delivery_stage(link, self._channel(projection.synapse), log, self._shared)
-                )
+        for name, projection in self._onto.items():
+            if not ranges[projection.source]:
+                continue
+            ends = ranges[projection.source], self.members, ranges[projection.target]
+            streams, most = self._streams.of_projection(name), most_spikes[projection.source]
+            self.links[name] = link = Link(projection, *ends, streams, most)
+            channel = self._channel(projection.synapse, repr(name))
+            if projection.is_dynamic:
+                self.pathways[name] = pathway = Pathway(link, channel, log, self.network)
+                self.stages += pathway.before
+                self.deliveries += pathway.after
+            else:
+                self.deliveries.append(delivery_stage(link, channel, log, self._shared))
 
     def _draw_values(self) -> dict[str, Any]:
         values: dict[str, Any] = {}
@@ -128,9 +128,9 @@ class Group:
                 variable[:] = values[f"{name}0"]
         return state
 
-    def _add_neurons(self, log: SpikeLog) -> None:
+    def _add_neurons(self) -> None:
         network, model, size = self.network, self.model, len(self.members)
-        values = self._draw_values()
+        self.values = values = self._draw_values()
         parameters = model.pack(values)
         self.cells = cells = neurons.Cells(
             state=self._initial_state(values, parameters),
@@ -138,6 +138,7 @@ class Group:
             threshold=self._zeros() if model.peak else values[model.threshold],
             drive=self._drive,
             currents=tuple(self._currents),
+            conductances=self._conductances(),
             crossed=aligned_zeros((size + 63,), np.uint8) if size > 1 else np.zeros(1, np.uint8),
             dt=self.real(1 / network.steps_per_ms),
         )
@@ -149,11 +150,13 @@ class Group:
             before = tuple(self._zeros() for _ in cells.state)
             inside = firing.Inside(equations, before)
         jumps = next((each.level for each in self._channels.values() if each.is_jump), None)
-        self.spikes_per_ms = np.zeros(network.duration_ms, np.int64)
-        due = np.zeros(size + 1, np.int64), np.empty(size + 1)
-        out = firing.Outbox(log, self.spikes_per_ms, self.members.start, network.steps_per_ms, *due)
-        packed, outbox = Packed(cells), Packed(out)
+        packed, outbox = Packed(cells), Packed(self.outbox)
+        if self._conducting:
+            stable_to = np.inf if model.is_discrete else STABLE_TO[str(network.integrator)]
+            call(neurons.set_most_conductance, 0, model.derivative, packed, stable_to)
+        first, last = self._recording()
 
+        self.stages += first
         if model.peak:
             self.stages.append(Stage(neurons.move_threshold, model.peak, packed))
         if "refractory_ms" in values and len(model.variables) > 1:
@@ -162,9 +165,16 @@ class Group:
             Stage(neurons.integrate, *equations, packed, jumps, holds.resume, before),
             Stage(firing.detect, style, packed, holds, inside, outbox),
         ]
-        self._add_recording()
+        self.stages += last
         if model.reset is not None:
             self.stages.append(Stage(firing.reset_due, model.reset, packed, holds, inside, outbox))
+
+    def _conductances(self) -> neurons.Conductances | None:
+        if not self._conducting:
+            return None
+        levels = tuple(each.level for each in self._conducting)
+        reversals = tuple(self.real(each.synapse.reversal_mv) for each in self._conducting)
+        return neurons.Conductances(levels, reversals, self._zeros())
 
     def _holds(self, values: dict[str, Any]) -> neurons.Holds:
         holds_peak, refractory = (
@@ -177,21 +187,28 @@ class Group:
             self._zeros(np.uint8) if holds_peak else None,
         )
 
-    def _add_recording(self) -> None:
-        network, cells = self.network, self.cells
+    def _recording(self) -> tuple[list[Stage], list[Stage]]:
+        """The stages for before the neurons' step, and those for between spike and reset."""
+        network, cells, first_step = self.network, self.cells, self._first_step
         peak = cells.threshold if self.model.reset else self.real(np.inf)
-        self.voltage_sums = np.zeros(network.duration_ms, np.int64)
+        self.voltage_sums = np.zeros(len(network.kept_ms), np.int64)
         self.moments = aligned_zeros((2, padded(len(self.members))), float)
-        sums = self.voltage_sums, self.moments, network.transient_ms, network.steps_per_ms
-        self.stages.append(Stage(recording.sample_voltage, cells.state[0], peak, *sums))
+        sums = self.voltage_sums, self.moments, network.kept_transient_ms, network.steps_per_ms
+        first, last = [], [Stage(recording.sample_voltage, cells.state[0], peak, *sums, first_step)]
 
         self.traced = [each for each in network.record_neurons if each in self.members]
         if self.traced:
             local = np.array(self.traced) - self.members.start
-            steps = network.duration_ms * network.steps_per_ms
-            self.traces = np.full((len(local), len(cells.state) + 1, steps), np.nan)
-            self.traces[:, :-1, 0] = np.transpose([variable[local] for variable in cells.state])
-            self.stages.append(Stage(recording.sample_traces, cells, peak, local, self.traces))
+            self.trace_names = names = list(network.trace_units(self.name))
+            self.traces = np.zeros((len(local), len(names), network.n_steps - first_step))
+            self.traces[:, : len(cells.state), 0] = np.transpose([x[local] for x in cells.state])
+            into = local, self.traces, first_step
+            last.append(Stage(recording.sample_traces, cells, peak, *into))
+            for each in self._conducting:
+                what = each.level, each.synapse.reversal_mv, cells.state[0]
+                column = names.index(each.synapse.trace_name)
+                first.append(Stage(recording.sample_conductance, *what, *into, column))
+        return first, last
 
 
 def _in_steps(time_ms: Any, steps_per_ms: int) -> Any:

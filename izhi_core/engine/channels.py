@@ -1,6 +1,6 @@
-"""Synaptic currents. Arriving weights wait in a ring with a row for each coming step.
+"""Synaptic currents and conductances. Weights wait in a ring with a row for each coming step.
 
-A channel's `level` is its current's mean over the step, so the charge is exact at any step.
+A channel's `level` is its mean over the step, so the charge is exact at any step.
 """
 
 from typing import Any
@@ -67,7 +67,7 @@ class Channel:
     """All input of one kind of synapse to a group of neurons."""
 
     def __init__(self, synapse: Synapse, size: int, longest_delay: int, steps_per_ms: int) -> None:
-        self.steps_per_ms = steps_per_ms
+        self.synapse, self.steps_per_ms = synapse, steps_per_ms
         self.is_jump = synapse.kind == "delta"
         # A current starts with the step after the delay. A jump ends the delay's last step.
         self.lag = 0 if self.is_jump else 1

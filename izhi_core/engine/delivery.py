@@ -34,11 +34,12 @@ def deliver_dense(
     levels: np.ndarray,
     lowest: float,
     quantum: float,
+    n_sources: int,
     starts: np.ndarray,
 ) -> None:
-    """`levels` is the matrix laid flat, and `starts` has room for the start of every row."""
+    """`levels` is the matrix laid flat, and `starts` has room for every spike's row."""
     arriving = ring[(step + lag) % len(ring)]
-    sources = log.neurons[spikes_of(step, log, first_source, len(starts))]
+    sources = log.neurons[spikes_of(step, log, first_source, n_sources)]
     count = len(sources)
     for k in range(count):
         starts[k] = (sources[k] - first_source) * len(arriving)
@@ -101,5 +102,6 @@ def delivery_stage(link: Link, channel: Channel, log: SpikeLog, shared: Shared) 
         return Stage(deliver_sparse, *common, channel.lag, rows, queue)
     lag = channel.lag + round(link.projection.delay_range_ms[0] * channel.steps_per_ms)
     levels = weight_levels(link.projection.weight)
-    flat, starts = dense_matrix(link, levels, shared).ravel(), np.empty(len(link.sources), np.int64)
-    return Stage(deliver_dense, *common, lag, flat, levels.lowest, levels.quantum, starts)
+    flat, starts = dense_matrix(link, levels, shared).ravel(), np.empty(link.most_spikes, np.int64)
+    sizes = levels.lowest, levels.quantum, len(link.sources)
+    return Stage(deliver_dense, *common, lag, flat, *sizes, starts)

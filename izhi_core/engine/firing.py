@@ -6,25 +6,11 @@
 import math
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from izhi_core.engine.neurons import Cells, Equations, Holds, advanced, clamped, free_share, with_v
-from izhi_core.engine.spikes import SpikeLog, close_step, log_failure, log_spike
+from izhi_core.engine.spikes import Outbox, close_step, end_ms, log_failure, send, send_from_inside
 from izhi_core.jit.intrinsics import at, flag_bits, like, lowest_set_bit, moved, put, total
 
 _BISECTIONS = 8
-_TICKS_PER_MS = 1024.0  # interpolated times lie on this grid, where they compress well
-
-
-class Outbox(NamedTuple):
-    """Where a group's spikes go."""
-
-    log: SpikeLog
-    spikes_per_ms: np.ndarray
-    first_neuron: int
-    steps_per_ms: int
-    due: np.ndarray  # how many neurons are to be reset in this step, and then which
-    due_at: np.ndarray  # and when
 
 
 class Inside(NamedTuple):
@@ -48,7 +34,7 @@ def detect(step: int, style: Any, cells: Cells, holds: Holds, inside: Any, out: 
 def immediate(step: int, i: int, cells: Cells, holds: Holds, _: None, out: Outbox) -> None:
     """The spike and the reset end the step."""
     if _is_sound(step, i, cells, out) and free_share(step, holds.resume, i) > 0:
-        _send(step, i, (step + 1) / out.steps_per_ms, out)
+        send(step, i, end_ms(step, out), out)
         _reset_at(step + 1.0, i, out)
 
 
@@ -58,7 +44,7 @@ def hold_peak(step: int, i: int, cells: Cells, holds: Holds, _: None, out: Outbo
         holds.at_peak[i] = 0
         _reset_at(step + 1.0, i, out)
     elif _is_sound(step, i, cells, out) and free_share(step, holds.resume, i) > 0:
-        _send(step, i, (step + 1) / out.steps_per_ms, out)
+        send(step, i, end_ms(step, out), out)
         cells.state[0][i], holds.resume[i], holds.at_peak[i] = at(cells.threshold, i), step + 2, 1
 
 
@@ -78,8 +64,7 @@ def interpolated(
         put(cells.state, i, with_v(at_crossing, at(cells.threshold, i)))
     if _is_sound(step, i, cells, out) and share > 0:
         moment = step + 1.0 - share * (1.0 - part)
-        tick = np.floor(moment / out.steps_per_ms * _TICKS_PER_MS) + 1.0
-        _send(step, i, min((step + 1) / out.steps_per_ms, tick / _TICKS_PER_MS), out)
+        send_from_inside(step, i, moment, out)
         _reset_at(moment, i, out)
 
 
@@ -126,11 +111,6 @@ def _is_sound(step: int, i: int, cells: Cells, out: Outbox) -> bool:
     if not is_finite:
         log_failure(step, out.log)
     return is_finite
-
-
-def _send(step: int, i: int, time_ms: float, out: Outbox) -> None:
-    log_spike(out.log, out.first_neuron + i, time_ms)
-    out.spikes_per_ms[step // out.steps_per_ms] += 1
 
 
 def _reset_at(moment: float, i: int, out: Outbox) -> None:

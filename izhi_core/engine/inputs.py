@@ -8,17 +8,19 @@ import numpy as np
 from izhi_core.engine.channels import clear
 from izhi_core.engine.random import (
     Stream,
+    below,
     buffers,
     fill_values,
     fill_words,
     normal_pair,
     uniform_pair,
+    words_for,
 )
 from izhi_core.engine.sharing import Shared
 from izhi_core.jit.compiler import Stage, aligned_zeros, padded
 from izhi_core.jit.intrinsics import prefetch
-from izhi_core.models.network import Network
-from izhi_core.models.stimuli import Noise, Poisson, RandomLevels
+from izhi_core.models.network import EVERYONE, Network
+from izhi_core.models.stimuli import Kick, Noise, Poisson, RandomLevels
 
 _UNROLL = 16
 
@@ -70,7 +72,7 @@ def random_current(
         pair, offset, scale = normal_pair, source.mean, source.sd
     else:
         pair, offset, scale = uniform_pair, source.low, source.high - source.low
-    width, blocks = padded(len(level)), int(network.duration_ms / source.interval_ms) // 4 + 1
+    width, blocks = padded(len(level)), int(network.kept_ms.stop / source.interval_ms) // 4 + 1
     size_bytes = 16 * blocks * width
     slots = blocks if shared.can_keep(size_bytes) else 1
 
@@ -85,6 +87,37 @@ def random_current(
         size = real(share * offset), real(share * scale)
         stages.append(Stage(redraw, level, *size, pair, draws, interval, on.start, on.stop))
     return stages
+
+
+def kick(
+    step: int,
+    level: np.ndarray,
+    amplitude: float,
+    stream: Stream,
+    first: int,
+    n_neurons: int,
+    interval: int,
+    start: int,
+    stop: int,
+    kicked: np.ndarray,
+) -> None:
+    """`level` is that of the network's neurons from `first` on."""
+    if start <= step <= stop and (step in (start, stop) or step % interval == 0):
+        level[kicked[0]] = 0.0
+        i = below(words_for(stream, 0, step // interval)[0], n_neurons) - first
+        if step < stop and 0 <= i < len(level):
+            level[i], kicked[0] = amplitude, i
+
+
+def kicks(
+    source: Kick, level: np.ndarray, stream: Stream, first: int, network: Network
+) -> list[Stage]:
+    per_ms, kicked = network.steps_per_ms, np.zeros(1, np.int64)
+    draw = stream, first, len(network.neurons[EVERYONE]), round(source.interval_ms * per_ms)
+    return [
+        Stage(kick, level, share * source.amplitude, *draw, on.start, on.stop, kicked)
+        for on, share in source.spans(per_ms)
+    ]
 
 
 def add_poisson(

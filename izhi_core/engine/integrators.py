@@ -59,3 +59,5 @@ def next_state(f: Any, y: Any, current: float, p: Any, dt: float) -> Any:
 INTEGRATORS: dict[str, Callable[..., Any]] = {
     each.__name__: each for each in (izhikevich2003, euler, v_first, u_first, rk2, rk4)
 }
+# The largest dt/τ at which a decay with the time constant τ does not grow.
+STABLE_TO = dict.fromkeys(INTEGRATORS, 2.0) | {"izhikevich2003": 4.0, "rk4": 2.785}

@@ -17,6 +17,12 @@ class Equations(NamedTuple):
     reset: Any
 
 
+class Conductances(NamedTuple):
+    levels: tuple[np.ndarray, ...]
+    reversals: tuple[Any, ...]
+    most: np.ndarray  # of each neuron's conductance × dt, beyond which the integrator is unstable
+
+
 class Cells(NamedTuple):
     """A tuple's members are arrays over the neurons, or numbers that they share."""
 
@@ -25,6 +31,7 @@ class Cells(NamedTuple):
     threshold: Any
     drive: np.ndarray  # the shared current at each step of a segment, or one value for all steps
     currents: tuple[np.ndarray, ...]
+    conductances: Any
     crossed: np.ndarray
     dt: Any
 
@@ -58,10 +65,50 @@ def set_initial_state(count: int, initial: Any, state: Any, parameters: Any) -> 
         put(state, i, initial(state[0][i], at(parameters, i)))
 
 
+def conducted(conductances: Conductances, i: int, current: float) -> tuple[float, float]:
+    """(g, c), such that `current` and the synapses together give c − g·v."""
+    g = like(0.0, current)
+    for k in range(len(conductances.levels)):
+        level = like(conductances.levels[k][i], current)
+        g, current = g + level, current + level * conductances.reversals[k]
+    return g, current
+
+
+def _rates_with_conductance(state: Any, current: float, model: Any) -> Any:
+    derivative, p, g = model
+    return derivative(state, current - g * state[0], p)
+
+
+def _stepped(
+    method: Any, f: Any, conductances: Any, i: int, state: Any, current: float, p: Any, dt: float
+) -> Any:
+    """The driving force is part of the equations, and so follows v inside the step."""
+    if conductances is None:
+        return method(f, state, current, p, dt)
+    g, current = conducted(conductances, i, current)
+    return method(_rates_with_conductance, state, current, (f, p, g), dt)
+
+
+def _unless_unstable(conductances: Any, i: int, state: Any, dt: float) -> Any:
+    """Resets would hide the growing error, so the run is made to diverge at once."""
+    if conductances is None:
+        return state
+    is_unstable = conducted(conductances, i, dt)[0] * dt > conductances.most[i]
+    return with_v(state, np.nan if is_unstable else state[0])
+
+
+def set_most_conductance(_: int, derivative: Any, cells: Cells, stable_to: float) -> None:
+    for i in range(len(cells.state[0])):
+        state, p = at(cells.state, i), at(cells.parameters, i)
+        per_current = derivative(state, 1.0, p)[0] - derivative(state, 0.0, p)[0]
+        cells.conductances.most[i] = stable_to / abs(per_current)
+
+
 def advanced(step: int, equations: Equations, cells: Cells, i: int, state: Any, dt: float) -> Any:
     """A state of neuron `i`, `dt` ms later."""
     current, p = input_current(step, cells, i), at(cells.parameters, i)
-    return equations.method(equations.derivative, state, current, p, like(dt, cells.dt))
+    method, f = equations.method, equations.derivative
+    return _stepped(method, f, cells.conductances, i, state, current, p, like(dt, cells.dt))
 
 
 def _rates_but_v(state: Any, current: float, model: Any) -> Any:
@@ -74,7 +121,10 @@ def clamped(step: int, equations: Equations, cells: Cells, i: int, state: Any, d
     if len(state) == 1:
         return state
     current, model = input_current(step, cells, i), (equations.derivative, at(cells.parameters, i))
-    return equations.method(_rates_but_v, state, current, model, like(dt, cells.dt))
+    dt = like(dt, cells.dt)
+    return _stepped(
+        equations.method, _rates_but_v, cells.conductances, i, state, current, model, dt
+    )
 
 
 def _is_set(flags: Any, i: int) -> bool:
@@ -107,7 +157,9 @@ def integrate(
             put(before, i, old)
         if resume is not None:
             dt = like(dt * free_share(step, resume, i), dt)
-        new = method(f, old, total(drive, at(cells.currents, i)), at(cells.parameters, i), dt)
+        current, p = total(drive, at(cells.currents, i)), at(cells.parameters, i)
+        new = _stepped(method, f, cells.conductances, i, old, current, p, dt)
+        new = _unless_unstable(cells.conductances, i, new, dt)
         if jumps is not None:
             new = with_v(new, new[0] + (jumps[i] if dt > 0 else 0.0))
         put(cells.state, i, new)

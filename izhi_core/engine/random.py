@@ -14,11 +14,9 @@ import numpy as np
 from izhi_core.jit.compiler import aligned_zeros, call, padded
 from izhi_core.jit.intrinsics import bits_float32, float32_bits
 from izhi_core.models.distributions import Drawn
-from izhi_core.models.maths import polynomial
+from izhi_core.models.maths import exp, polynomial
 
 u32, u64, i32, f32 = np.uint32, np.uint64, np.int32, np.float32
-
-NORMAL_REACH = 6.67  # standard deviations: no draw from 31 random bits goes further
 
 _ATANH = tuple(f32(2 / k) for k in (9, 7, 5, 3, 1))
 _SINE = tuple(f32((-1) ** k / math.factorial(2 * k + 1)) for k in reversed(range(6)))
@@ -106,17 +104,82 @@ def buffers(n: int) -> tuple[np.ndarray, np.ndarray]:
     return aligned_zeros((4, padded(n)), f32), aligned_zeros((4, padded(n)), u32)
 
 
-def standard_form(distribution: Drawn) -> tuple[Callable[..., Any], float, float]:
-    """(pair, offset, scale), such that a draw is offset + scale · one of the pair."""
+def fill_run(words: np.ndarray, count: int, stream: Stream, neuron: int, block: int) -> None:
+    """One neuron's words from a block on: number j is words[j & 3, j >> 2]."""
+    for b in range((count + 3) >> 2):
+        words[0, b], words[1, b], words[2, b], words[3, b] = words_for(stream, neuron, block + b)
+
+
+def below(word: Any, n: int) -> int:
+    """A whole number from 0 to n − 1."""
+    return np.int64((u64(word) * u64(n)) >> u64(32))  # type: ignore[return-value]
+
+
+def standard_draw(pair: Any, stream: Stream, neuron: int, index: int, turn: int) -> Any:
+    """What `fill_values` gives for this index. Each further turn gives another number."""
+    w0, w1, w2, w3 = words_for(stream, neuron, (index >> 2) + (int(turn) << 32))
+    even, odd = pair(w2 if index & 2 else w0, w3 if index & 2 else w1)
+    return odd if index & 1 else even
+
+
+def unchanged(x: float) -> float:
+    return x
+
+
+def minus_exp(x: float) -> float:
+    return -exp(x)
+
+
+class Sampler(NamedTuple):
+    """A value is shape(offset + scale · one of the pair), drawn again if it is out of bounds."""
+
+    pair: Any
+    offset: float
+    scale: float
+    shape: Any = unchanged
+    low: float = -math.inf
+    high: float = math.inf
+
+
+def sampler_of(distribution: Drawn) -> Sampler:
     if distribution.normal:
-        return normal_pair, *distribution.normal
+        return Sampler(normal_pair, *distribution.normal, unchanged, *distribution.bounds)
+    if distribution.lognormal:
+        shape = exp if distribution.lognormal[0] > 0 else minus_exp
+        return Sampler(normal_pair, *distribution.gaussian, shape, *distribution.bounds)
     start, stop = distribution.uniform or (0.0, 1.0)
-    return uniform_pair, start, stop - start
+    return Sampler(uniform_pair, start, stop - start)
+
+
+def sample(sampler: Sampler, stream: Stream, neuron: int, index: int, turn: int) -> float:
+    drawn = standard_draw(sampler.pair, stream, neuron, index, turn)
+    return sampler.shape(sampler.offset + sampler.scale * drawn)
+
+
+def within_bounds(
+    value: float, sampler: Sampler, stream: Stream, neuron: int, index: int, turn: int
+) -> float:
+    """`value` is the first try. The high bits of the turn count the others."""
+    for attempt in range(1, 1 << 12):
+        if sampler.low <= value <= sampler.high:
+            break
+        value = sample(sampler, stream, neuron, index, turn + (attempt << 19))
+    return min(max(value, sampler.low), sampler.high)
+
+
+def fill_bounded(_: int, values: np.ndarray, sampler: Sampler, stream: Stream) -> None:
+    for i in range(len(values)):
+        values[i] = within_bounds(sample(sampler, stream, i, 0, 0), sampler, stream, i, 0, 0)
 
 
 def draw_per_neuron(distribution: Drawn, stream: Stream, count: int) -> np.ndarray:
-    pair, offset, scale = standard_form(distribution)
+    sampler = sampler_of(distribution)
+    if not (distribution.is_plain or distribution.of_r):
+        call(fill_bounded, 0, drawn := np.empty(count), sampler, stream)
+        return drawn
     values, words = buffers(count)
-    call(fill_values, 0, values, words, pair, stream)
-    drawn = offset + scale * values[0, :count].astype(float)
-    return polynomial(drawn, [0.0, *distribution.of_r[::-1]]) if distribution.of_r else drawn
+    call(fill_values, 0, values, words, sampler.pair, stream)
+    drawn = sampler.offset + sampler.scale * values[0, :count].astype(float)
+    if distribution.of_r:
+        drawn = polynomial(drawn, [0.0, *distribution.of_r[::-1]])
+    return drawn if distribution.is_plain else drawn.clip(*distribution.bounds)

@@ -21,11 +21,12 @@ def sample_voltage(
     moments: np.ndarray,
     transient_ms: int,
     steps_per_ms: int,
+    first_step: int,
 ) -> None:
     """At each whole ms: the group's summed v and, after the transient, each neuron's Σv and Σv²."""
-    if (step + 1) % steps_per_ms:
+    if step < first_step or (step + 1) % steps_per_ms:
         return
-    sample = step // steps_per_ms
+    sample = (step - first_step) // steps_per_ms
     counts = sample >= transient_ms
     total = 0
     for i in range(len(v)):
@@ -38,12 +39,31 @@ def sample_voltage(
 
 
 def sample_traces(
-    step: int, cells: Cells, peak: Any, neurons: np.ndarray, traces: np.ndarray
+    step: int, cells: Cells, peak: Any, neurons: np.ndarray, traces: np.ndarray, first_step: int
 ) -> None:
     """traces[neuron, variable, k] holds the value at the start of step k; the current is last."""
+    k = step - first_step
     for row, i in enumerate(neurons):
-        traces[row, -1, step] = input_current(step, cells, i)
-        if step + 1 < traces.shape[2]:
+        if k >= 0:
+            traces[row, -1, k] += input_current(step, cells, i)
+        if 0 <= k + 1 < traces.shape[2]:
             for variable, value in enumerate(at(cells.state, i)):
-                traces[row, variable, step + 1] = value
-            traces[row, 0, step + 1] = min(cells.state[0][i], at(peak, i))
+                traces[row, variable, k + 1] = value
+            traces[row, 0, k + 1] = min(cells.state[0][i], at(peak, i))
+
+
+def sample_conductance(
+    step: int,
+    level: np.ndarray,
+    reversal: float,
+    v: np.ndarray,
+    neurons: np.ndarray,
+    traces: np.ndarray,
+    first_step: int,
+    column: int,
+) -> None:
+    """Before the step, so that its current is that at the v from which the step starts."""
+    for row in range(len(neurons) if step >= first_step else 0):
+        i = neurons[row]
+        traces[row, column, step - first_step] += level[i]
+        traces[row, -1, step - first_step] += level[i] * (reversal - v[i])

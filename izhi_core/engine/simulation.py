@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from izhi_core.engine.build import Group, Setup
+from izhi_core.engine.build import CellGroup
+from izhi_core.engine.group import Group, Setup, SourceGroup
 from izhi_core.engine.random import Seeds
 from izhi_core.engine.recording import VOLTAGE_QUANTUM
 from izhi_core.engine.sharing import Shared
@@ -14,7 +15,7 @@ from izhi_core.engine.spikes import NEVER, SpikeLogs, Spikes
 from izhi_core.engine.threads import divide, exchanges
 from izhi_core.jit.compiler import Stage
 from izhi_core.jit.intrinsics import call_stage
-from izhi_core.models.network import EVERYONE, Network
+from izhi_core.models.network import Network
 
 _SEGMENT_UPDATES = 2**22  # neurons × steps between two returns to Python, which bounds the log
 _SEGMENT_STEPS = 2**16
@@ -46,24 +47,30 @@ class Simulation:
         shared: Shared | None = None,
     ) -> None:
         self.network = network
-        self.n_steps = network.duration_ms * network.steps_per_ms
+        self.n_steps, self.steps_done = network.n_steps, 0
+        self._first_step = network.kept_ms.start * network.steps_per_ms
         size = network.n_neurons
+        most_spikes = {name: network.most_spikes(name) for name in network.neurons}
+        extra = sum(most_spikes[name] for name in network.sources)
         self.threads = threads = max(1, min(threads, size))
         updates = _SEGMENT_UPDATES * min(threads, 2)  # threads lie idle between segments
         # A power of two, so that kernels find their place in a segment with a mask.
-        most = min(max(updates // size, 1), _SEGMENT_STEPS, 2 * self.n_steps - 1)
+        most = min(max(updates // (size + extra), 1), _SEGMENT_STEPS, 2 * self.n_steps - 1)
         self._segment = 1 << (most.bit_length() - 1)
         self._length = np.zeros(1, np.int64)
         shared = shared or Shared(enabled=False)
         shared.next_run()
         self._shares = divide(network, threads)
-        self._logs = logs = SpikeLogs(self._shares, self._segment, shared)
+        self._logs = logs = SpikeLogs(self._shares, extra, self._segment, shared)
         self._exchanges = exchanges(logs.own, logs.common) if threads > 1 else []
-        self._setup = Setup(network, Seeds(seed, replicate), self._logs, self._segment, shared)
+        self._setup = Setup(
+            network, Seeds(seed, replicate), logs, self._segment, most_spikes, shared
+        )
         self._failed_step = NEVER
         self._pool = ThreadPoolExecutor(threads - 1) if threads > 1 else None
         built = self._on_each_thread(self._build)
         self.groups = [group for groups, _, _ in built for group in groups]
+        self.cell_groups = [each for each in self.groups if isinstance(each, CellGroup)]
         self._loops = [loop for _, loop, _ in built]
         self._stages = [stages for _, _, stages in built]  # the loops hold only their addresses
 
@@ -71,8 +78,13 @@ class Simulation:
     def diverged(self) -> bool:
         return self._failed_step != NEVER
 
+    @property
+    def _sound_steps(self) -> int:
+        """How many of the kept steps came before a divergence."""
+        return max(self._failed_step - self._first_step, 0)
+
     def spikes(self) -> Iterator[Spikes]:
-        """Run, yielding the spikes in time order. Stop early on divergence.
+        """Run, yielding the kept spikes in time order. Stop early on divergence.
 
         Each piece is overwritten by the next, so copy what is to be kept.
         """
@@ -83,65 +95,68 @@ class Simulation:
                 group.prepare(steps)
             self._on_each_thread(lambda thread: self._loops[thread](first))  # noqa: B023
             piece, self._failed_step = self._logs.drain(), self._logs.failed_step
-            if self.network.reset_style == "interpolated":
+            self.steps_done = steps.stop
+            if first < self._first_step:
+                piece = piece.take(piece.time_ms > 0)
+            if self.network.reset_style == "interpolated" or self.network.sources:
                 piece = piece.take(np.argsort(piece.time_ms, kind="stable"))
             if self.diverged:
-                yield piece.take(piece.time_ms <= self._failed_step / self.network.steps_per_ms)
+                yield piece.take(piece.time_ms <= self._sound_steps / self.network.steps_per_ms)
                 return
             yield piece
-        if not all(np.isfinite(each).all() for group in self.groups for each in group.cells.state):
+        if not all(np.isfinite(each).all() for x in self.cell_groups for each in x.cells.state):
             self._failed_step = self.n_steps - 1
 
     def rates_hz(self) -> np.ndarray:
         """For each row of `Network.neurons`, in 1 ms bins that include their end."""
-        rates = np.zeros((len(self.network.neurons), self.network.duration_ms))
-        for row, (name, members) in enumerate(self.network.neurons.items()):
+        rates = np.zeros((len(self.network.neurons), len(self.network.kept_ms)))
+        for row, members in enumerate(self.network.neurons.values()):
             if members:
-                counts = sum(each.spikes_per_ms for each in self._groups_of(name))
+                counts = sum(x.spikes_per_ms for x in self.groups if x.members.start in members)
                 rates[row] = counts * (1000 / len(members))
         return rates
 
     def voltages(self) -> Voltages:
         network = self.network
-        mean = np.full((len(network.neurons), network.duration_ms), np.nan, np.float32)
+        mean = np.full((len(network.neurons), len(network.kept_ms)), np.nan, np.float32)
         variance = np.full(len(network.neurons), np.nan)
         with np.errstate(all="ignore"):  # the moments of a diverged run
             first, second = np.concatenate(
-                [group.moments[:, : len(group.members)] for group in self.groups], axis=1
-            ) / (network.duration_ms - network.transient_ms)
+                [group.moments[:, : len(group.members)] for group in self.cell_groups], axis=1
+            ) / (len(network.kept_ms) - network.kept_transient_ms)
             variances = second - first * first
         for row, (name, members) in enumerate(network.neurons.items()):
-            if members:
-                sums = [each.voltage_sums for each in self._groups_of(name)]
+            if members and name not in network.sources:
+                sums = [x.voltage_sums for x in self.cell_groups if x.members.start in members]
                 mean[row] = sum(sums[1:], sums[0]) * (VOLTAGE_QUANTUM / len(members))
                 if not self.diverged:
                     # cumsum adds in one fixed order, where sum follows the vector width.
                     total = variances[members.start : members.stop].cumsum()[-1]
                     variance[row] = total / len(members)
-        mean[:, self._failed_step // network.steps_per_ms :] = np.nan
+        mean[:, self._sound_steps // network.steps_per_ms :] = np.nan
         return Voltages(mean, variance, self._traces())
-
-    def _groups_of(self, population: str) -> list[Group]:
-        return [group for group in self.groups if population in (group.name, EVERYONE)]
 
     def _traces(self) -> dict[str, np.ndarray]:
         chosen = self.network.record_neurons
         traces: dict[str, np.ndarray] = {}
-        for group in (group for group in self.groups if group.traced):
-            for column, name in enumerate([*group.model.variables, "current"]):
+        for group in (group for group in self.cell_groups if group.traced):
+            for column, name in enumerate(group.trace_names):
                 if name not in traces:
-                    traces[name] = np.full((len(chosen), self.n_steps), np.nan)
+                    traces[name] = np.full((len(chosen), self.n_steps - self._first_step), np.nan)
                 traces[name][np.searchsorted(chosen, group.traced)] = group.traces[:, column]
-                traces[name][:, self._failed_step + 1 :] = np.nan
+                traces[name][:, max(self._failed_step + 1 - self._first_step, 0) :] = np.nan
         return traces
 
     def _build(self, thread: int) -> tuple[list[Group], Stage, list[Stage]]:
         network, share = self.network, self._shares[thread]
-        groups = []
-        for name in network.populations:
-            everyone = network.neurons[name]
+        groups: list[Group] = []
+        for name in (*network.cells, *network.sources):
+            everyone, kind = (
+                network.neurons[name],
+                CellGroup if name in network.cells else SourceGroup,
+            )
             if members := range(max(share.start, everyone.start), min(share.stop, everyone.stop)):
-                groups.append(Group(self._setup, name, members, thread))
+                groups.append(kind(self._setup, name, members, thread))
         stages = [stage for group in groups for stage in group.stages]
         stages += self._exchanges[thread : thread + 1]
         stages += [stage for group in groups for stage in group.deliveries]

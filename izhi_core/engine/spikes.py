@@ -1,7 +1,7 @@
 """The log of a segment's spikes."""
 
 import mmap
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from izhi_core.engine.sharing import Shared
 # The rest is padding, which keeps the marks of different threads in different cache lines.
 _MARKS_WIDTH, FILLED, _FAILED = 32, 2, 3
 NEVER = 2**62
+TICKS_PER_MS = 1024.0  # times inside a step lie on this grid, where they compress well
 
 
 class SpikeLog(NamedTuple):
@@ -21,11 +22,30 @@ class SpikeLog(NamedTuple):
     marks: np.ndarray
 
 
+class Lesion(NamedTuple):
+    is_silenced: np.ndarray
+    after_ms: float
+    until_ms: float
+
+
+class Outbox(NamedTuple):
+    """Where a group's spikes go."""
+
+    log: SpikeLog
+    spikes_per_ms: np.ndarray
+    first_neuron: int
+    steps_per_ms: int
+    first_step: int  # the first that is kept. The log's times count from its start
+    lesion: Any
+    due: np.ndarray  # how many neurons are to be reset in this step, and then which
+    due_at: np.ndarray  # and when
+
+
 class Spikes(NamedTuple):
     time_ms: np.ndarray
     neuron: np.ndarray
 
-    def take(self, which: np.ndarray) -> "Spikes":
+    def take(self, which: np.ndarray | slice) -> "Spikes":
         return Spikes(self.time_ms[which], self.neuron[which])
 
 
@@ -35,12 +55,13 @@ class SpikeLogs:
     The common logs are one log with marks for each thread. A lone thread writes straight to it.
     """
 
-    def __init__(self, shares: list[range], steps: int, shared: Shared) -> None:
-        capacity = shares[-1].stop * steps  # every neuron may fire at every step
+    def __init__(self, shares: list[range], extra: int, steps: int, shared: Shared) -> None:
+        """Every neuron may fire at every step, and sources of spikes `extra` times more."""
+        capacity = (shares[-1].stop + extra) * steps
         arrays = shared.get(("spikes", capacity), 0, lambda: _reserve(capacity))
         self.own = self.common = [_empty_log(*arrays) for _ in shares]
         if len(shares) > 1:
-            self.own = [_empty_log(*_reserve(len(share) + 1)) for share in shares]
+            self.own = [_empty_log(*_reserve(len(share) + extra + 1)) for share in shares]
 
     @property
     def failed_step(self) -> int:
@@ -68,10 +89,30 @@ def _empty_log(neurons: np.ndarray, times_ms: np.ndarray) -> SpikeLog:
     return SpikeLog(neurons, times_ms, marks)
 
 
-def log_spike(log: SpikeLog, neuron: int, time_ms: float) -> None:
-    length = log.marks[FILLED]
-    log.neurons[length], log.times_ms[length] = neuron, time_ms
+def end_ms(step: int, out: Outbox) -> float:
+    return (step + 1 - out.first_step) / out.steps_per_ms
+
+
+def _is_silenced(lesion: Any, i: int, time_ms: float) -> bool:
+    if lesion is None:
+        return False
+    return lesion.is_silenced[i] != 0 and lesion.after_ms < time_ms <= lesion.until_ms
+
+
+def send(step: int, i: int, time_ms: float, out: Outbox) -> None:
+    if _is_silenced(out.lesion, i, time_ms):
+        return
+    log, length = out.log, out.log.marks[FILLED]
+    log.neurons[length], log.times_ms[length] = out.first_neuron + i, time_ms
     log.marks[FILLED] = length + 1
+    if step >= out.first_step:
+        out.spikes_per_ms[(step - out.first_step) // out.steps_per_ms] += 1
+
+
+def send_from_inside(step: int, i: int, moment: float, out: Outbox) -> None:
+    """A spike at `moment`, in steps. It still acts from the step's end."""
+    tick = np.floor((moment - out.first_step) / out.steps_per_ms * TICKS_PER_MS) + 1.0
+    send(step, i, min(end_ms(step, out), tick / TICKS_PER_MS), out)
 
 
 def log_failure(step: int, log: SpikeLog) -> None:

@@ -27,11 +27,11 @@ def _cost(network: Network, name: str) -> _Cost:
     population = network.populations[name]
     per_thread, per_neuron = 0.0, network.steps_per_ms * network.step_work(name)
     per_neuron += _NOISE * len(population.stimulus)
-    for each in network.projections.values():
-        if each.target == name and population.size:
-            sources = network.populations[each.source].size
+    for each in network.onto(name).values() if name in network.cells else ():
+        if population.size:
+            sources, targets = (len(network.neurons[end]) for end in (each.source, each.target))
             synapse = _DENSE_SYNAPSE if each.is_dense else _SPARSE_SYNAPSE
-            per_neuron += _SPIKES_PER_MS * synapse * each.inputs_per_target(sources)
+            per_neuron += _SPIKES_PER_MS * synapse * each.n_synapses(sources, targets) / targets
             per_thread += 0 if each.is_dense else _SPIKES_PER_MS * _SPARSE_ROW * sources
     return _Cost(per_thread, per_neuron)
 
@@ -40,7 +40,8 @@ def divide(network: Network, threads: int) -> list[range]:
     """Consecutive neurons for each thread, such that the busiest has the least to do."""
     if threads == 1:
         return [range(network.n_neurons)]
-    parts = [(network.neurons[name], _cost(network, name)) for name in network.populations]
+    names = *network.cells, *network.sources
+    parts = [(network.neurons[name], _cost(network, name)) for name in names]
 
     def fill(budget: float) -> list[range]:
         shares, stop = [], 0

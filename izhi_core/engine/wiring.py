@@ -5,37 +5,47 @@ nor the split of the targets among threads changes anything.
 """
 
 import math
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from izhi_core.engine import rules
 from izhi_core.engine.random import (
-    NORMAL_REACH,
+    Sampler,
     Stream,
     buffers,
     fill_values,
-    log_uniform,
-    standard_form,
+    sample,
+    sampler_of,
+    standard_draw,
     uniform_pair,
-    words_for,
+    within_bounds,
 )
 from izhi_core.engine.sharing import Shared
 from izhi_core.engine.streams import ProjectionStreams
 from izhi_core.jit.compiler import aligned_zeros, call, padded
-from izhi_core.jit.intrinsics import BLOCK, prefetch
-from izhi_core.models.distributions import Drawn
-from izhi_core.models.synapses import Projection
+from izhi_core.jit.intrinsics import BLOCK
+from izhi_core.models.distributions import NORMAL_REACH, Drawn
+from izhi_core.models.feasibility import shortest_delay_ms
+from izhi_core.models.projection import InTurn, Projection
+
+_NOT_AMONG = -(2**40)
 
 
 class Link(NamedTuple):
-    """A projection onto some of its targets."""
+    """A projection onto some of its targets. The ranges are of numbers in the network."""
 
     projection: Projection
     sources: range
     targets: range
-    first_target: int  # of the whole target population
+    all_targets: range
     streams: ProjectionStreams
+    most_spikes: int  # of the sources, in one step
+
+    @property
+    def first(self) -> int:
+        """The place of its first target among all."""
+        return self.targets.start - self.all_targets.start
 
 
 class Synapses(NamedTuple):
@@ -45,7 +55,7 @@ class Synapses(NamedTuple):
 
 
 class Rows(NamedTuple):
-    """Source s has the synapses starts[s] to starts[s + 1], by rising target."""
+    """Source s has the synapses starts[s] to starts[s + 1]."""
 
     starts: np.ndarray
     synapses: Synapses
@@ -60,6 +70,7 @@ class Levels(NamedTuple):
     """A drawn weight is `lowest` + `quantum` · a 16-bit level, with a power of two as quantum.
 
     That halves the memory that dense delivery reads, and makes every sum of weights exact.
+    Lognormal and bounded weights have no levels, and are kept as float32.
     """
 
     lowest: float
@@ -72,7 +83,7 @@ class Levels(NamedTuple):
 def weight_levels(weight: Drawn | float) -> Levels:
     if not isinstance(weight, Drawn):
         return Levels(float(np.float32(weight)), 1.0, uniform_pair, 0.0, 0.0)
-    pair, offset, scale = standard_form(weight)
+    pair, offset, scale, *_ = sampler_of(weight)
     reach = (0, 1) if pair is uniform_pair else (-NORMAL_REACH, NORMAL_REACH)
     low, high = sorted(offset + scale * end for end in reach)
     # The second term keeps every weight exact in float32.
@@ -112,71 +123,6 @@ def dense_matrix(link: Link, levels: Levels, shared: Shared) -> np.ndarray:
     return shared.get((levels, stream, first, shape), 2 * math.prod(shape), make)
 
 
-def _fill_run(words: np.ndarray, count: int, stream: Stream, target: int, block: int) -> None:
-    for b in range((count + 3) >> 2):
-        words[0, b], words[1, b], words[2, b], words[3, b] = words_for(stream, target, block + b)
-
-
-def by_in_degree(
-    target: int, chosen: np.ndarray, taken: np.ndarray, words: np.ndarray, stream: Stream, k: int
-) -> int:
-    """Floyd's algorithm: k distinct sources from k random words."""
-    _fill_run(words, k, stream, target, 0)
-    for j in range(k):
-        top = np.uint64(len(taken) - k + j)
-        source = (np.uint64(words[j & 3, j >> 2]) * (top + np.uint64(1))) >> np.uint64(32)
-        source = top if taken[source] else source
-        taken[source], chosen[j] = 1, source
-    for j in range(k):
-        taken[chosen[j]] = 0
-    return k
-
-
-def by_probability(
-    target: int,
-    chosen: np.ndarray,
-    taken: np.ndarray,
-    words: np.ndarray,
-    stream: Stream,
-    gap: float,
-) -> int:
-    """Skip a geometric number of sources each time, rather than ask every one."""
-    count, source = 0, -1
-    while True:
-        if count & 31 == 0:
-            _fill_run(words, 32, stream, target, count >> 2)
-        source += 1 + int(min(-gap * log_uniform(words[count & 3, (count & 31) >> 2]), 2.0**40))
-        if source >= len(taken):
-            return count
-        chosen[count] = source
-        count += 1
-
-
-def place_synapses(
-    n_targets: int,
-    cursors: np.ndarray,
-    targets: Any,
-    rule: Any,
-    scratch: Any,
-    stream: Stream,
-    setting: Any,
-) -> None:
-    """Advance each source's cursor by its synapses, and write them if `targets` is given."""
-    chosen, taken, words = scratch
-    for target in range(n_targets):
-        sources = chosen[: rule(target, chosen, taken, words, stream, setting)]
-        # In a large network each of these is far away in memory, so ask for all at once.
-        for source in sources:
-            prefetch(cursors, source)
-        if targets is not None:
-            for source in sources:
-                prefetch(targets, cursors[source])
-        for source in sources:
-            if targets is not None:
-                targets[cursors[source]] = target
-            cursors[source] += 1
-
-
 def fill_sparse(
     first_source: int,
     values: np.ndarray,
@@ -191,34 +137,83 @@ def fill_sparse(
         ends = starts[row], starts[row + 1]
         own_values, own_targets = values[ends[0] : ends[1]], targets[ends[0] : ends[1]]
         for k in range(len(own_values)):
-            w0, w1, w2, w3 = words_for(stream, own_targets[k], source >> 2)
-            even, odd = levels.pair(w2 if source & 2 else w0, w3 if source & 2 else w1)
-            level = np.int32(levels.offset + levels.scale * (odd if source & 1 else even))
+            drawn = standard_draw(levels.pair, stream, own_targets[k], source, 0)
+            level = np.int32(levels.offset + levels.scale * drawn)
             own_values[k] = levels.lowest + levels.quantum * level
 
 
-def sparse_rows(link: Link, steps_per_ms: int) -> Rows:
-    projection = link.projection
-    weights: Any
-    if projection.matrix:
-        starts, targets, weights = _from_matrix(link)
-    else:
-        starts, targets = _from_rule(link)
+def fill_exact(
+    first_source: int,
+    values: np.ndarray,
+    rows: tuple[np.ndarray, np.ndarray],
+    sampler: Sampler,
+    stream: Stream,
+    unit: tuple[float, float],
+    scratch: tuple[np.ndarray, np.ndarray, np.ndarray],
+) -> None:
+    """The same draws without levels, stored as unit[0] · value + unit[1].
 
-    def drawn(dtype: Any, stream: Stream, levels: Levels) -> np.ndarray:
+    Each further synapse of a pair takes the next turn of that pair's numbers.
+    """
+    (starts, targets), (seen, turns, drawn) = rows, scratch
+    for row in range(len(starts) - 1):
+        source, own = first_source + row, targets[starts[row] : starts[row + 1]]
+        for k in range(len(own)):
+            turns[k] = seen[own[k]]
+            seen[own[k]] += 1
+        for k in range(len(own)):
+            drawn[k] = sample(sampler, stream, own[k], source, turns[k])
+        for k in range(len(own)):
+            seen[own[k]] = 0
+            value = within_bounds(drawn[k], sampler, stream, own[k], source, turns[k])
+            values[starts[row] + k] = unit[0] * value + unit[1]
+
+
+def sparse_rows(link: Link, steps_per_ms: int) -> Rows:
+    projection, streams = link.projection, link.streams
+    weights: Any = None
+    delays: Any = None
+    if projection.matrix or projection.edges:
+        starts, targets, weights, delays = _from_file(link, steps_per_ms)
+    elif projection.rule in ("out_degree", "total", "one_to_one"):
+        starts, targets, delays = _by_source(link, steps_per_ms)
+    else:
+        starts, targets = _by_target(link)
+    has_repeats = projection.rule in ("total", "edges")
+
+    def in_levels(dtype: Any, stream: Stream, levels: Levels) -> np.ndarray:
         values = in_blocks(len(targets), dtype)
-        call(fill_sparse, link.streams.first_source, values, starts, targets, levels, stream)
+        call(fill_sparse, streams.first_source, values, starts, targets, levels, stream)
         return values
 
-    if isinstance(projection.weight, Drawn):
-        weights = drawn(np.float32, link.streams.weight, weight_levels(projection.weight))
-    elif not projection.matrix:
-        weights = np.float32(projection.weight)
+    def exact(dtype: Any, stream: Stream, sampler: Sampler, *unit: float) -> np.ndarray:
+        values, longest = in_blocks(len(targets), dtype), np.diff(starts).max()
+        seen, turns = (np.zeros(n, np.int32) for n in (len(link.targets), longest))
+        how = sampler, stream, unit, (seen, turns, np.empty(longest))
+        call(fill_exact, streams.first_source, values, (starts, targets), *how)
+        return values
+
+    weight, delay = projection.weight, projection.delay_ms
+    if not isinstance(weight, Drawn):
+        weights = np.float32(weight) if weights is None else weights
+    elif weight.is_plain and not has_repeats:
+        weights = in_levels(np.float32, streams.weight, weight_levels(weight))
+    else:
+        weights = exact(np.float32, streams.weight, sampler_of(weight), 1.0, 0.0)
+
     low, high = (ms * steps_per_ms for ms in projection.delay_range_ms)
-    delays: Any = round(low)
-    if isinstance(projection.delay_ms, Drawn):
+    dtype = _delay_type(projection, steps_per_ms)
+    if not isinstance(delay, Drawn):
+        delays = round(low) if delays is None else delays
+    elif delay.uniform and not has_repeats:
         steps = Levels(0.0, 1.0, uniform_pair, low + 0.5, high - low)
-        delays = drawn(np.uint16, link.streams.delay, steps)
+        delays = in_levels(dtype, streams.delay, steps)
+    else:
+        sampler = sampler_of(delay)
+        sampler = sampler._replace(
+            low=max(sampler.low, shortest_delay_ms(projection, steps_per_ms))
+        )
+        delays = exact(dtype, streams.delay, sampler, float(steps_per_ms), 0.5)
     return Rows(starts, Synapses(targets, weights, delays))
 
 
@@ -226,31 +221,81 @@ def _index_type(link: Link) -> Any:
     return np.uint16 if len(link.targets) <= 2**16 else np.uint32
 
 
-def _from_rule(link: Link) -> tuple[np.ndarray, np.ndarray]:
+def _delay_type(projection: Projection, steps_per_ms: int) -> Any:
+    return np.uint8 if projection.delay_range_ms[1] * steps_per_ms < 255 else np.uint16
+
+
+def _filled(values: np.ndarray, dtype: Any) -> np.ndarray:
+    array = in_blocks(len(values), dtype)
+    array[:] = values
+    return array
+
+
+def _choice(
+    link: Link, rule: Any, setting: Any, stream: Stream, choosers: range, partners: range, most: int
+) -> rules.Choice:
+    own_place = _NOT_AMONG if link.projection.autapses else choosers.start - partners.start
+    marks = np.zeros(len(partners), np.int32 if rule is rules.by_out_degree else np.uint8)
+    scratch = np.empty(most + 1, np.uint32), marks, np.empty((4, most // 4 + 8), np.uint32)
+    return rules.Choice(rule, setting, stream, own_place, *scratch)
+
+
+def _by_target(link: Link) -> tuple[np.ndarray, np.ndarray]:
     n, k, p = len(link.sources), link.projection.in_degree, link.projection.probability
-    rule: Callable[..., int]
-    if k is not None:
-        rule, setting = by_in_degree, k
-    else:
+    rule: Any = rules.by_in_degree, k
+    if k is None:
         # Rounded, because C libraries differ in the last bit of a logarithm.
         gap = 0.0 if p in (None, 1) else -1 / math.log1p(-max(p or 0, 1e-30))
-        rule, setting = by_probability, float(np.float32(gap))  # type: ignore[assignment]
-    words = np.empty((4, (k or 0) // 4 + 8), np.uint32)
-    scratch = np.empty(n, np.uint32), np.zeros(n, np.uint8), words
-    how = rule, scratch, link.streams.wiring, setting
+        rule = rules.by_probability, float(np.float32(gap))
+    ends = link.targets, link.sources
+    choice = _choice(link, rule[0], rule[1], link.streams.wiring, *ends, n if k is None else k)
     starts = np.zeros(n + 1, np.int64)
-    call(place_synapses, len(link.targets), starts[1:], None, *how)
+    call(rules.place_by_target, len(link.targets), starts[1:], None, choice)
     np.cumsum(starts, out=starts)
     targets = in_blocks(int(starts[-1]), _index_type(link))
-    call(place_synapses, len(link.targets), starts[:-1].copy(), targets, *how)
+    call(rules.place_by_target, len(link.targets), starts[:-1].copy(), targets, choice)
     return starts, targets
 
 
-def _from_matrix(link: Link) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    first = link.targets.start - link.first_target
-    matrix = link.projection.weights
-    own = np.flatnonzero((matrix.targets >= first) & (matrix.targets < first + len(link.targets)))
-    indices, weights = (in_blocks(len(own), each) for each in (_index_type(link), np.float32))
-    indices[:] = matrix.targets[own] - first
-    weights[:] = matrix.weights[own] * link.projection.weight
-    return np.searchsorted(own, matrix.starts), indices, weights
+def _by_source(link: Link, steps_per_ms: int) -> tuple[np.ndarray, np.ndarray, Any]:
+    """With the delays, if they are dealt out in turn."""
+    projection, (of_sources, of_targets) = link.projection, link.streams.by_source()
+    rule: Any = rules.one_to_one, 1
+    if projection.out_degree is not None:
+        rule = rules.by_out_degree, projection.out_degree
+    elif projection.total is not None:
+        rule = rules.by_count, np.zeros(len(link.sources), np.int64)
+        call(rules.share_out, projection.total, rule[1], np.empty((4, 1024), np.uint32), of_sources)
+    ends = link.sources, link.all_targets
+    choice = _choice(link, rule[0], rule[1], of_targets, *ends, int(np.max(rule[1])))
+    starts = np.zeros(len(link.sources) + 1, np.int64)
+    if link.targets == link.all_targets:
+        np.cumsum(np.broadcast_to(rule[1], len(link.sources)), out=starts[1:])
+    else:
+        call(rules.place_by_source, link.first, len(link.targets), starts, None, None, choice)
+    targets, delay = in_blocks(int(starts[-1]), _index_type(link)), projection.delay_ms
+    ranks = np.empty(len(targets), np.int32) if isinstance(delay, InTurn) else None
+    call(rules.place_by_source, link.first, len(link.targets), starts, targets, ranks, choice)
+    if ranks is None or not isinstance(delay, InTurn):
+        return starts, targets, None
+    steps = np.rint(np.multiply(delay.in_turn, steps_per_ms))[ranks % len(delay.in_turn)]
+    return starts, targets, _filled(steps, _delay_type(projection, steps_per_ms))
+
+
+def _from_file(link: Link, steps_per_ms: int) -> tuple[np.ndarray, np.ndarray, Any, Any]:
+    """With the weights and the delays, where the file has them."""
+    projection, content = link.projection, link.projection.content
+    local = content.targets - link.first
+    is_own = (local >= 0) & (local < len(link.targets))
+    if not projection.autapses:
+        sources = np.repeat(link.sources, np.diff(content.starts))
+        is_own &= sources != local + link.targets.start
+    own, weights, delays = np.flatnonzero(is_own), None, None
+    if content.weights is not None:
+        # Learning goes on from exactly the weights at which another run stopped.
+        dtype = float if projection.plasticity else np.float32
+        weights = _filled(content.weights[own] * projection.weight, dtype)
+    if (listed := projection.listed_delays_ms) is not None:
+        delays = _filled(listed[own] * steps_per_ms + 0.5, _delay_type(projection, steps_per_ms))
+    targets = _filled(local[own], _index_type(link))
+    return np.searchsorted(own, content.starts), targets, weights, delays

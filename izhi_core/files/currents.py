@@ -58,7 +58,7 @@ def read_current(path: Path, choices: Choices = Choices()) -> Current:  # noqa: 
     clock = columns.clock(current)
     reading.doubts += columns.doubts(current, clock)
     if clock is not None and clock not in columns.counters:
-        times, how = _times(table, clock, columns.headings[clock], choices, reading)
+        times, how = times_in_ms(table, clock, columns.headings[clock], choices, reading)
     else:
         times, how = _sampled_times(table, clock, choices)
     values = table.numbers(current)
@@ -252,9 +252,10 @@ def _sampled_times(table: Table, counter: int | None, choices: Choices) -> tuple
     return _scaled(counts - counts[0], choices.interval_ms), how
 
 
-def _times(
+def times_in_ms(
     table: Table, column: int, said: Heading, choices: Choices, reading: Reading
 ) -> tuple[np.ndarray, str]:
+    """A column's times, and how they were understood."""
     called = table.called(column)
     if choices.interval_ms is not None:
         raise IzhiError(f"{table.top}: {called} gives the times already. Remove `interval_ms`.")

@@ -138,7 +138,7 @@ def _refuse_edge_list(sheet: Sheet, header: Line | None, passed: list[Line], gri
             raise IzhiError(
                 f"{sheet.path}:{line.number}: with the columns {listed(names)}, this is a list of "
                 "edges, and `matrix` needs a row for each source and a column for each target. "
-                "Pivot the list, or save it as a sparse matrix in .npz or .mat."
+                "Give the file as `edges` instead."
             )
 
 

@@ -89,7 +89,7 @@ def _wrong_shape(values: Any, shape: tuple[int, int], reading: Reading, *, is_ta
     elif 2 <= columns < min(5, rows, shape[1]) and isinstance(values, np.ndarray):
         ends = values[:, :2]
         if np.isfinite(ends).all() and (ends >= 0).all() and not (ends % 1).any():
-            message += " If it is a list of edges, pivot it, or save it as a sparse matrix."
+            message += " If it is a list of edges, give the file as `edges` instead."
     if is_table and any("blank" in each for each in reading.understood):
         message += " If a whole row or column is blank, write a 0 in it."
     if reading.understood or reading.skipped:

@@ -136,10 +136,13 @@ def _in_plain_words(error: Any, data: Any) -> SettingError:
     if error["type"] == "missing":
         return SettingError(key, f"'{name}' is missing. Add it.")
     if error["type"] == "union_tag_not_found":
-        return SettingError(key, f"'{name}' has no kind. Add one, such as `kind: step`.")
+        tag = error["ctx"]["discriminator"].strip("'")
+        example = "step" if tag == "kind" else "stdp"
+        return SettingError(key, f"'{name}' has no {tag}. Add one, such as `{tag}: {example}`.")
     if error["type"] == "union_tag_invalid":
+        tag = error["ctx"]["discriminator"].strip("'")
         kinds = error["ctx"]["expected_tags"].replace("'", "").split(", ")
-        return SettingError((*key, "kind"), unknown("kind", error["ctx"]["tag"], kinds))
+        return SettingError((*key, tag), unknown(tag, error["ctx"]["tag"], kinds))
     if error["type"] in ("model_type", "dict_type", "model_attributes_type"):
         wanted = "It should be `key: value` pairs, with a space after each colon"
     else:

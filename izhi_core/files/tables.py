@@ -24,7 +24,7 @@ from izhi_core.files.text import shorten
 # How plainly these names are the header that a caller looks for: 0 not at all, 2 or more surely.
 Recognise = Callable[[list[str]], int]
 
-_MARK = re.compile(r"^\s*(#+(?![\d#])|%+|//)\s*")
+MARK = re.compile(r"^\s*(#+(?![\d#])|%+|//)\s*")
 _BETWEEN_NAMES = (r"\t", ";", r",(?![^(\[]*[)\]])", r"\|", r"\s{2,}", r"(?<=[)\]])\s")
 _NAME_AND_UNIT = re.compile(r'"[^"]*"|[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]]|\s+(?:in|/)\s+\S+)?')
 _OF_SENTENCES = {"is", "are", "was", "were", "as", "now", "first", "then", "not"}
@@ -55,7 +55,7 @@ class Table:
 
     @property
     def has_commented_header(self) -> bool:
-        return bool(self.header and _MARK.match(self.header.text))
+        return bool(self.header and MARK.match(self.header.text))
 
     def called(self, column: int) -> str:
         name = self.names[column]
@@ -114,7 +114,7 @@ def table_of(sheet: Sheet, recognise: Recognise) -> Table:
         sheet.check_even(first, sheet.lengths[first:].max())
     names = [*(header.cells if header else ()), *[""] * cells.shape[1]][: cells.shape[1]]
     used = (cells != "").any(axis=0)
-    if header and _lacks_corner(sheet, header, first, np.flatnonzero(used)[-1]):
+    if header and lacks_corner(sheet, header, first, np.flatnonzero(used)[-1]):
         names = ["", *names[:-1]]
     kept = [i for i, name in enumerate(names) if name or used[i]]
     cells = cells if len(kept) == len(names) else cells[:, kept]
@@ -147,7 +147,7 @@ def _find_header(sheet: Sheet, recognise: Recognise) -> Line | None:
     if best and any(each.has_number for each in head):
         return best
     above = [each for each in sheet.comments if each.number < rows[0].number]
-    titles = [each for each in head[:stop] if len(each.filled) == 1 or _MARK.match(each.text)]
+    titles = [each for each in head[:stop] if len(each.filled) == 1 or MARK.match(each.text)]
     for line in sorted([*above[-50:], *titles], reverse=True):
         for names in split_names(line.text, len(columns)):
             if not _is_prose(names) and recognise(names) >= max(min(2, len(columns)), score + 1):
@@ -169,7 +169,7 @@ def _rows_of_names(
     """The rows before `stop` that could be the header, each with its score."""
     head = sheet.head
     for i, line in enumerate(head[:stop]):
-        names, count = [_MARK.sub("", line.cells[0]), *line.cells[1:]], len(line.filled)
+        names, count = [MARK.sub("", line.cells[0]), *line.cells[1:]], len(line.filled)
         if sheet.is_aligned and count > len(columns):  # as in `Time (s) Current (pA)`
             names = next(split_names(line.text, len(columns)), [])
         # One word is a title, unless it stands beside an index that has no name.
@@ -193,14 +193,14 @@ def _has_numbers_for_names(line: Line, head: list[Line]) -> bool:
 
 def split_names(text: str, count: int) -> Iterator[list[str]]:
     """The ways to read a line as `count` names. A header often has separators of its own."""
-    text = _MARK.sub("", text[:10_000].strip().rstrip(",;"))
+    text = MARK.sub("", text[:10_000].strip().rstrip(",;"))
     text = re.sub(r"(?i)^(columns?|fields)\s*:\s*", "", text)
     for parts in (*(re.split(x, text) for x in _BETWEEN_NAMES), _NAME_AND_UNIT.findall(text)):
         if len(parts) == count:
             yield [part.strip().strip('"') for part in parts]
 
 
-def _lacks_corner(sheet: Sheet, header: Line, first: int, last_column: int) -> bool:
+def lacks_corner(sheet: Sheet, header: Line, first: int, last_column: int) -> bool:
     """Whether the header leaves out the rows' names, as R's `write.table` does."""
     names = header.cells
     if not all(names[:last_column]) or any(names[last_column:]) or not last_column:

@@ -19,7 +19,7 @@ _FEWEST_ACROSS = 4  # samples in a row, as three might be a time, a current and 
 def read_traces(path: Path, array: str | None, reading: Reading) -> Table:
     kind = format_of(path)
     if kind not in ("text", "workbook"):
-        return _from_arrays(read_arrays(path, kind), array, reading)
+        return table_of_arrays(read_arrays(path, kind), array, reading)
     sheet = read_sheet(path, array, TABLES_OR_ARRAYS)
     table = table_of(sheet, _recognise)
     _take_rows_of_words(table)
@@ -129,7 +129,7 @@ def _upright(table: Table, reading: Reading) -> Table:
     return turned
 
 
-def _from_arrays(arrays: Arrays, wanted: str | None, reading: Reading) -> Table:
+def table_of_arrays(arrays: Arrays, wanted: str | None, reading: Reading) -> Table:
     """The columns are those of one array, or vectors of one length, with any vector of times."""
     sizes = {name: math.prod(each.shape) for name, each in arrays.numeric.items()}
     vectors = [name for name, x in arrays.numeric.items() if sizes[name] == max(x.shape, default=1)]

@@ -1,32 +1,39 @@
 """The general description of a run. Every preset is turned into this."""
 
+import math
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from izhi_core.errors import Key, SettingError, unknown
 from izhi_core.files.reading import Reading
+from izhi_core.files.records import Labels
 from izhi_core.files.schema import AnyCase, under
-from izhi_core.models.distributions import Drawn
+from izhi_core.models import cautions
+from izhi_core.models.feasibility import check_projection, conductance_unit
 from izhi_core.models.neurons.model import SPLIT_INTEGRATORS, Model
 from izhi_core.models.population import Population
-from izhi_core.models.stimuli import Noise, Poisson, RandomLevels, Recorded, Waveform
+from izhi_core.models.projection import InTurn, Projection
+from izhi_core.models.rosters import Roster, names_in
+from izhi_core.models.sources import MAX_RATE_HZ, SpikeSource, steps_of
+from izhi_core.models.stimuli import Kick, Noise, Poisson, RandomLevels
 from izhi_core.models.stimuli.random_inputs import RandomInput
-from izhi_core.models.stimuli.waveforms import PulseTrain
-from izhi_core.models.synapses import Projection
+from izhi_core.models.synapses import Synapse
 from izhi_core.models.timing import Timing, check_step
 
 EVERYONE = "all"
 MAX_NEURONS = 100_000_000
-MAX_DELAY_STEPS = 60_000
+_MOST_WEIGHT_SAMPLES = 10_000
 _EVALUATIONS = {"rk2": 1.5, "rk4": 2.5}
 
 
 class Network(Timing):
-    """Your own populations and projections. Neurons are numbered by population name, A to Z."""
+    """Your own populations and projections. Neurons are numbered by population name, A to Z,
+    and sources of spikes after all others."""
 
     populations: Annotated[dict[str, Population], Field(min_length=1)]
     """By name."""
@@ -42,18 +49,34 @@ class Network(Timing):
         self.populations = dict(sorted(self.populations.items()))
         self.projections = dict(sorted(self.projections.items()))
         self.record_neurons = sorted(set(self.record_neurons))
-        models = [population.equations for population in self.populations.values()]
+        self._check_sizes()
+        models = [population.equations for population in self.cells.values()]
         preferred = {model.integrator for model in models}
         if self.integrator is None:
             self.integrator = preferred.pop() if len(preferred) == 1 else "rk2"  # type: ignore[assignment]
         self.dt_ms = self.dt_ms or float(min(model.dt_ms for model in models))
-        self._check_sizes()
-        for population, model in zip(self.populations.values(), models, strict=True):
+        for population, model in zip(self.cells.values(), models, strict=True):
             self._check_methods(str(population.model), model)
         check_step(self.dt_ms, self._intervals())
         for name, projection in self.projections.items():
             with under("projections", name):
-                self._check_projection(projection)
+                self._check_ends(projection)
+        for name, source in self.sources.items():
+            with under("populations", name, "spikes"):
+                self._fit_source(name, source)
+        for name, projection in self.projections.items():
+            ends = projection.source, projection.target
+            with under("projections", name):
+                if projection.matrix or projection.edges:
+                    with under(str(projection.rule)):
+                        projection.read_file(*map(self.roster, ends))
+                sources, targets = (self.neurons[each] for each in ends)
+                check_projection(projection, sources, targets, self.steps_per_ms)
+        if not self.plastic:
+            self.weights_every_ms, self.keep_weights = None, False
+        elif len(self.weight_times_ms) > _MOST_WEIGHT_SAMPLES:
+            message = f"weights_every_ms gives over {_MOST_WEIGHT_SAMPLES:,} samples. Raise it."
+            raise SettingError("weights_every_ms", message)
         return self
 
     def network(self, folder: Path | None = None) -> "Network":
@@ -64,17 +87,95 @@ class Network(Timing):
         return round(1 / (self.dt_ms or 1))
 
     @cached_property
+    def cells(self) -> dict[str, Population]:
+        """The populations that have a model."""
+        return {name: each for name, each in self.populations.items() if not each.spikes}
+
+    @cached_property
+    def sources(self) -> dict[str, SpikeSource]:
+        return {name: each.spikes for name, each in self.populations.items() if each.spikes}
+
+    @cached_property
+    def plastic(self) -> dict[str, Projection]:
+        return {name: each for name, each in self.projections.items() if each.plasticity}
+
+    @cached_property
     def n_neurons(self) -> int:
+        """With the sources of spikes."""
         return sum(population.size for population in self.populations.values())
 
     @cached_property
     def neurons(self) -> dict[str, range]:
         """Each population's neuron numbers, then those of `all`."""
         ranges, first = {}, 0
-        for name, population in self.populations.items():
-            ranges[name] = range(first, first + population.size)
-            first += population.size
-        return ranges | {EVERYONE: range(first)}
+        for name in (*self.cells, *self.sources):
+            ranges[name] = range(first, first + self.populations[name].size)
+            first = ranges[name].stop
+        return ranges | {EVERYONE: range(sum(each.size for each in self.cells.values()))}
+
+    @cached_property
+    def kept_ms(self) -> range:
+        """The stretch of the run that is stored. The run ends with it."""
+        return range(*self.keep_ms or (self.duration_ms,))
+
+    @property
+    def kept_transient_ms(self) -> int:
+        return max(self.transient_ms - self.kept_ms.start, 0)
+
+    @property
+    def n_steps(self) -> int:
+        return self.kept_ms.stop * self.steps_per_ms
+
+    @property
+    def weight_times_ms(self) -> range:
+        """When plastic weights are summed up. They are at the run's end too."""
+        every_ms = self.weights_every_ms or max(math.ceil(self.duration_ms / 100), 100)
+        return range(0, self.kept_ms.stop, every_ms)
+
+    @cached_property
+    def rate_ranges_hz(self) -> dict[str, tuple[float, float]]:
+        """The lowest and the highest rate of each Poisson source."""
+        poisson = {name: each for name, each in self.sources.items() if not each.file}
+        return {k: x.range_hz(self.n_steps, self.steps_per_ms) for k, x in poisson.items()}
+
+    def onto(self, name: str) -> dict[str, Projection]:
+        """The projections that reach a population with a model."""
+        return {k: x for k, x in self.projections.items() if x.target in (name, EVERYONE)}
+
+    def synapses_of(self, name: str) -> list[Synapse]:
+        """Of a population's Poisson inputs and of the projections onto it."""
+        inputs = [x.synapse for x in self.populations[name].stimulus if isinstance(x, Poisson)]
+        return inputs + [each.synapse for each in self.onto(name).values()]
+
+    def trace_units(self, name: str) -> dict[str, str]:
+        """Of what is stored for a population's recorded neurons. The current is last."""
+        model = self.populations[name].equations
+        conducting = [x.trace_name for x in self.synapses_of(name) if x.reversal_mv is not None]
+        if taken := model.variables.keys() & conducting:
+            message = f"the model has a variable {min(taken)}. Give the conductance another name."
+            raise SettingError("record_neurons", message)
+        conductances = dict.fromkeys(conducting, conductance_unit(model.current_unit))
+        return {**model.variables, **conductances, "current": model.current_unit or "1"}
+
+    def most_spikes(self, name: str) -> int:
+        """That a population can send in one step."""
+        size, source = len(self.neurons[name]), self.sources.get(name)
+        if source and not source.file:
+            mean = size * self.rate_ranges_hz[name][1] / (1000 * self.steps_per_ms)
+            return int(mean + 10 * math.sqrt(mean)) + 32  # exceeded once in 10^20 steps
+        if source:
+            steps = steps_of(source.trains, self.steps_per_ms)
+            return int(np.unique(steps, return_counts=True)[1].max())
+        return size
+
+    def n_synapses(self, projection: Projection) -> float:
+        sizes = (len(self.neurons[each]) for each in (projection.source, projection.target))
+        return projection.n_synapses(*sizes)
+
+    def current_unit(self, projection: Projection) -> str:
+        """Of its targets, or of the first of them."""
+        target = self.cells.get(projection.target) or next(iter(self.cells.values()))
+        return target.equations.current_unit
 
     def random_inputs(self, name: str) -> dict[str, RandomInput]:
         """A population's, by the key of their random numbers."""
@@ -82,23 +183,19 @@ class Network(Timing):
 
     def warnings(self) -> Iterator[tuple[Key, str]]:
         """What can be simulated, but hardly as it was meant."""
-        for name, population in self.populations.items():
-            for parameter, message in population.warnings():
-                yield ("populations", name, "parameters", parameter), message
-            for i, each in enumerate(population.stimulus):
-                if isinstance(each, PulseTrain) and each.width_ms > each.period_ms:
-                    message = (
-                        "width_ms is over period_ms, so each pulse ends where the next is due."
-                    )
-                    yield ("populations", name, "stimulus", i, "width_ms"), message
-                if isinstance(each, Waveform) and (what := each.unresolved(self.steps_per_ms)):
-                    key = "populations", name, "stimulus", i
-                    yield key, f"dt_ms {self.dt_ms:g} cannot resolve {what}"
-                if isinstance(each, Recorded) and (
-                    doubt := each.absence(self.duration_ms)
-                    or each.unit_mismatch(population.equations.current_unit)
-                ):
-                    yield ("populations", name, "stimulus", i, "file"), doubt
+        for name, population in self.cells.items():
+            found = cautions.of_cells(population, self.duration_ms, self.steps_per_ms)
+            yield from ((("populations", name, *key), doubt) for key, doubt in found)
+        for name, source in self.sources.items():
+            lowest_hz = self.rate_ranges_hz.get(name, (0, 0))[0]
+            found = cautions.of_source(source, lowest_hz, self.duration_ms, self.steps_per_ms)
+            yield from ((("populations", name, "spikes", *key), doubt) for key, doubt in found)
+        for name, each in self.projections.items():
+            rosters = [self.roster(end) for end in (each.source, each.target) if each.edges]
+            found = cautions.of_projection(
+                each, rosters, self.current_unit(each), self.steps_per_ms
+            )
+            yield from ((("projections", name, *key), doubt) for key, doubt in found)
         for place, reading in self.readings():
             for doubt in reading.doubts:
                 yield place, doubt
@@ -106,15 +203,15 @@ class Network(Timing):
     def readings(self) -> Iterator[tuple[Key, Reading]]:
         """What was understood of each data file, and the setting that names it."""
         for name, population in self.populations.items():
-            for i, each in enumerate(population.stimulus):
-                if isinstance(each, Recorded):
-                    yield ("populations", name, "stimulus", i, "file"), each.content.reading
+            yield from ((("populations", name, *key), each) for key, each in population.readings())
         for name, projection in self.projections.items():
-            if projection.matrix:
-                yield ("projections", name, "matrix"), projection.weights.reading
+            if projection.matrix or projection.edges:
+                yield ("projections", name, str(projection.rule)), projection.content.reading
 
     def step_work(self, name: str) -> float:
         """Roughly the ns that a step takes for one neuron of a population."""
+        if name in self.sources:
+            return 0.3
         model = self.populations[name].equations
         return _EVALUATIONS.get(str(self.integrator), 1) * (
             1 if model.reset else len(model.variables)
@@ -127,6 +224,17 @@ class Network(Timing):
                 f"transient_ms ({self.transient_ms}) leaves nothing of duration_ms "
                 f"({self.duration_ms}) to measure. Shorten transient_ms or lengthen the run.",
             )
+        if self.keep_ms == (0, self.duration_ms):
+            self.keep_ms = None
+        if not self.kept_ms or not self.transient_ms < self.kept_ms.stop <= self.duration_ms:
+            raise SettingError(
+                "keep_ms",
+                f"write keep_ms as [from, to], with an end after transient_ms "
+                f"({self.transient_ms}) and within duration_ms ({self.duration_ms}).",
+            )
+        if self.sources and not self.neurons[EVERYONE]:
+            message = "there are only sources of spikes. Add a population with a model."
+            raise SettingError("populations", message)
         if EVERYONE in self.populations and len(self.populations) > 1:
             message = f"'{EVERYONE}' stands for the whole network. Rename this population."
             raise SettingError(("populations", EVERYONE), message)
@@ -134,8 +242,10 @@ class Network(Timing):
         if not 0 < count <= MAX_NEURONS:
             message = f"the network has {count:,} neurons. Give it 1 to {MAX_NEURONS:,}."
             raise SettingError("populations", message)
-        if self.record_neurons and self.record_neurons[-1] >= count:
-            message = f"there is no neuron {self.record_neurons[-1]}. Choose from 0 to {count - 1}."
+        cells = self.neurons[EVERYONE]
+        if self.record_neurons and (last := self.record_neurons[-1]) not in cells:
+            what = f"neuron {last} has no model" if last < count else f"there is no neuron {last}"
+            message = f"{what}. Choose from 0 to {len(cells) - 1}."
             raise SettingError("record_neurons", message)
 
     def _check_methods(self, name: str, model: Model) -> None:
@@ -164,35 +274,55 @@ class Network(Timing):
         for name, population in self.populations.items():
             for i, each in enumerate(population.stimulus):
                 key = ("populations", name, "stimulus", i)
-                if isinstance(each, Noise | RandomLevels):
+                if isinstance(each, Noise | RandomLevels | Kick):
                     intervals[*key, "interval_ms"] = "the noise interval", each.interval_ms
                 elif isinstance(each, Poisson) and each.synapse.kind == "pulse":
                     intervals[*key, "synapse"] = "the pulse", each.synapse.tau_ms
         for name, projection in self.projections.items():
             if projection.synapse.kind == "pulse":
                 intervals["projections", name, "synapse"] = "the pulse", projection.synapse.tau_ms
-            if not isinstance(projection.delay_ms, Drawn):
-                intervals["projections", name, "delay_ms"] = "the delay", projection.delay_ms
+            if isinstance(delay := projection.delay_ms, InTurn):
+                for i, ms in enumerate(delay.in_turn):
+                    intervals["projections", name, "delay_ms", "in_turn", i] = "the delay", ms
+            elif isinstance(delay, float):
+                intervals["projections", name, "delay_ms"] = "the delay", delay
         return intervals
 
-    def _check_projection(self, projection: Projection) -> None:
+    def _check_ends(self, projection: Projection) -> None:
         for end in ("source", "target"):
-            if (name := getattr(projection, end)) not in self.populations:
+            if (name := getattr(projection, end)) not in self.neurons:
                 raise SettingError(end, unknown("population", name, self.populations))
-        shape = self.populations[projection.source].size, self.populations[projection.target].size
-        if (projection.in_degree or 0) > shape[0]:
-            raise SettingError(
-                "in_degree",
-                f"in_degree is {projection.in_degree}, but '{projection.source}' has only "
-                f"{shape[0]} neurons. Lower it.",
-            )
-        if projection.matrix:
-            with under("matrix"):
-                projection.fit_matrix(shape)
-        shortest, longest = (ms * self.steps_per_ms for ms in projection.delay_range_ms)
-        if projection.synapse.kind == "delta" and shortest < 1 - 1e-9:
-            message = f"a delta synapse needs a delay. Set delay_ms to {self.dt_ms:g} or more."
-            raise SettingError("delay_ms", message)
-        if longest > MAX_DELAY_STEPS:
-            message = f"delay_ms is over {MAX_DELAY_STEPS:,} steps. Shorten it or raise dt_ms."
-            raise SettingError("delay_ms", message)
+        if projection.target in self.sources:
+            message = f"'{projection.target}' is a source of spikes, and takes no input."
+            raise SettingError("target", f"{message} Give it a model, or choose another target.")
+
+    def _fit_source(self, name: str, source: SpikeSource) -> None:
+        if source.file:
+            with under("file"):
+                source.fit(self.roster(name), self.duration_ms)
+        elif (peak := self.rate_ranges_hz[name][1]) > MAX_RATE_HZ:
+            message = f"the rate reaches {peak:,.0f} Hz. Keep it to {MAX_RATE_HZ:,.0f}."
+            raise SettingError("rate_hz", message)
+
+    def _labels(self, name: str) -> list[Labels]:
+        """The columns of files that speak of this population's neurons."""
+        source = self.sources.get(name)
+        found = [source.listed.neurons] if source and source.file else []
+        for each in (each for each in self.projections.values() if each.edges):
+            found += [each.listed.sources] * (each.source == name)
+            found += [each.listed.targets] * (each.target == name)
+        return [each for each in found if each]
+
+    def roster(self, name: str) -> Roster:
+        """How files refer to the neurons of a population, or of `all`."""
+        listed = {key: each.listed_names for key, each in self.populations.items()}
+        size, names, labels = len(self.neurons[name]), listed.get(name), self._labels(name)
+        if name not in listed and all(listed[key] for key in self.cells):
+            names = tuple(each for key in self.cells for each in listed[key] or ())
+        if names is not None:
+            others = frozenset(each for key in listed for each in listed[key] or ())
+            return Roster(name, size, names, others)
+        is_auto = name in listed and self.populations[name].names == "auto"
+        if labels and (is_auto or not all(each.are_mostly_numbers for each in labels)):
+            return Roster(name, size, names_in(labels, name, size))
+        return Roster(name, size)

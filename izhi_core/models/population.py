@@ -1,19 +1,26 @@
 """Neurons of one model, with their parameters and inputs."""
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from pathlib import Path
 from statistics import NormalDist
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_serializer, model_validator
 
-from izhi_core.errors import SettingError, unknown
-from izhi_core.files.schema import Count, Number, Settings, find_file
+from izhi_core.errors import IzhiError, Key, SettingError, unknown
+from izhi_core.files.names import read_names
+from izhi_core.files.reading import Reading
+from izhi_core.files.records import plain_label
+from izhi_core.files.schema import Count, File, Number, Settings, Text, find_file, under
 from izhi_core.models.distributions import Drawn, Value
+from izhi_core.models.lesions import Lesion
 from izhi_core.models.neurons.fixed_points import resting_state
 from izhi_core.models.neurons.model import Model
 from izhi_core.models.neurons.registry import find_cell_type, find_model, model_identity
-from izhi_core.models.stimuli import Stimuli, initial_current
+from izhi_core.models.sources import SpikeSource
+from izhi_core.models.stimuli import Recorded, Stimuli, initial_current
 from izhi_core.models.stimuli.random_inputs import RandomInput, by_key
 
 
@@ -21,11 +28,30 @@ def _model_name(name: str, info: ValidationInfo) -> str:
     return str(find_file(name, info)) if name.endswith(".py") else name.strip().lower()
 
 
+def _with_names(data: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+    """With the file of names found, and the size that they give."""
+    names = listed = data["names"]
+    if str(names).strip().lower() == "auto":
+        return data | {"names": "auto"}
+    with under("names"):
+        if isinstance(names, str | Path):
+            listed = read_names(names := find_file(names, info))[0]
+        elif not isinstance(names, list | tuple):
+            raise IzhiError("give names as a list, a file or `auto`.")
+        counts = Counter(map(plain_label, listed))
+        if twice := [name for name, count in counts.items() if count > 1]:
+            raise IzhiError(f"'{twice[0]}' is listed twice. Keep one.")
+    if data.get("size", len(listed)) != len(listed):
+        message = f"size is {data['size']}, and there are {len(listed)} names. Remove the size."
+        raise SettingError("size", message)
+    return data | {"names": names, "size": len(listed)}
+
+
 class Population(Settings):
-    """Neurons of one model."""
+    """Neurons of one model, or sources of spikes."""
 
     size: Count
-    """How many neurons."""
+    """How many neurons. It may be left out where `names` lists them."""
     model: Annotated[str, AfterValidator(_model_name)] | None = None
     """A model's name, or a Python file that defines one. Default: izhikevich."""
     cell_type: str | None = None
@@ -36,11 +62,20 @@ class Population(Settings):
     """A constant input current."""
     stimulus: Stimuli = Field(default_factory=list)
     """Further inputs."""
+    spikes: SpikeSource | None = None
+    """Makes it a source of spikes, without a model, and no part of `all`."""
+    silence: Lesion = None
+    """A lesion."""
+    names: list[Text] | Literal["auto"] | File | None = Field(None, exclude=True)
+    """What files call its neurons, in their order: a list, or a file with a column of them.
+    `auto` sorts the names that the files use, and is the default unless those are numbers."""
 
     @model_validator(mode="wrap")
     @classmethod
-    def _resolve(cls, data: Any, validate: Any) -> Any:
+    def _resolve(cls, data: Any, validate: Any, info: ValidationInfo) -> Any:
         """Spell out the cell type and the resting state, and drop what is at its default."""
+        if isinstance(data, dict) and data.get("names") is not None:
+            data = _with_names(data, info)
         given = data.get("parameters") if isinstance(data, dict) else None
         at_rest = isinstance(given, dict) and str(given.get("v0")).strip().lower() == "rest"
         if at_rest:
@@ -49,6 +84,12 @@ class Population(Settings):
                 "parameters": {k: v for k, v in data["parameters"].items() if k != "v0"},
             }
         self = validate(data)
+        if self.spikes:
+            for key in ("model", "cell_type", "parameters", "current", "stimulus"):
+                if getattr(self, key):
+                    message = f"a population with `spikes` is a source, and has no {key}. "
+                    raise SettingError(key, message + "Remove one of the two.")
+            return self
         typical: dict[str, float] = {}
         if self.cell_type is not None:
             self.model, typical = find_cell_type(self.cell_type.strip(), self.model)
@@ -65,8 +106,14 @@ class Population(Settings):
         return self
 
     @field_serializer("model")
-    def _by_content(self, model: str) -> str:
-        return model_identity(model)
+    def _by_content(self, model: str | None) -> str | None:
+        return model and model_identity(model)
+
+    @property
+    def listed_names(self) -> tuple[str, ...] | None:
+        if isinstance(self.names, Path):
+            return tuple(read_names(self.names)[0])
+        return tuple(map(plain_label, self.names)) if isinstance(self.names, list) else None
 
     @property
     def equations(self) -> Model:
@@ -87,13 +134,27 @@ class Population(Settings):
         if not (drawn and self.size):
             return
         sds = -NormalDist().inv_cdf(0.05 / self.size)  # which one run in twenty goes beyond
-        if any(each.normal for each in drawn.values()) and (problem := self._high_reset(sds)):
+        if any(each.normal or each.lognormal for each in drawn.values()) and (
+            problem := self._high_reset(sds)
+        ):
             advice = "Such cells fire as fast as they can. Narrow the distribution."
             yield problem[0], f"in some neurons {problem[1]}. {advice}"
         for name, each in self.equations.parameters.items():
             has_sign = name in drawn and (each.positive or name == "refractory_ms")
             if has_sign and drawn[name].span(sds)[0] < 0:
                 yield name, f"some neurons may draw a negative {name}. Narrow its distribution."
+
+    def readings(self) -> Iterator[tuple[Key, Reading]]:
+        """What was understood of each data file, and the setting that names it."""
+        waveforms = self.spikes.waveforms if self.spikes else self.stimulus
+        for i, each in enumerate(waveforms):
+            if isinstance(each, Recorded):
+                place = ("spikes", "rate_hz") if self.spikes else ("stimulus",)
+                yield (*place, i, "file"), each.content.reading
+        if isinstance(self.names, Path):
+            yield ("names",), read_names(self.names)[1]
+        if self.spikes and self.spikes.file:
+            yield ("spikes", "file"), self.spikes.listed.reading
 
     def _defaults(self) -> dict[str, float]:
         model, given = self.equations, self.parameters

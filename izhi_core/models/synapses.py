@@ -1,13 +1,12 @@
-"""Projections between populations, and how their spikes act."""
+"""How a spike acts on its target."""
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, PrivateAttr, field_serializer, model_validator
+from pydantic import model_validator
 
 from izhi_core.errors import SettingError
-from izhi_core.files.matrices import Matrix, read_matrix
-from izhi_core.files.schema import AnyCase, Count, File, Fraction, Positive, Settings, Text
-from izhi_core.models.distributions import Drawn, Value
+from izhi_core.files.schema import AnyCase, Number, Positive, Settings, Text
+from izhi_core.models.distributions import Drawn, Value, span_of
 
 
 class Synapse(Settings):
@@ -17,86 +16,52 @@ class Synapse(Settings):
     """A current w for τ; a jump of v by w; a current w·e^(−t/τ); a current w·(t/τ)·e^(1−t/τ)."""
     tau_ms: Positive = 1
     """τ. A delta synapse has none."""
+    reversal_mv: Number | None = None
+    """Makes that a conductance g, in the model's unit of current per mV, which gives the current
+    g · (`reversal_mv` − v)."""
+    name: Text | None = None
+    """A recorded neuron's conductances of this name are stored as `trace_g_<name>`. Default: by
+    the reversal potential, as in `trace_g_0mv` and `trace_g_minus80mv`."""
+    initial: Value = 0.0
+    """An exponential synapse's current or conductance at time 0, in each target neuron. Those of
+    several projections add up."""
 
     @model_validator(mode="before")
     @classmethod
     def _from_kind(cls, data: Any) -> Any:
         return {"kind": data} if isinstance(data, str) else data
 
-    @property
-    def key(self) -> tuple[str, float]:
-        """Equal for synapses that act alike."""
-        return self.kind, 0 if self.kind == "delta" else self.tau_ms
-
-
-class Projection(Settings):
-    """Synapses from one population to another: all to all, unless one rule is given."""
-
-    source: Text
-    """The population that sends."""
-    target: Text
-    """The population that receives."""
-    in_degree: Count | None = None
-    """Rule: each target has this many distinct sources."""
-    probability: Fraction | None = None
-    """Rule: each pair is connected with this probability."""
-    matrix: File | None = None
-    """Rule: a table or array of weights, a row for each source and a column for each target."""
-    array: Text | None = Field(None, exclude=True)  # the weights alone identify a run
-    """With `matrix`: which array of a .npz or .mat file, or which sheet of a workbook."""
-    weight: Value = 1.0
-    """Fixed, uniform or normal. With `matrix`, a fixed factor on the file's weights."""
-    delay_ms: Value = 0.0
-    """Fixed, or uniform and then rounded to whole steps."""
-    synapse: Synapse = Synapse()
-    """How a spike acts."""
-
-    _shape: tuple[int, int] = PrivateAttr()
-
     @model_validator(mode="after")
-    def _consistent(self) -> "Projection":
-        if (self.in_degree, self.probability, self.matrix).count(None) < 2:
-            raise SettingError((), "give at most one of in_degree, probability and matrix.")
-        if self.array is not None and not self.matrix:
-            raise SettingError("array", "array names a part of a file. Give that as `matrix`.")
-        if isinstance(self.weight, Drawn) and (self.weight.of_r or self.matrix):
-            message = "make the weight a number or, without a matrix, uniform or normal."
-            raise SettingError("weight", message)
-        if isinstance(self.delay_ms, Drawn) and not self.delay_ms.uniform:
-            raise SettingError("delay_ms", "make delay_ms a number or {uniform: [from, to]}.")
-        if self.delay_range_ms[0] < 0:
-            raise SettingError("delay_ms", "delay_ms is negative. Make it 0 or more.")
+    def _consistent(self) -> "Synapse":
+        if self.reversal_mv is not None and self.kind == "delta":
+            message = "a conductance lasts some time. Make the kind exponential, alpha or pulse."
+            raise SettingError("reversal_mv", message)
+        if self.name and self.reversal_mv is None:
+            raise SettingError("name", "name is for a conductance. Add reversal_mv, or remove it.")
+        if self.name and not f"g{self.name}".isidentifier():
+            raise SettingError("name", "name the conductance with letters, digits and _.")
+        if self.initial:
+            if self.kind != "exponential":
+                raise SettingError("initial", "only an exponential synapse has an initial value.")
+            self.check_sign("initial", self.initial)
         return self
 
-    @field_serializer("matrix")
-    def _by_content(self, matrix: Any) -> str | None:
-        return matrix and self.weights.digest
-
-    def fit_matrix(self, shape: tuple[int, int]) -> None:
-        """Read the matrix for populations of these sizes, which tell its labels from weights."""
-        self._shape = shape
-        _ = self.weights
-
-    @property
-    def weights(self) -> Matrix:
-        """The file's, once a network has fitted them."""
-        return read_matrix(self.matrix, self._shape, self.array)
+    def check_sign(self, key: str, value: Drawn | float) -> None:
+        """Refuse a negative conductance."""
+        if self.reversal_mv is not None and (least := span_of(value)[0]) < 0:
+            drawn = isinstance(value, Drawn)
+            what = f"can be drawn as low as {least:.3g}" if drawn else f"is {least:g}"
+            advice = "Add `min: 0` to it" if drawn else "Inhibition comes from a low reversal_mv"
+            raise SettingError(key, f"{key} {what}, and no conductance is negative. {advice}.")
 
     @property
-    def delay_range_ms(self) -> tuple[float, float]:
-        delay = self.delay_ms
-        ends = (delay.uniform or (0, 0)) if isinstance(delay, Drawn) else (delay, delay)
-        return min(ends), max(ends)
+    def trace_name(self) -> str:
+        """Of a conductance."""
+        by_reversal = f"{self.reversal_mv or 0:.12g}mv".replace("-", "minus").replace(".", "p")
+        return f"g_{self.name or by_reversal}"
 
     @property
-    def is_dense(self) -> bool:
-        """Whether it is stored as a full matrix."""
-        no_rule = (self.in_degree, self.probability, self.matrix) == (None, None, None)
-        return no_rule and not isinstance(self.delay_ms, Drawn)
-
-    def inputs_per_target(self, n_sources: int) -> float:
-        if self.matrix:
-            return len(self.weights.targets) / max(self._shape[1], 1)
-        if self.in_degree is not None:
-            return self.in_degree
-        return n_sources * (1 if self.probability is None else self.probability)
+    def key(self) -> tuple[str, float, tuple[Any, ...]]:
+        """Equal for synapses that act alike."""
+        conducts = () if self.reversal_mv is None else (self.reversal_mv, self.name or "")
+        return self.kind, 0 if self.kind == "delta" else self.tau_ms, conducts

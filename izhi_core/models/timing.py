@@ -36,6 +36,13 @@ class Timing(Settings):
         default_factory=list
     )
     """Neurons whose variables and input current are stored at every step."""
+    keep_ms: tuple[Count, PositiveCount] | None = None
+    """[from, to]: store only this stretch of the run, and stop at its end. The stored times count
+    from its start."""
+    weights_every_ms: PositiveCount | None = None
+    """How often plastic weights are summed up. Default: 100 times a run, at most every 100 ms."""
+    keep_weights: bool = False
+    """Store every plastic synapse's last weight."""
 
     @classmethod
     def _key_noun(cls) -> str:

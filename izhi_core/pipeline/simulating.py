@@ -1,24 +1,29 @@
 """Running the engine, and turning what it gives into what is stored."""
 
+import sys
+import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from izhi_core.engine.census import connections, weight_course
 from izhi_core.engine.sharing import Shared
 from izhi_core.engine.simulation import Simulation
 from izhi_core.errors import IzhiError
 from izhi_core.files.schema import PositiveCount, Seed, Settings
-from izhi_core.models.network import Network
+from izhi_core.models.feasibility import weight_unit
+from izhi_core.models.network import EVERYONE, Network
 from izhi_core.models.presets import resolve
 from izhi_core.store.batch import write_batch
-from izhi_core.store.runs import Record, Shape, StoredRun
+from izhi_core.store.runs import Plastic, Record, Shape, StoredRun
 from izhi_core.study.cost import INTERPRETER_MB, useful_threads
 from izhi_core.study.identity import network_digest, run_id
 
 # What a window of conditions may take. Its spikes stay in memory while assembly sorts them back.
 _WINDOW_DISK_MB, _WINDOW_MEMORY_MB, _WINDOW_CONDITIONS = 20, 100, 32
+_PROGRESS_SECONDS = 20
 
 
 class RunKeys(Settings):
@@ -48,37 +53,82 @@ def run_together(
     built = [Simulation(x.network, x.seed, x.replicate, x.threads, shared) for x in orders]
     counts = [0] * len(built)
     for k, simulation in enumerate(built):
+        progress = _Progress(simulation, orders[k].replicate)
         for piece in simulation.spikes():
             take_spikes(*piece)
+            progress.tell()
             counts[k] += len(piece.neuron)
     return [_stored(*each) for each in zip(orders, built, counts, strict=True)]
 
 
+class _Progress:
+    """Tells how far a long run has got, in the job's output and log."""
+
+    def __init__(self, simulation: Simulation, replicate: int) -> None:
+        self._simulation, self._replicate = simulation, replicate
+        self._started = self._told = time.monotonic()
+
+    def tell(self) -> None:
+        if (now := time.monotonic()) - self._told < _PROGRESS_SECONDS:
+            return
+        self._told, simulation = now, self._simulation
+        share, total_s = (
+            simulation.steps_done / simulation.n_steps,
+            simulation.network.kept_ms.stop / 1000,
+        )
+        minutes = (now - self._started) * (1 - share) / share / 60
+        print(
+            f"A run of replicate {self._replicate} is at {share * total_s:,.1f} of {total_s:,g} s "
+            f"({share:.0%}); about {max(minutes, 1):.0f} min to go.",
+            file=sys.stderr,
+            flush=True,
+        )
+
+
 def _stored(order: RunOrder, simulation: Simulation, spike_count: int) -> StoredRun:
-    shape, voltages = _shape_of(order.network), simulation.voltages()
+    network, voltages = order.network, simulation.voltages()
+    kept = {name: connections(simulation, name) for name in network.plastic if network.keep_weights}
+    shape = _shape_of(network, {name: len(each.weight) for name, each in kept.items()})
     series = np.empty(shape.series, np.float32)
     series[0], series[1] = simulation.rates_hz(), voltages.mean
-    series[0][np.isnan(voltages.mean)] = np.nan
+    series[0, :, np.isnan(voltages.mean[-1])] = np.nan
+    series[0, [not each for each in network.neurons.values()]] = np.nan
     traces = np.array([voltages.traces[name] for name in shape.trace_units])
+    courses = [weight_course(simulation, x.name, k) for x in shape.plastic for k in x.populations]
+    synapses = np.concatenate([*kept.values()], axis=1) if kept else np.empty(0)
     status = "diverged" if simulation.diverged else "ok"
     identity = run_id(order.digest, order.seed, order.replicate)
     record = Record(identity, status, spike_count, voltages.variance.tolist(), shape)
-    return StoredRun(record, series, traces)
+    return StoredRun(record, series, traces, np.array(courses), synapses)
 
 
-def _shape_of(network: Network) -> Shape:
+def _shape_of(network: Network, kept_synapses: dict[str, int]) -> Shape:
     units: dict[str, str] = {}
-    for name, population in network.populations.items():
-        if population.size and any(i in network.neurons[name] for i in network.record_neurons):
-            model = population.equations
-            units |= {**model.variables, "current": model.current_unit or "1"}
+    for name in network.cells:
+        if any(i in network.neurons[name] for i in network.record_neurons):
+            units |= network.trace_units(name)
+    plastic = [
+        Plastic(
+            name,
+            float(each.plasticity.w_min),
+            float(each.plasticity.w_max),
+            weight_unit(each, network.current_unit(each)),
+            sorted({EVERYONE, *(k for k in network.cells if name in network.onto(k))}),
+            network.weight_times_ms.step,
+            kept_synapses.get(name),
+        )
+        for name, each in network.projections.items()
+        if each.plasticity
+    ]
     return Shape(
-        network.duration_ms,
-        network.transient_ms,
+        len(network.kept_ms),
+        network.kept_transient_ms,
         network.steps_per_ms,
         {name: (members.start, len(members)) for name, members in network.neurons.items()},
         network.record_neurons,
         units,
+        network.kept_ms.start,
+        tuple(plastic),
     )
 
 

@@ -16,8 +16,8 @@ import zarr
 from izhi_core.store.arrays import Appender, block_shape, blocks, create_array, new_store
 from izhi_core.store.batch import SPIKE_VARIABLES, BatchReader
 from izhi_core.store.index import RunIndex
-from izhi_core.store.runs import Layout
-from izhi_core.store.variables import VARIABLES, coordinate_attrs
+from izhi_core.store.runs import Layout, set_starts
+from izhi_core.store.variables import SYNAPSES, VARIABLES, coordinate_attrs
 from izhi_core.study.design import Design
 from izhi_core.version import FORMAT_VERSION, RESULTS_VERSION, __version__
 
@@ -71,7 +71,10 @@ def assemble(
             write_coordinate(group, name, name, labels)
         status = pool.submit(_write_runs, group, design, layout, runs)
         list(pool.map(lambda name: _write_spikes(group, name, runs), SPIKE_VARIABLES))
-        return status.result()
+        statuses = status.result()
+        if SYNAPSES.keys() <= layout.variables.keys():
+            _write_synapses(group, layout, runs)
+        return statuses
 
 
 def _releasing(runs: list[Source], *names: str) -> Iterator[Source]:
@@ -96,6 +99,17 @@ def _write_spikes(group: zarr.Group, name: str, runs: list[Source]) -> None:
     appender.close()
 
 
+def _write_synapses(group: zarr.Group, layout: Layout, runs: list[Source]) -> None:
+    variables = {name: layout.variables[name] for name in SYNAPSES}
+    appenders = [Appender(group, k, "synapse", x.dtype, x.attrs) for k, x in variables.items()]
+    for run_id, reader in _releasing(runs, "synapses"):
+        columns = reader.part(run_id, "synapses") if reader else ()
+        for appender, values in zip(appenders, columns, strict=False):
+            appender.append(values)
+    for appender in appenders:
+        appender.close()
+
+
 def _write_runs(
     group: zarr.Group, design: Design, layout: Layout, runs: list[Source]
 ) -> np.ndarray:
@@ -114,7 +128,7 @@ def _write_runs(
         placement = variable.dims_with(dims), (*shape, *inner[name]), chunks
         arrays[name] = create_array(group, name, *placement, variable.dtype, attrs)
 
-    remaining = _releasing(runs, "series", "traces")
+    remaining = _releasing(runs, "series", "traces", "weights")
     for block in blocks(shape, chunk):
         lengths = tuple(part.stop - part.start for part in block)
         values = layout.arrays(math.prod(lengths))
@@ -128,7 +142,7 @@ def _write_runs(
             else:
                 arrays[name][block] = array.reshape(*lengths, *inner[name])
     whole = {name: np.concatenate(each) for name, each in parts.items()}
-    whole["spike_start"] = np.cumsum(whole["spike_count"]) - whole["spike_count"]
+    set_starts(whole)
     for name, array in whole.items():
         arrays[name][...] = array.reshape(arrays[name].shape)
     return whole["status"]

@@ -5,6 +5,7 @@ import math
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from operator import add
 from pathlib import Path
 from typing import Any
 
@@ -22,13 +23,16 @@ _DTYPES = {name: VARIABLES[name].dtype for name in SPIKE_VARIABLES} | {
     "series": "float32",
     "traces": "float64",
 }
+_OF_LEARNING = {"weights": "float64", "synapses": "float64"}  # absent where no run has any
+_PARTS = ("series", "traces", *_OF_LEARNING)  # named alike in `Shape` and `StoredRun`
 
 
 class BatchWriter:
     """Give it a run's spikes as they come, and then the run."""
 
     def __init__(self, group: zarr.Group) -> None:
-        self.arrays = {name: Appender(group, name, name, dtype) for name, dtype in _DTYPES.items()}
+        dtypes = _DTYPES | _OF_LEARNING
+        self.arrays = {name: Appender(group, name, name, dtype) for name, dtype in dtypes.items()}
         self.records: list[Record] = []
 
     def add_spikes(self, time_ms: np.ndarray, neuron: np.ndarray) -> None:
@@ -36,8 +40,8 @@ class BatchWriter:
         self.arrays["spike_neuron"].append(neuron)
 
     def add_run(self, run: StoredRun) -> None:
-        self.arrays["series"].append(run.series)
-        self.arrays["traces"].append(run.traces)
+        for name in _PARTS:
+            self.arrays[name].append(getattr(run, name))
         self.records.append(run.record)
 
 
@@ -48,12 +52,13 @@ def write_batch(path: Path) -> Iterator[BatchWriter]:
     with new_store(path, attrs, {"run_ids": run_ids}, [*_DTYPES, "records"]) as group:
         writer = BatchWriter(group)
         yield writer
-        for array in writer.arrays.values():
-            array.close()
+        for name, array in writer.arrays.items():
+            if array.length or name in _DTYPES:
+                array.close()
         run_ids += [record.run_id for record in writer.records]
         shapes = [None, *(record.shape for record in writer.records)]
         rows = [  # a shape that repeats the one before it is left out
-            (*record[:-1], None if record.shape == before else record.shape)
+            (*record[:-1], None if record.shape == before else record.shape.to_json())
             for record, before in zip(writer.records, shapes, strict=False)
         ]
         packed = np.frombuffer(zlib.compress(json.dumps(rows).encode(), 1), np.uint8)
@@ -66,34 +71,34 @@ class BatchReader:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.records: dict[str, Record] = {}
-        self._starts: dict[str, tuple[int, int, int]] = {}
+        self._starts: dict[str, list[int]] = {}
         self._readers: dict[str, ChunkReader] = {}
         with self._checked():
             self._group: Any = zarr.open_group(str(path), mode="r")
             rows = json.loads(zlib.decompress(np.asarray(self._group["records"]).tobytes()))
         shape: Any = None
-        spikes = series = traces = 0
+        ends, lengths = [0] * (1 + len(_PARTS)), []
         for *fields, shape_fields in rows:
-            shape = Shape(*shape_fields) if shape_fields else shape
+            if shape_fields:
+                shape = Shape.from_json(shape_fields)
+                lengths = [math.prod(getattr(shape, name)) for name in _PARTS]
             record = Record(*fields, shape)  # type: ignore[call-arg]
-            self.records[record.run_id] = record
-            self._starts[record.run_id] = spikes, series, traces
-            spikes += record.spike_count
-            series += math.prod(shape.series)
-            traces += math.prod(shape.traces)
-        for name, length in zip(_DTYPES, (spikes, spikes, series, traces), strict=True):
-            with self._checked():
-                found = getattr(self._group.get(name), "shape", None)
-            if found != (length,):
-                condemn(path, f"has lost part of {name}")
+            self.records[record.run_id], self._starts[record.run_id] = record, ends
+            ends = list(map(add, ends, [record.spike_count, *lengths]))
+        for name, length in zip((*SPIKE_VARIABLES, *_PARTS), (ends[0], *ends), strict=True):
+            if length or name in _DTYPES:
+                with self._checked():
+                    found = getattr(self._group.get(name), "shape", None)
+                if found != (length,):
+                    condemn(path, f"has lost part of {name}")
 
     def run(self, run_id: str) -> StoredRun:
-        record, (_, series, traces) = self.records[run_id], self._starts[run_id]
-        return StoredRun(
-            record,
-            self._read("series", series, record.shape.series),
-            self._read("traces", traces, record.shape.traces),
-        )
+        """Without its synapses."""
+        return StoredRun(self.records[run_id], *(self.part(run_id, name) for name in _PARTS[:-1]))
+
+    def part(self, run_id: str, name: str) -> np.ndarray:
+        start = self._starts[run_id][1 + _PARTS.index(name)]
+        return self._read(name, start, getattr(self.records[run_id].shape, name))
 
     def spikes(self, run_id: str, name: str) -> Iterator[np.ndarray]:
         """One of `SPIKE_VARIABLES`, in pieces."""

@@ -10,8 +10,8 @@ import xarray as xr
 from izhi_core.store.arrays import chunk_shape, create_array, new_store
 from izhi_core.store.assemble import write_coordinate
 from izhi_core.store.manifest import require_whole
-from izhi_core.store.runs import Layout, StoredRun
-from izhi_core.store.variables import VARIABLES, coordinate_attrs
+from izhi_core.store.runs import Layout, StoredRun, set_starts
+from izhi_core.store.variables import SYNAPSES, VARIABLES, coordinate_attrs
 
 
 def open_store(path: Path) -> xr.Dataset:
@@ -41,10 +41,14 @@ def single_run(run: StoredRun, spikes: dict[str, np.ndarray], attrs: dict[str, A
     layout = Layout([run.record.shape])
     arrays = layout.arrays(1)
     layout.place(arrays, 0, run)
+    set_starts(arrays)
     variables = {
         name: (variable.dims[1:], arrays[name][0], variable.attrs)
         for name, variable in layout.per_run().items()
     }
     variables |= {name: (("spike",), each, VARIABLES[name].attrs) for name, each in spikes.items()}
+    for name, values in zip(SYNAPSES, run.synapses, strict=False):
+        if each := layout.variables.get(name):
+            variables[name] = each.dims, values.astype(each.dtype), each.attrs
     coords = {name: (name, each, coordinate_attrs(name)) for name, each in layout.coords.items()}
     return xr.Dataset(variables, coords, attrs)

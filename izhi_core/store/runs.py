@@ -1,13 +1,35 @@
 """A finished run as it is stored, and runs side by side as the variables of a dataset."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from izhi_core.models.network import EVERYONE
-from izhi_core.store.variables import RUN, VARIABLES, Variable, trace_variable
+from izhi_core.models.plasticity import BINS
+from izhi_core.store.variables import (
+    RUN,
+    RUN_START,
+    SYNAPSE_SPANS,
+    SYNAPSES,
+    VARIABLES,
+    WEIGHTS,
+    Variable,
+    trace_variable,
+)
+
+
+class Plastic(NamedTuple):
+    """A plastic projection of a run."""
+
+    name: str
+    w_min: float
+    w_max: float
+    unit: str
+    populations: list[str]  # that it reaches, `all` among them
+    every_ms: int
+    kept_synapses: int | None
 
 
 class Shape(NamedTuple):
@@ -19,6 +41,33 @@ class Shape(NamedTuple):
     populations: dict[str, tuple[int, int]]  # first neuron and size
     traced: list[int]
     trace_units: dict[str, str]
+    start_ms: int = 0
+    plastic: tuple[Plastic, ...] = ()
+
+    def to_json(self) -> tuple[Any, ...]:
+        """Without what a run does not use, so that earlier releases can read its batch."""
+        return self if self.start_ms or self.plastic else self[:-2]
+
+    @classmethod
+    def from_json(cls, fields: list[Any]) -> "Shape":
+        shape = cls(*fields)
+        return shape._replace(plastic=tuple(Plastic(*each) for each in shape.plastic))
+
+    @property
+    def weight_times_ms(self) -> np.ndarray:
+        end_ms = self.start_ms + self.duration_ms
+        return np.append(np.arange(0.0, end_ms, self.plastic[0].every_ms), end_ms)
+
+    @property
+    def weights(self) -> tuple[int, ...]:
+        """Each projection's populations × sample × the bins and then the mean."""
+        rows = sum(len(each.populations) for each in self.plastic)
+        return (rows, len(self.weight_times_ms), BINS + 1) if rows else (0,)
+
+    @property
+    def synapses(self) -> tuple[int, int]:
+        """`SYNAPSES` × each projection's synapses in turn."""
+        return len(SYNAPSES), sum(each.kept_synapses or 0 for each in self.plastic)
 
     @property
     def series(self) -> tuple[int, int, int]:
@@ -43,6 +92,8 @@ class StoredRun(NamedTuple):
     record: Record
     series: np.ndarray
     traces: np.ndarray
+    weights: np.ndarray = np.empty(0)
+    synapses: np.ndarray = np.empty(0)
 
 
 class Layout:
@@ -53,8 +104,10 @@ class Layout:
         neurons: set[int] = set()
         steps: dict[int, int] = {}
         units: dict[str, dict[str, None]] = {}
-        duration_ms = 1
+        duration_ms, starts_late, learning = 1, False, []
         for shape, _ in groupby(shapes):
+            starts_late |= shape.start_ms > 0
+            learning += [shape] * bool(shape.plastic)
             names.update(shape.populations)
             duration_ms = max(duration_ms, shape.duration_ms)
             if shape.traced:
@@ -74,6 +127,24 @@ class Layout:
             self.coords["trace_time_ms"] = np.unique(np.concatenate(grids))
             for name, unit_names in units.items():
                 self.variables[f"trace_{name}"] = trace_variable(name, " or ".join(unit_names))
+        if starts_late:
+            self.variables["run_start_ms"] = RUN_START
+        if learning:
+            self._add_weights(learning)
+
+    def _add_weights(self, shapes: list[Shape]) -> None:
+        plastic = [each for shape in shapes for each in shape.plastic]
+        self._projections = sorted({each.name for each in plastic})
+        self.coords["projection"] = np.array(self._projections, dtype=object)
+        times = {(x.start_ms + x.duration_ms, x.plastic[0].every_ms): x for x in shapes}.values()
+        self.coords["weight_time_ms"] = np.unique(
+            np.concatenate([x.weight_times_ms for x in times])
+        )
+        self.coords["weight_bin"] = (np.arange(BINS) + 0.5) / BINS
+        keeps = any(each.kept_synapses is not None for each in plastic)
+        unit = " or ".join(dict.fromkeys(each.unit for each in plastic))
+        for name, each in (WEIGHTS | (SYNAPSE_SPANS | SYNAPSES if keeps else {})).items():
+            self.variables[name] = each._replace(units=each.units or unit)
 
     def inner_shape(self, variable: Variable) -> tuple[int, ...]:
         return tuple(len(self.coords[dim]) for dim in variable.dims[1:])
@@ -108,3 +179,29 @@ class Layout:
             columns = np.searchsorted(self.coords["trace_time_ms"], times)
             for name, values in zip(shape.trace_units, run.traces, strict=True):
                 arrays[f"trace_{name}"][i][np.ix_(rows, columns)] = values
+        if shape.start_ms:
+            arrays["run_start_ms"][i] = shape.start_ms
+        if shape.plastic:
+            self._place_weights(arrays, i, shape, iter(run.weights))
+
+    def _place_weights(
+        self, arrays: dict[str, np.ndarray], i: int, shape: Shape, courses: Iterator[np.ndarray]
+    ) -> None:
+        samples = np.searchsorted(self.coords["weight_time_ms"], shape.weight_times_ms)
+        for each in shape.plastic:
+            k = self._projections.index(each.name)
+            arrays["weight_min"][i, k], arrays["weight_max"][i, k] = each.w_min, each.w_max
+            if each.kept_synapses:
+                arrays["synapse_count"][i, k] = each.kept_synapses
+            for row, course in zip(
+                map(self.populations.index, each.populations), courses, strict=False
+            ):
+                arrays["weight_histogram"][i, row, k, samples] = course[:, :-1]
+                arrays["weight_mean"][i, row, k, samples] = course[:, -1]
+
+
+def set_starts(arrays: dict[str, np.ndarray]) -> None:
+    """Given all runs' counts, say where each one's spikes and synapses begin."""
+    for name in ("spike", "synapse"):
+        if (counts := arrays.get(f"{name}_count")) is not None:
+            arrays[f"{name}_start"] = counts.cumsum().reshape(counts.shape) - counts

@@ -10,7 +10,7 @@ import numpy as np
 
 from izhi_core.errors import IzhiError
 from izhi_core.store.reading import read_pieces, run_dims
-from izhi_core.store.variables import RUN, VARIABLES
+from izhi_core.store.variables import RUN, VARIABLES, WEIGHTS
 
 if TYPE_CHECKING:  # importing xarray loads the accessor, which needs this module
     import xarray as xr
@@ -78,7 +78,7 @@ def _with_population_dim(dataset: "xr.Dataset") -> "xr.Dataset":
     rest = dataset.drop_vars("population", errors="ignore")
     widened = {
         key: rest[key].variable.set_dims(("population", *rest[key].dims))
-        for key, each in VARIABLES.items()
+        for key, each in (VARIABLES | WEIGHTS).items()
         if key in rest and each.dims[:2] == (RUN, "population")
     }
     return rest.assign(widened).assign_coords(population=np.array([name], object))

@@ -41,12 +41,36 @@ VARIABLES = {
     "spike_neuron": Variable(("spike",), "int32", "1", "number of the neuron that spiked"),
 }
 
+# Only in the stores of studies that need them.
+RUN_START = Variable((RUN,), "int64", "ms", "time in the run from which the stored times count")
+_COURSE = (RUN, "population", "projection", "weight_time_ms")
+_PROJECTIONS = (RUN, "projection")
+WEIGHTS = {
+    "weight_mean": Variable(_COURSE, "float64", "", "mean size of the weights"),
+    "weight_histogram": Variable((*_COURSE, "weight_bin"), "float32", "1", "number of synapses"),
+    "weight_min": Variable(_PROJECTIONS, "float64", "", "least size of a weight"),
+    "weight_max": Variable(_PROJECTIONS, "float64", "", "greatest size of a weight"),
+}
+SYNAPSE_SPANS = {
+    "synapse_start": Variable(_PROJECTIONS, "int64", "1", "index of the first synapse"),
+    "synapse_count": Variable(_PROJECTIONS, "int64", "1", "number of synapses"),
+}
+SYNAPSES = {
+    "synapse_source": Variable(("synapse",), "int32", "1", "source, within its population"),
+    "synapse_target": Variable(("synapse",), "int32", "1", "target, within its population"),
+    "synapse_weight": Variable(("synapse",), "float64", "", "weight at the end of the run"),
+    "synapse_delay_ms": Variable(("synapse",), "float64", "ms", "delay"),
+}
+
 _COORDINATES = {
     "replicate": ("1", "replicate"),
     "population": ("1", "population"),
     "time_ms": ("ms", "time at the end of the 1 ms bin"),
     "neuron": ("1", "number of the traced neuron"),
     "trace_time_ms": ("ms", "time"),
+    "projection": ("1", "plastic projection"),
+    "weight_time_ms": ("ms", "time since the start of the run"),
+    "weight_bin": ("1", "middle of the bin, as a share of the way from weight_min to weight_max"),
     "frequency_hz": ("Hz", "frequency"),
     "window_ms": ("ms", "time at the middle of the window"),
 }

@@ -21,10 +21,7 @@ class Correction(NamedTuple):
 
 def _synapses(network: Network) -> Iterator[tuple[str, Synapse]]:
     """Each with the population that it acts on."""
-    for name, population in network.populations.items():
-        yield from ((name, x.synapse) for x in population.stimulus if x.kind == "poisson")
-    for each in network.projections.values():
-        yield each.target, each.synapse
+    return ((name, each) for name in network.cells for each in network.synapses_of(name))
 
 
 def _has_decaying_synapses(network: Network) -> bool:
@@ -37,7 +34,7 @@ def _has_edges_inside_steps(network: Network) -> bool:
 
 
 def _has_variables_beside_held_v(network: Network) -> bool:
-    for population in network.populations.values():
+    for population in network.cells.values():
         model = population.equations
         refractory_ms = (model.defaults | population.parameters).get("refractory_ms")
         if refractory_ms and len(model.variables) > 1:

@@ -37,7 +37,7 @@ class Doubts:
                     )
                     doubts.append((("populations", name, "stimulus"), message))
         for place, message in doubts:
-            about = (message,) if place[-1] in ("file", "matrix") else place
+            about = (message,) if place[-1] in ("file", "matrix", "edges", "names") else place
             self.found.setdefault(about, (SettingError(place, message), index))
 
     def _differs(self, what: Hashable, value: Any) -> Any:

@@ -27,7 +27,7 @@ def identify(network: Network) -> Identity:
     found = [each for each in CORRECTIONS if each.touches(network)]
     names, reasons = [each.name for each in found], [each.reason for each in found]
     current = digest([content, names, network.draws] if found else content)
-    for population in content["populations"].values():
+    for population in (each for each in content["populations"].values() if "model" in each):
         population["model"], borrows, _ = population["model"].partition("+")
         reasons += [BORROWED_CODE] * (bool(borrows) and BORROWED_CODE not in reasons)
     return Identity(current, digest(content) if reasons else current, tuple(reasons))

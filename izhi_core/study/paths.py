@@ -6,7 +6,7 @@ from typing import Any
 from izhi_core.errors import SettingError, unknown
 from izhi_core.files.yaml_file import MAX_DEPTH, MAX_KEY
 from izhi_core.models.population import Population
-from izhi_core.models.synapses import Projection
+from izhi_core.models.projection import Projection
 
 # Below these are names that the user chose, which may hold anything, and then these fields.
 NAMED = {

@@ -8,11 +8,11 @@ from izhi_core.files.schema import (
     Positive,
     PositiveCount,
 )
-from izhi_core.models.presets.preset import EXC, INH, Preset
+from izhi_core.models.presets.preset import EXC, INH, TwoPopulations
 from izhi_core.models.timing import Integrator
 
 
-class Brunel2000(Preset):
+class Brunel2000(TwoPopulations):
     """Model A of Brunel (2000): sparse leaky integrate-and-fire neurons with delta synapses."""
 
     dt_ms: Positive = 0.1
@@ -59,8 +59,8 @@ class Brunel2000(Preset):
         return {
             "draws": "by_number",
             "populations": {
-                EXC: {"size": n_exc, **population},
-                INH: {"size": self.n_neurons - n_exc, **population},
+                EXC: {"size": n_exc, "silence": self.silence_exc, **population},
+                INH: {"size": self.n_neurons - n_exc, "silence": self.silence_inh, **population},
             },
             "projections": {
                 source[0] + target[0]: {"source": source, "target": target, **rule, **link}

@@ -15,12 +15,13 @@ from izhi_core.files.schema import (
     Positive,
     PositiveCount,
 )
-from izhi_core.models.presets.preset import EXC, INH, Preset
+from izhi_core.models.plasticity import Plasticity
+from izhi_core.models.presets.preset import EXC, INH, TwoPopulations
 from izhi_core.models.stimuli import Stimuli
 from izhi_core.models.timing import Integrator
 
 
-class Izhikevich2003(Preset):
+class Izhikevich2003(TwoPopulations):
     """The network of Izhikevich (2003): excitatory and inhibitory cells under thalamic noise."""
 
     dt_ms: Positive = 1
@@ -75,6 +76,9 @@ class Izhikevich2003(Preset):
     """Further inputs to the excitatory neurons."""
     stimulus_inh: Stimuli = Field(default_factory=list)
     """Further inputs to the inhibitory neurons."""
+    plasticity: Plasticity = None
+    """A learning rule. `inhibitory` acts from inhibitory to excitatory neurons, and any other on
+    all excitatory synapses."""
 
     @model_validator(mode="after")
     def _consistent(self) -> "Izhikevich2003":
@@ -122,6 +126,7 @@ class Izhikevich2003(Preset):
             "parameters": parameters,
             "current": getattr(self, f"drive_{end}"),
             "stimulus": [thalamus, *getattr(self, f"stimulus_{end}")],
+            "silence": getattr(self, f"silence_{end}"),
         }
 
     def _projection(self, source: str, target: str, share: int, weight: float) -> dict[str, Any]:
@@ -136,7 +141,12 @@ class Izhikevich2003(Preset):
             "weight": {"uniform": [0, weight * scale[self.weight_scaling]]},
             "delay_ms": {"uniform": [self.delay_ms, self.delay_max_ms]} if drawn else self.delay_ms,
             "synapse": {"tau_ms": self._scaled(self.pulse_ms)},
+            "plasticity": self.plasticity if self._learns(source, target) else None,
         }
+
+    def _learns(self, source: str, target: str) -> bool:
+        is_inhibitory = getattr(self.plasticity, "rule", "") == "inhibitory"
+        return (source, target) == (INH, EXC) if is_inhibitory else source == EXC
 
     def _scaled(self, interval_ms: float) -> float:
         return self.dt_ms if self.step_scaling == "per_step" else interval_ms

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from izhi_core.models.lesions import Lesion
 from izhi_core.models.network import Network
 from izhi_core.models.timing import Timing
 
@@ -17,3 +18,10 @@ class Preset(Timing):
 
     def network(self, folder: Path | None = None) -> Network:
         return Network.read({name: getattr(self, name) for name in _TIMING} | self.parts(), folder)
+
+
+class TwoPopulations(Preset):
+    silence_exc: Lesion = None
+    """A lesion of the excitatory neurons: a fraction, or `{fraction, start_ms, stop_ms}`."""
+    silence_inh: Lesion = None
+    """The same for the inhibitory neurons."""

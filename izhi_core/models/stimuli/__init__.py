@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from izhi_core.files.schema import OneOrMore
-from izhi_core.models.stimuli.random_inputs import Noise, Poisson, RandomLevels
+from izhi_core.models.stimuli.random_inputs import Kick, Noise, Poisson, RandomLevels
 from izhi_core.models.stimuli.recorded import Recorded
 from izhi_core.models.stimuli.waveforms import (
     EDGE_MS,
@@ -27,7 +27,17 @@ def _kind_in_lower_case(value: Any) -> Any:
 
 
 AnyStimulus = (
-    Step | Pulse | PulseTrain | Ramp | Sines | Triangle | Recorded | Noise | RandomLevels | Poisson
+    Step
+    | Pulse
+    | PulseTrain
+    | Ramp
+    | Sines
+    | Triangle
+    | Recorded
+    | Noise
+    | RandomLevels
+    | Poisson
+    | Kick
 )
 Stimuli = Annotated[
     list[Annotated[AnyStimulus, Field(discriminator="kind"), BeforeValidator(_kind_in_lower_case)]],

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from izhi_core.files.schema import NonNegative, Number, Positive, Text
 from izhi_core.models.stimuli.timed import Timed
@@ -75,6 +75,11 @@ class Poisson(RandomInput):
     synapse: Synapse = Synapse()
     """How a spike acts."""
 
+    @model_validator(mode="after")
+    def _possible(self) -> "Poisson":
+        self.synapse.check_sign("weight", self.weight)
+        return self
+
     @property
     def family(self) -> str:
         return f"poisson {(self.weight > 0) - (self.weight < 0):+} "
@@ -82,6 +87,25 @@ class Poisson(RandomInput):
     @property
     def strength(self) -> float:
         return self.rate_hz * abs(self.weight)
+
+
+class Kick(RandomInput):
+    """At intervals, one neuron of the whole network is drawn, and gets a current until the next
+    draw if its population has this input. Those of the same `name` share the draw."""
+
+    kind: Literal["kick"]
+    amplitude: Number
+    """The current."""
+    interval_ms: Positive = 1
+    """A neuron is drawn at the multiples of this time."""
+
+    @property
+    def family(self) -> str:
+        return "kick "
+
+    @property
+    def strength(self) -> float:
+        return abs(self.amplitude)
 
 
 def by_key(inputs: list[RandomInput], *, pin_first: bool) -> dict[str, RandomInput]:

@@ -1,0 +1,26 @@
+"""Silencing some of a population's neurons."""
+
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, model_validator
+
+from izhi_core.files.schema import Fraction
+from izhi_core.models.stimuli.timed import Timed
+
+
+class Silence(Timed):
+    """A lesion. The neurons' spikes are neither sent nor stored; their membranes go on. The
+    fraction alone is short for `{fraction: …}`."""
+
+    fraction: Fraction = 1
+    """Of the population, rounded to whole neurons and chosen at random. A larger fraction
+    includes the neurons of a smaller one."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_fraction(cls, data: Any) -> Any:
+        return data if isinstance(data, dict | Silence) else {"fraction": data}
+
+
+# No lesion and a lesion of nothing are the same run.
+Lesion = Annotated[Silence | None, AfterValidator(lambda x: x if x and x.fraction else None)]

@@ -1,0 +1,257 @@
+"""How synapses change: learning rules, and short-term dynamics.
+
+A rule acts on a weight's size w, so an inhibitory synapse is strengthened away from 0. It sees two
+traces, which decay exponentially: `pre` rises when a spike arrives at the synapse, after its delay,
+and `post` when the target fires. The engine keeps w between `w_min` and `w_max`.
+"""
+
+from collections import namedtuple
+from collections.abc import Callable
+from functools import cache
+from typing import Annotated, Any, Literal, NamedTuple
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from izhi_core.errors import SettingError
+from izhi_core.files.schema import AnyCase, NonNegative, Positive, PositiveCount, Settings
+from izhi_core.models.maths import exp
+from izhi_core.models.stimuli.timed import Timed
+
+BINS = 100  # of the stored histograms, from w_min to w_max
+
+
+class Definition(NamedTuple):
+    """What the engine compiles. `p` holds the rule's numbers as attributes."""
+
+    at_arrival: Callable[[float, float, Any], float]  # (w, post, p) gives the change of w
+    at_spike: Callable[[float, float, Any], float]  # (w, pre, p) likewise
+    tau_pre_ms: float
+    tau_post_ms: float
+    is_nearest: bool = False  # a spike sets its trace to 1, rather than adding 1
+    sends_changed_weight: bool = False  # the arriving spike has the weight after its own change
+    is_post_first: bool = False  # an arrival at the very time of a spike counts as after it
+    # If given, the changes gather in e, and (w, e, p) gives the new (w, e) every `every_ms`.
+    periodic: Callable[[float, float, Any], tuple[float, float]] | None = None
+
+
+class Rule(Timed):
+    start_ms: NonNegative = 0
+    """When learning begins. The traces run from the start."""
+    stop_ms: Positive | None = None
+    """When it ends. Default: with the run."""
+    pauses_ms: list[tuple[NonNegative, Positive]] = Field(default_factory=list)
+    """[[from, to], …]: times in between without learning."""
+    learning_rate: NonNegative = 1
+    """Multiplies every change."""
+    w_min: NonNegative = 0
+    """The least size of a weight."""
+    w_max: Positive
+    """The greatest size of a weight."""
+
+    @model_validator(mode="after")
+    def _bounded(self) -> "Rule":
+        if self.w_min >= self.w_max:
+            raise SettingError("w_max", f"w_max is {self.w_max:g}. Make it larger than w_min.")
+        for i, (start, stop) in enumerate(self.pauses_ms):
+            if stop <= start:
+                raise SettingError(("pauses_ms", i), "write a pause as [earlier, later].")
+        return self
+
+    def definition(self) -> Definition:
+        raise NotImplementedError
+
+    def periods_ms(self) -> list[tuple[float, float]]:
+        """Each (after, until) in which it learns."""
+        periods, start = [], self.start_ms
+        for pause, resume in [*sorted(self.pauses_ms), (self.end_ms(), 0)]:
+            periods += [(start, min(pause, self.end_ms()))] * (start < pause)
+            start = max(start, resume)
+        return periods
+
+
+def numbers_of(settings: Settings) -> Any:
+    """The `p` of a rule's functions."""
+    numbers = {k: x for k, x in vars(settings).items() if type(x) in (int, float)}
+    names = tuple(sorted(numbers.keys() - {"start_ms", "stop_ms"}))
+    return _holder(names)(*(float(numbers[name]) for name in names))
+
+
+@cache
+def _holder(names: tuple[str, ...]) -> Any:
+    return namedtuple("Numbers", names)
+
+
+def hebbian_arrival(w: float, post: float, p: Any) -> float:
+    return post
+
+
+def hebbian_spike(w: float, pre: float, p: Any) -> float:
+    return pre - p.forgetting
+
+
+class Hebbian(Rule):
+    """Every pair of an arrival and a spike of the target, Δt apart in either order, adds
+    e^(−|Δt|/τ) times the learning rate."""
+
+    rule: Literal["hebbian"]
+    learning_rate: NonNegative
+    """The change for one coincident pair."""
+    tau_ms: Positive = 10
+    """τ."""
+    forgetting: NonNegative = 0
+    """Each spike of the target takes this times the learning rate from all its synapses. Above
+    the input rate times 2τ, inputs that do not coincide with it fade."""
+
+    def definition(self) -> Definition:
+        return Definition(hebbian_arrival, hebbian_spike, self.tau_ms, self.tau_ms)
+
+
+def additive_arrival(w: float, post: float, p: Any) -> float:
+    return -p.a_minus * post
+
+
+def additive_spike(w: float, pre: float, p: Any) -> float:
+    return p.a_plus * pre
+
+
+def multiplicative_arrival(w: float, post: float, p: Any) -> float:
+    return -p.a_minus * post * (w - p.w_min) / (p.w_max - p.w_min)
+
+
+def multiplicative_spike(w: float, pre: float, p: Any) -> float:
+    return p.a_plus * pre * (p.w_max - w) / (p.w_max - p.w_min)
+
+
+class Stdp(Rule):
+    """With Δt = the target's spike − the arrival, a pair adds a₊·e^(−Δt/τ₊) if Δt ≥ 0, and else
+    takes a₋·e^(Δt/τ₋) away (Song, Miller and Abbott 2000)."""
+
+    rule: Literal["stdp"]
+    a_plus: NonNegative
+    """a₊, in the weight's unit."""
+    a_minus: NonNegative
+    """a₋, likewise."""
+    tau_plus_ms: Positive = 20
+    """τ₊."""
+    tau_minus_ms: Positive = 20
+    """τ₋."""
+    update: Annotated[Literal["additive", "multiplicative"], AnyCase] = "additive"
+    """`multiplicative` scales each change by the share of the range that is left in its
+    direction."""
+    pairs: Annotated[Literal["all", "nearest"], AnyCase] = "all"
+    """`nearest` pairs each arrival or spike with only the latest of the other kind."""
+
+    def definition(self) -> Definition:
+        changes = additive_arrival, additive_spike
+        if self.update == "multiplicative":
+            changes = multiplicative_arrival, multiplicative_spike
+        taus = self.tau_plus_ms, self.tau_minus_ms
+        return Definition(*changes, *taus, is_nearest=self.pairs == "nearest")
+
+
+def inhibitory_arrival(w: float, post: float, p: Any) -> float:
+    return post - 2.0 * p.target_hz * p.tau_ms / 1000.0
+
+
+def inhibitory_spike(w: float, pre: float, p: Any) -> float:
+    return pre
+
+
+class Inhibitory(Rule):
+    """Vogels et al. (2011): a pair adds η·e^(−|Δt|/τ), and each arrival takes η·2τ·`target_hz`
+    away, so inhibition grows while its target fires faster than that."""
+
+    rule: Literal["inhibitory"]
+    learning_rate: NonNegative
+    """η."""
+    target_hz: NonNegative = 3
+    """The rate at which the changes cancel for uncorrelated spikes."""
+    tau_ms: Positive = 20
+    """τ."""
+
+    def definition(self) -> Definition:
+        taus = self.tau_ms, self.tau_ms
+        return Definition(inhibitory_arrival, inhibitory_spike, *taus, sends_changed_weight=True)
+
+
+def izhikevich_spike(w: float, pre: float, p: Any) -> float:
+    """The paper's clock has a spike arrive 1 ms later than ours, when its pulse has ended."""
+    return p.a_plus * pre * exp(1.0 / p.tau_ms)
+
+
+def add_then_decay(w: float, e: float, p: Any) -> tuple[float, float]:
+    return w + p.learning_rate * p.drift + e, p.carry_over * e
+
+
+def decay_then_add(w: float, e: float, p: Any) -> tuple[float, float]:
+    return w + p.learning_rate * p.drift + p.carry_over * e, p.carry_over * e
+
+
+class Izhikevich2006(Rule):
+    """Izhikevich (2006): the changes of STDP gather in e. At intervals, w takes e and a drift,
+    and e decays. With Δt as for `stdp`, a pair adds a₊·e^(−(Δt − 1 ms)/τ) if Δt > 0, and else
+    takes a₋·e^(Δt/τ) away."""
+
+    rule: Literal["izhikevich2006"]
+    w_max: Positive = 10
+    """The greatest size of a weight."""
+    a_plus: NonNegative = 0.1
+    """a₊."""
+    a_minus: NonNegative = 0.12
+    """a₋."""
+    tau_ms: Annotated[Positive, Field(ge=0.1)] = 19.495725746
+    """τ. The default is the author's factor of 0.95 a ms."""
+    pairs: Annotated[Literal["all", "nearest"], AnyCase] = "nearest"
+    """As for `stdp`."""
+    every_ms: PositiveCount = 1000
+    """The interval of the weights' update."""
+    drift: NonNegative = 0.01
+    """Added at each update."""
+    carry_over: Annotated[NonNegative, Field(le=1)] = 0.9
+    """The share of e that an update leaves."""
+    order: Annotated[Literal["add_then_decay", "decay_then_add"], AnyCase] = "add_then_decay"
+    """The author's programs differ in this."""
+
+    def definition(self) -> Definition:
+        return Definition(
+            additive_arrival,
+            izhikevich_spike,
+            self.tau_ms,
+            self.tau_ms,
+            is_nearest=self.pairs == "nearest",
+            is_post_first=True,
+            periodic=add_then_decay if self.order == "add_then_decay" else decay_then_add,
+        )
+
+
+def _spelled_out(value: Any) -> Any:
+    """The rule alone is short for `{rule: …}`, and `none` for no plasticity."""
+    value = {"rule": value} if isinstance(value, str) else value
+    if isinstance(value, dict) and isinstance(value.get("rule"), str):
+        value = {**value, "rule": value["rule"].strip().lower()}
+        return None if value["rule"] == "none" else value
+    return value
+
+
+AnyRule = Hebbian | Stdp | Inhibitory | Izhikevich2006
+Plasticity = Annotated[
+    Annotated[AnyRule, Field(discriminator="rule")] | None, BeforeValidator(_spelled_out)
+]
+
+
+class ShortTerm(Settings):
+    """Tsodyks and Markram's depression and facilitation. A spike has the weight w·u·x."""
+
+    u: Annotated[Positive, Field(le=1)]
+    """U: the share of the resources x that a first spike uses."""
+    tau_rec_ms: NonNegative
+    """x recovers to 1 with this time constant."""
+    tau_fac_ms: NonNegative = 0
+    """u falls back to U with this one. 0 is no facilitation."""
+
+
+def next_release(u: float, x: float, interval_ms: float, p: Any) -> tuple[float, float]:
+    """The u and x of a spike, from those of the one before."""
+    left = exp(-interval_ms / p.tau_rec_ms) if p.tau_rec_ms > 0 else 0.0
+    kept = exp(-interval_ms / p.tau_fac_ms) if p.tau_fac_ms > 0 else 0.0
+    return p.u + u * (1.0 - p.u) * kept, 1.0 + (x * (1.0 - u) - 1.0) * left
