@@ -10,10 +10,12 @@ from izhi_core.models.presets import resolve
 
 CURRENTS = {
     "izhikevich": 10,
+    "izhikevich2007": 100,
     "perfect_if": 0.15,
     "leaky_if": 0.6,
     "adaptive_if": 1.2,
     "quadratic_if": 3,
+    "adex": 500,
     "if_or_burst": 2,
     "resonate_and_fire": 10,
     "fitzhugh_nagumo": 0.6,
@@ -21,8 +23,24 @@ CURRENTS = {
     "morris_lecar_2": 110,
     "hodgkin_huxley": 10,
     "hodgkin_huxley_reduced": 10,
+    "hindmarsh_rose": 4,
+    "wilson": 0.85,
 }
-OPERATIONS_PER_MS = {"izhikevich": 13, "hodgkin_huxley": 1200}  # as Izhikevich (2004) counts them
+# Second-hand: what others quote from Izhikevich (2004), Fig. 2, and not checked against it.
+OPERATIONS_PER_MS = {
+    "izhikevich": 13,
+    "leaky_if": 5,
+    "adaptive_if": 10,
+    "quadratic_if": 7,
+    "if_or_burst": 13,
+    "resonate_and_fire": 10,
+    "fitzhugh_nagumo": 72,
+    "morris_lecar_1": 600,
+    "morris_lecar_2": 600,
+    "hodgkin_huxley": 1200,
+    "hindmarsh_rose": 120,
+    "wilson": 180,
+}
 STEPS_MS = (0.001, 0.002, 0.005, 0.01, 0.02, 0.025, 0.05, 0.1, 0.2, 0.25, 0.5, 1)
 NEURONS = 1000
 
@@ -70,4 +88,4 @@ def main() -> None:
         for model, (cost, integrator, dt) in found.items()
     ]
     header = ["Model", "integrator", "step (ms)", "µs per neuron and second", "against Izhikevich"]
-    table([*header, "operations a ms in the literature"], rows)
+    table([*header, "operations a ms (Izhikevich 2004, second-hand)"], rows)

@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import suppress
 from itertools import product
 from typing import TYPE_CHECKING
 
@@ -18,7 +19,8 @@ _SETS_STEP = re.compile(r"dt_ms|(.*\.)?(model|cell_type)|populations(\.[^.]+)?")
 
 
 def steps_ms(spikes: "xr.Dataset") -> "xr.Variable":
-    """Over the runs. NaN where the study or a selection's dropped labels leave it unknown."""
+    """Over the runs. NaN where the study or a selection's dropped labels leave it unknown, and 0
+    in discrete time, where firing at every tick is the model's own doing."""
     runs = spikes.spike_count.variable
     unknown = runs.copy(data=np.full(runs.shape, np.nan))
     study = json.loads(spikes.attrs.get("study", "{}"))
@@ -48,10 +50,13 @@ def steps_ms(spikes: "xr.Dataset") -> "xr.Variable":
 
 
 def _step(design: Design, index: tuple[int, ...]) -> float:
-    try:
-        return design.parameters(index).get("dt_ms") or design.network(index, None).dt_ms or np.nan
-    except IzhiError:  # it names a file that is not at hand
-        return np.nan
+    step = np.nan
+    with suppress(IzhiError):  # it names a file that is not at hand
+        step = design.parameters(index).get("dt_ms") or step
+        network = design.network(index, None)
+        is_exact = all(each.equations.is_discrete for each in network.populations.values())
+        step = 0 if is_exact else network.dt_ms or step
+    return step
 
 
 def step_of_times(time_ms: np.ndarray) -> float:

@@ -15,7 +15,7 @@ def _channels(**channels: tuple[float, float]) -> dict[str, Parameter]:
     return parameters
 
 
-def _detection(level: float, unit: str = "mV") -> Parameter:
+def detection(level: float, unit: str = "mV") -> Parameter:
     return Parameter(level, unit, "crossing this upwards counts as a spike")
 
 
@@ -36,7 +36,7 @@ FITZHUGH_NAGUMO = Model(
         "b0": Parameter(0.875, "1", "offset of the w nullcline"),
         "b1": Parameter(1.25, "1", "slope of the w nullcline"),
         "tau_ms": Parameter(15.6, "ms", "time constant of w", positive=True),
-        "v_threshold": _detection(1, "1"),
+        "v_threshold": detection(1, "1"),
     },
     derivative=fitzhugh_nagumo,
     initial=fitzhugh_nagumo_initial,
@@ -73,7 +73,7 @@ def _morris_lecar(g_ca: float, v3: float, v4: float, phi: float) -> Model:
             "v3": Parameter(v3, "mV", "half activation of potassium"),
             "v4": Parameter(v4, "mV", "its slope factor", positive=True),
             "phi": Parameter(phi, "1/ms", "rate of n"),
-            "v_threshold": _detection(0),
+            "v_threshold": detection(0),
         },
         derivative=morris_lecar,
         initial=morris_lecar_initial,
@@ -131,7 +131,7 @@ HODGKIN_HUXLEY = Model(
     parameters={
         "c_m": Parameter(1, "µF/cm²", "membrane capacitance", positive=True),
         **_channels(na=(120, 115), k=(36, -12), leak=(0.3, 10.6)),
-        "v_threshold": _detection(50),
+        "v_threshold": detection(50),
     },
     derivative=hodgkin_huxley,
     initial=hodgkin_huxley_initial,

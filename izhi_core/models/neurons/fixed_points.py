@@ -12,10 +12,7 @@ from izhi_core.models.neurons.model import Model, State
 class FixedPoint(NamedTuple):
     state: State
     eigenvalues: np.ndarray
-
-    @property
-    def stable(self) -> bool:
-        return bool(self.eigenvalues.real.max() <= 0)
+    stable: bool
 
 
 def fixed_points(
@@ -24,7 +21,8 @@ def fixed_points(
     """The distinct fixed points that Newton's method reaches from these voltages."""
     found: list[State] = []
     for v in voltages:
-        point = _newton(model, p, current, np.array(model.initial(float(v), p), dtype=float))
+        start = np.array([v, *model.initial(float(v), p)[1:]], dtype=float)
+        point = _newton(model, p, current, start)
         if point and not any(np.allclose(point.state, other, atol=1e-6) for other in found):
             found.append(point.state)
             yield point
@@ -34,7 +32,8 @@ def fixed_points(
 def resting_state(model: Model, p: Any, current: float) -> State | None:
     """A stable fixed point below the threshold, if there is one."""
     threshold = getattr(p, model.threshold)
-    starts = model.v0 + (threshold - model.v0) * np.array([0, -0.3, -1, -3, 0.1, 0.3])
+    v0 = model.initial(float(model.v0), p)[0]
+    starts = v0 + (threshold - v0) * np.array([0, -0.3, -1, -3, 0.1, 0.3])
     points = fixed_points(model, p, current, starts)
     return next((each.state for each in points if each.stable and each.state[0] < threshold), None)
 
@@ -44,7 +43,8 @@ def _newton(model: Model, p: Any, current: float, state: np.ndarray) -> FixedPoi
     would fall on every snakemake call and every batch of a study with `v0: rest`."""
 
     def rate(at: np.ndarray) -> np.ndarray:
-        return np.array(model.derivative(tuple(at.tolist()), current, p))
+        result = np.array(model.derivative(tuple(at.tolist()), current, p))
+        return result - at if model.is_discrete else result
 
     nudges = 1e-6 * np.eye(len(state))
     for _ in range(50):
@@ -52,7 +52,9 @@ def _newton(model: Model, p: Any, current: float, state: np.ndarray) -> FixedPoi
         if np.abs(rate(state)).max() < 1e-12:
             # Rounded, because linear algebra libraries differ in the last bits.
             rounded = tuple((state.round(8) + 0.0).tolist())
-            return FixedPoint(rounded, np.linalg.eigvals(jacobian))
+            eigenvalues = np.linalg.eigvals(jacobian)
+            growth = np.abs(eigenvalues + 1) - 1 if model.is_discrete else eigenvalues.real
+            return FixedPoint(rounded, eigenvalues, bool(growth.max() <= 0))
         try:
             state = state - np.linalg.solve(jacobian, rate(state))
         except np.linalg.LinAlgError:

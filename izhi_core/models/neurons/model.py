@@ -4,7 +4,7 @@ from collections import namedtuple
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 State = tuple[float, ...]
 
@@ -16,6 +16,33 @@ class Parameter(NamedTuple):
     unit: str = ""
     meaning: str = ""
     positive: bool = False
+
+
+class StartAt(float):
+    """A `v0` that follows a parameter, to which the model's `initial` sets v.
+
+    Its value is the parameter's default. Yet it equals no number, so that a study's own `v0` is
+    never taken for the default and dropped.
+    """
+
+    parameter: str
+
+    def __new__(cls, parameter: str, default: float) -> Self:
+        start = super().__new__(cls, default)
+        start.parameter = parameter
+        return start
+
+    def __eq__(self, other: object) -> bool:
+        return self is other
+
+    def __ne__(self, other: object) -> bool:
+        return self is not other
+
+    def __hash__(self) -> int:
+        return hash(self.parameter)
+
+    def __format__(self, _: str) -> str:
+        return f"at {self.parameter}"
 
 
 @dataclass(frozen=True, eq=False)

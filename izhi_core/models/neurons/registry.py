@@ -9,17 +9,27 @@ from types import CodeType
 from izhi_core.errors import SettingError, unknown
 from izhi_core.files.code import bytecode, fingerprint, used_by
 from izhi_core.files.python import describe_failure, load_code, load_module
-from izhi_core.models.neurons import continuous, integrate_and_fire, izhikevich
+from izhi_core.models.neurons import (
+    adex,
+    bursters,
+    continuous,
+    integrate_and_fire,
+    izhikevich,
+    izhikevich2007,
+    mcculloch_pitts,
+)
 from izhi_core.models.neurons.model import Model
 
 MODELS = {
     "izhikevich": izhikevich.IZHIKEVICH,
     "izhikevich_accommodation": izhikevich.ACCOMMODATION,
     "izhikevich_multi": izhikevich.MULTI,
+    "izhikevich2007": izhikevich2007.IZHIKEVICH_2007,
     "perfect_if": integrate_and_fire.PERFECT,
     "leaky_if": integrate_and_fire.LEAKY,
     "adaptive_if": integrate_and_fire.ADAPTIVE,
     "quadratic_if": integrate_and_fire.QUADRATIC,
+    "adex": adex.ADEX,
     "if_or_burst": integrate_and_fire.OR_BURST,
     "resonate_and_fire": integrate_and_fire.RESONATE,
     "fitzhugh_nagumo": continuous.FITZHUGH_NAGUMO,
@@ -27,7 +37,14 @@ MODELS = {
     "morris_lecar_2": continuous.MORRIS_LECAR_2,
     "hodgkin_huxley": continuous.HODGKIN_HUXLEY,
     "hodgkin_huxley_reduced": continuous.HODGKIN_HUXLEY_REDUCED,
+    "hindmarsh_rose": bursters.HINDMARSH_ROSE,
+    "wilson": bursters.WILSON,
+    "mcculloch_pitts": mcculloch_pitts.MCCULLOCH_PITTS,
 }
+# A cell type alone names one of these. The others reuse names such as RS, in other units.
+_IMPLIED = ("izhikevich", "izhikevich_accommodation")
+# These fields of a `Model` enter an identity only where they are used, so older ones stay the same.
+_LATER_FIELDS = ("peak", "is_discrete")
 
 
 def find_model(name: str) -> Model:
@@ -54,7 +71,8 @@ def model_identity(name: str) -> str:
 
 @cache
 def _borrowed(model: Model) -> str:
-    parts = [getattr(model, field.name) for field in fields(model)]
+    values = {field.name: getattr(model, field.name) for field in fields(model)}
+    parts = [value for name, value in values.items() if value or name not in _LATER_FIELDS]
     return fingerprint(parts, describe=_source, stop_at=("izhi_core",))[:32]
 
 
@@ -93,11 +111,15 @@ def _try_out(model: Model, path: Path) -> None:
 
 def find_cell_type(cell_type: str, model_name: str | None) -> tuple[str, dict[str, float]]:
     """The model that has this cell type, and the type's parameters."""
-    models = {model_name: find_model(model_name)} if model_name else MODELS
+    models = {name: find_model(name) for name in ([model_name] if model_name else _IMPLIED)}
     for name, model in models.items():
         for known, parameters in model.cell_types.items():
             if known.lower() == cell_type.lower():
                 return name, {key: float(value) for key, value in parameters.items()}
+    owners = [k for k, x in MODELS.items() if cell_type.lower() in map(str.lower, x.cell_types)]
+    if owners and not model_name:
+        message = f"the cell type '{cell_type}' needs its model. Add `model: {owners[0]}`."
+        raise SettingError("cell_type", message)
     names = [known for model in models.values() for known in model.cell_types]
     what = f"{model_name} cell type" if model_name else "cell type"
     raise SettingError("cell_type", unknown(what, cell_type, names))

@@ -1,0 +1,30 @@
+"""A threshold unit without memory, which fires at each tick at which its input is enough."""
+
+from typing import Any
+
+from izhi_core.models.neurons.integrate_and_fire import only_v
+from izhi_core.models.neurons.model import Model, Parameter, State
+
+
+def summed_input(state: State, current: float, p: Any) -> State:
+    return (current,)
+
+
+def unchanged(state: State, p: Any) -> State:
+    """The next tick forgets v anyway. Without a reset, a run of ticks would be one spike."""
+    return state
+
+
+MCCULLOCH_PITTS = Model(
+    source="McCulloch and Pitts (1943), Bull. Math. Biophys. 5:115, with weighted inhibition",
+    variables={"v": "1"},
+    current_unit="1",
+    parameters={"v_threshold": Parameter(1, "1", "the summed input at which the unit fires")},
+    derivative=summed_input,
+    reset=unchanged,
+    initial=only_v,
+    v0=0,
+    integrator="euler",
+    dt_ms=1.0,
+    is_discrete=True,
+)
