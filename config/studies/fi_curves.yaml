@@ -22,8 +22,8 @@ cases:
   morris_lecar_2: {model: morris_lecar_2, current_scale: 150}
   hodgkin_huxley: {model: hodgkin_huxley, current_scale: 20}
   hodgkin_huxley_reduced: {model: hodgkin_huxley_reduced, current_scale: 20, dt_ms: 0.01}
-  # With its usual r of 0.001 it bursts, and takes longer than a run to settle.
-  hindmarsh_rose without adaptation: {model: hindmarsh_rose, r: 0, current_scale: 0.5}
+  # It bursts up to a current of about 3.3, and takes seconds to settle.
+  hindmarsh_rose: {model: hindmarsh_rose, current_scale: 4, duration_ms: 12000, transient_ms: 4000}
   wilson RS: {model: wilson, cell_type: RS, current_scale: 0.6, dt_ms: 0.02}
 grid:
   current: {start: 0, stop: 1, step: 0.01}

@@ -117,6 +117,10 @@ class Block:
         self._pass(kernels.add_intervals, stats, burst_ms, _FEW_STEPS * self.step_ms)
         return stats
 
+    def counts_of_neurons(self, run: int, population: int) -> np.ndarray:
+        first = self._frame.offset[run] + self._frame.first[run, population]
+        return self.neurons.count[first : first + self.size[run, population]]
+
     def pauses(self) -> kernels.Pauses:
         pauses = kernels.Pauses(*np.zeros((len(kernels.Pauses._fields), self._frame.offset[-1])))
         self._pass(kernels.add_pauses, pauses)

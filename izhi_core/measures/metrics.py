@@ -9,7 +9,7 @@ import dask.array
 import numpy as np
 import xarray as xr
 
-from izhi_core.measures import catalog
+from izhi_core.measures import catalog, readout
 from izhi_core.measures.block import STEP, Block
 from izhi_core.measures.spectra import frequencies_hz
 from izhi_core.measures.steps import steps_ms
@@ -75,6 +75,10 @@ def compute_metrics(spikes: xr.Dataset, settings: Analysis) -> xr.Dataset:
     for name in ("run_id", "status"):
         values = spikes[name].transpose(*dims).values.astype(object)
         metrics[name] = dims, dask.array.from_array(values, rows, name=False), spikes[name].attrs
+    if settings.readout is not None:  # it needs all replicates at once, so it is not lazy
+        for name, variable in readout.readout_variables(spikes, settings).items():
+            metrics[name] = variable.chunk()
+        metrics.attrs["records"] += f" {readout.CORRECT}"
     return metrics
 
 

@@ -1,6 +1,7 @@
 """The `analysis:` section of a study."""
 
 import re
+from importlib.util import find_spec
 from typing import Annotated, Any
 
 from pydantic import Field, field_validator
@@ -14,6 +15,7 @@ from izhi_core.files.schema import (
     Positive,
     PositiveCount,
     Settings,
+    Text,
 )
 
 Names = Annotated[list[Annotated[str, AnyCase]], OneOrMore]
@@ -63,6 +65,18 @@ class Analysis(Settings):
     """Threshold of `regime`, on the size-corrected χ."""
     irregular_from_cv: Positive = 0.25
     """Threshold of `regime`."""
+    readout: Text | None = None
+    """A stimulus axis, whose values a perceptron is to tell apart from the spike counts."""
+    readout_shuffles: Annotated[PositiveCount, Field(ge=39, le=100_000)] = 199
+    """How often the readout is retrained on shuffled labels, to test it against chance."""
+
+    @field_validator("readout")
+    @classmethod
+    def _can_read_out(cls, axis: str | None) -> str | None:
+        if axis is not None and find_spec("sklearn") is None:
+            message = "a readout needs scikit-learn. Install it with `pip install scikit-learn`."
+            raise SettingError((), message)
+        return axis
 
     @field_validator("bands")
     @classmethod

@@ -1,0 +1,173 @@
+"""The 2007 model, AdEx, Hindmarsh–Rose, Wilson and McCulloch–Pitts."""
+
+import json
+
+import numpy as np
+import pytest
+from helpers import DATA, STUDIES, simulate_study
+from scipy.optimize import brentq
+
+from izhi_core import IzhiError, analyse, simulate
+from izhi_core.models.presets import resolve
+
+REFERENCE = json.loads((DATA / "cell_spike_times.json").read_text())
+# The error of a moving peak, of a switch of b and of AdEx's upswing shrinks only as the step does.
+FINE = {"reset_style": "interpolated", "dt_ms": 0.001}
+
+
+def cell(**parameters):
+    return simulate(preset="cell", **parameters)
+
+
+def spike_times(**parameters):
+    return cell(**parameters).spike_time_ms.values
+
+
+def start(**parameters):
+    return float(cell(**parameters, duration_ms=1, traces=True).trace_v[0, 0])
+
+
+def reference(model, cell_type, **others):
+    wanted = {"model": model, "cell_type": cell_type, "before": None} | others
+    (found,) = (x for x in REFERENCE if all(x.get(k) == v for k, v in wanted.items()))
+    return np.array(found["spike_times_ms"])
+
+
+@pytest.mark.parametrize(
+    "case", REFERENCE, ids=lambda case: "-".join(map(str, list(case.values())[:-1]))
+)
+def test_spike_times_are_those_of_an_adaptive_solver(case):
+    parameters, onset = dict(case), 0
+    exact = np.array(parameters.pop("spike_times_ms"))
+    if before := parameters.pop("before", None):
+        onset, held = 120, {"kind": "step", "stop_ms": 120, "amplitude": before - case["current"]}
+        parameters |= {"stimulus": held, "duration_ms": case["duration_ms"] + onset}
+    times = spike_times(**parameters, **FINE) - onset
+    if case.get("cell_type") == "irregular":  # it is chaotic, and solvers part ways too
+        times, exact = times[:8], exact[:8]
+    assert len(times) == len(exact)
+    np.testing.assert_allclose(times, exact, atol=0.01)
+
+
+@pytest.mark.parametrize("model", ["hindmarsh_rose", "wilson"])
+def test_the_default_step_keeps_every_spike(model):
+    for case in (dict(each) for each in REFERENCE if each["model"] == model):
+        exact = case.pop("spike_times_ms")
+        np.testing.assert_allclose(spike_times(**case), exact, atol=0.1)
+
+
+def test_the_galleries_show_the_reference_cells(tmp_path):
+    spikes = simulate_study(STUDIES / "cell_types_2007.yaml", tmp_path / "a").load()
+    currents = {"RS": 100, "IB": 550, "CH": 300, "LTS": 200, "FS": 100, "TC": 100, "RTN": 70}
+    exact = {k: 20 + reference("izhikevich2007", k, current=x) for k, x in currents.items()}
+    exact["TC rebound"] = 120 + reference("izhikevich2007", "TC", current=0, before=-1200)
+    exact["RTN rebound"] = 120 + reference("izhikevich2007", "RTN", current=50, before=-350)
+    assert list(spikes.case.values) == list(exact)
+    for name, times in exact.items():
+        found = spikes.sel(case=name).izhi.spikes().time_ms
+        np.testing.assert_allclose(found, times[times < 400], atol=0.1, err_msg=name)
+    spikes = simulate_study(STUDIES / "adex_patterns.yaml", tmp_path / "b").load()
+    assert spikes.sizes["case"] == 8
+    for name in spikes.case.values:
+        times = 20 + reference("adex", name.replace(" ", "_"))
+        found = spikes.sel(case=name).izhi.spikes().time_ms
+        np.testing.assert_allclose(found[:4], times[:4], atol=0.1, err_msg=name)
+        assert len(found) == len(times) or name == "irregular"
+
+
+def test_a_cell_type_alone_means_the_2003_model():
+    for name in ("RS", "IB", "CH", "FS", "LTS"):
+        assert resolve("cell", {"cell_type": name}).populations["all"].model == "izhikevich"
+    for name, model in (("TC", "izhikevich2007"), ("adapting", "adex"), ("cb", "wilson")):
+        with pytest.raises(IzhiError, match=f"Add `model: {model}`"):
+            cell(cell_type=name)
+
+
+def test_a_special_rule_survives_another_parameter():
+    """Against the published rules, stepped by hand."""
+    v, u, exact = -56.0, 0.0, []
+    for step in range(1000):
+        peak = 40 - 0.1 * u
+        v, u = (
+            v + 0.1 * ((v + 56) * (v + 42) - u + 900) / 100,
+            u + 0.1 * 0.03 * (8 * (v + 56) - u),
+        )
+        if v >= peak:
+            v, u = -53 + 0.04 * u, min(u + 400, 670)
+            exact.append((step + 1) / 10)
+    how = {"model": "izhikevich2007", "cell_type": "LTS", "current": 900, "duration_ms": 100}
+    np.testing.assert_allclose(spike_times(**how, d=400, integrator="euler"), exact)
+    assert len(spike_times(**how, d=400, u_max=1e9, integrator="euler")) < len(exact)
+
+
+def test_v_starts_at_the_resting_parameter_unless_v0_is_given():
+    burster = {"model": "izhikevich2007", "cell_type": "IB"}
+    assert start(**burster) == -75
+    assert start(**burster, v_r=-71) == -71
+    assert start(**burster, v0=-60) == -60  # which is the default of v_r
+    assert start(model="adex", e_leak=-64) == -64
+    assert start(model="adex", e_leak=-64, v0=-70) == -70
+
+
+def test_rest_is_where_the_nullclines_cross():
+    def adex(v):
+        return 10 * (-70 - v) + 20 * np.exp((v + 50) / 2) - 2 * (v + 70) + 150
+
+    def fast_spiking(v):
+        return (v + 55) * (v + 40) - 0.025 * (v + 55) ** 3 + 40
+
+    # Below −65 mV, where b is 15.
+    thalamic_rest = brentq(lambda v: 1.6 * (v + 60) * (v + 50) - 15 * (v + 60) - 1080, -100, -65)
+    for how, rest in (
+        ({"model": "adex", "current": 150}, brentq(adex, -70, -50)),
+        ({"model": "izhikevich2007", "cell_type": "FS", "current": 40}, brentq(fast_spiking, -55, -48)),
+        ({"model": "izhikevich2007", "cell_type": "TC", "current": -1080}, thalamic_rest),
+        ({"model": "izhikevich2007", "cell_type": "RTN"}, -65),
+        ({"model": "wilson", "cell_type": "CB"}, -0.74894),
+        ({"model": "mcculloch_pitts", "current": 0.5}, 0.5),
+    ):  # fmt: skip
+        trace = cell(**how, v0="rest", duration_ms=50, traces=True).trace_v
+        np.testing.assert_allclose(trace, rest, atol=1e-5, err_msg=str(how))
+
+
+@pytest.mark.parametrize(
+    "how",
+    [{"integrator": each} for each in ("euler", "v_first", "u_first", "izhikevich2003", "rk2", "rk4")]
+    + [{"precision": "float32"}, {"reset_style": "hold_peak"}, {"reset_style": "interpolated"}],
+    ids=str,
+)  # fmt: skip
+def test_the_upswing_of_adex_stays_out_of_w(how):
+    run = cell(model="adex", cell_type="adapting", current=500, duration_ms=500, traces=True, **how)
+    np.testing.assert_allclose(run.spike_time_ms, reference("adex", "adapting"), atol=3)
+    # w′ is at most a·(v_peak − e_leak)/τ, so w rises by b and at most 0.05 pA in a step.
+    assert 59.8 < np.diff(run.trace_w).max() < 60.05
+
+
+def test_a_sharp_upswing_does_not_overflow_float32():
+    """With Δ_T near 0 the cell is a leaky integrator whose threshold is V_T."""
+    run = cell(model="adex", delta_t=0.001, a=0, current=500, precision="float32", dt_ms=0.01)
+    assert run.status == "ok"
+    assert analyse(run).steady_rate_hz == pytest.approx(1000 / (20 * np.log(38 / 30)), rel=0.01)
+
+
+@pytest.mark.parametrize("how", [{"precision": "float32"}, {"reset_style": "hold_peak"}], ids=str)
+def test_a_moving_peak_works_in_float32_and_when_held(how):
+    times = spike_times(model="izhikevich2007", cell_type="LTS", current=200, dt_ms=0.002, **how)
+    np.testing.assert_allclose(times, reference("izhikevich2007", "LTS", current=200), atol=0.5)
+
+
+def test_threshold_units_compute_the_truth_tables(tmp_path):
+    metrics = analyse(simulate_study(STUDIES / "logic_gates.yaml", tmp_path)).isel(replicate=0)
+    a, b = np.indices((2, 2))
+    for gate, truth in {"AND": a & b, "OR": a | b, "NOT A": 1 - a, "XOR": a ^ b}.items():
+        np.testing.assert_array_equal(metrics.rate_hz.sel(population=gate), 1000 * truth)
+    assert (metrics.saturated_fraction == 0).all()
+
+
+def test_a_threshold_unit_has_no_memory_and_no_finer_step():
+    pulse = {"kind": "pulse", "start_ms": 5, "width_ms": 3, "amplitude": 0.25}
+    unit = {"model": "mcculloch_pitts", "duration_ms": 20}
+    assert spike_times(**unit, current=0.75, stimulus=pulse).tolist() == [6, 7, 8]
+    assert len(spike_times(**unit, current=-1, v_threshold=-1.5)) == 20
+    with pytest.raises(IzhiError, match="ticks every 1 ms"):
+        cell(**unit, dt_ms=0.5)
