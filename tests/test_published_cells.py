@@ -8,6 +8,7 @@ from helpers import DATA, STUDIES, simulate_study
 from scipy.optimize import brentq
 
 from izhi_core import IzhiError, analyse, simulate
+from izhi_core.engine.integrators import INTEGRATORS
 from izhi_core.models.presets import resolve
 
 REFERENCE = json.loads((DATA / "cell_spike_times.json").read_text())
@@ -42,9 +43,9 @@ def test_spike_times_are_those_of_an_adaptive_solver(case):
     if before := parameters.pop("before", None):
         onset, held = 120, {"kind": "step", "stop_ms": 120, "amplitude": before - case["current"]}
         parameters |= {"stimulus": held, "duration_ms": case["duration_ms"] + onset}
-    times = spike_times(**parameters, **FINE) - onset
-    if case.get("cell_type") == "irregular":  # it is chaotic, and solvers part ways too
-        times, exact = times[:8], exact[:8]
+    if case.get("cell_type") == "irregular":  # chaotic: an error triples with each spike
+        parameters, exact = parameters | {"dt_ms": 0.0001, "duration_ms": 110}, exact[:8]
+    times = spike_times(**FINE | parameters) - onset
     assert len(times) == len(exact)
     np.testing.assert_allclose(times, exact, atol=0.01)
 
@@ -83,21 +84,23 @@ def test_a_cell_type_alone_means_the_2003_model():
             cell(cell_type=name)
 
 
-def test_a_special_rule_survives_another_parameter():
+def test_a_special_rule_survives_other_parameters():
     """Against the published rules, stepped by hand."""
     v, u, exact = -56.0, 0.0, []
     for step in range(1000):
-        peak = 40 - 0.1 * u
+        peak = 100 - 0.1 * u
         v, u = (
-            v + 0.1 * ((v + 56) * (v + 42) - u + 900) / 100,
+            v + 0.1 * ((v + 56) * (v + 42) - u + 700) / 100,
             u + 0.1 * 0.03 * (8 * (v + 56) - u),
         )
         if v >= peak:
-            v, u = -53 + 0.04 * u, min(u + 400, 670)
+            v, u = -53 + 0.04 * u, min(u + 300, 670)
             exact.append((step + 1) / 10)
-    how = {"model": "izhikevich2007", "cell_type": "LTS", "current": 900, "duration_ms": 100}
-    np.testing.assert_allclose(spike_times(**how, d=400, integrator="euler"), exact)
-    assert len(spike_times(**how, d=400, u_max=1e9, integrator="euler")) < len(exact)
+    how = {"model": "izhikevich2007", "cell_type": "LTS", "current": 700, "duration_ms": 100}
+    how |= {"v_peak": 100, "d": 300, "integrator": "euler"}
+    np.testing.assert_allclose(spike_times(**how), exact)
+    assert 5 < len(exact) < 30
+    assert spike_times(**how, u_max=1e9).tolist() != exact
 
 
 def test_v_starts_at_the_resting_parameter_unless_v0_is_given():
@@ -113,14 +116,12 @@ def test_rest_is_where_the_nullclines_cross():
     def adex(v):
         return 10 * (-70 - v) + 20 * np.exp((v + 50) / 2) - 2 * (v + 70) + 150
 
-    def fast_spiking(v):
-        return (v + 55) * (v + 40) - 0.025 * (v + 55) ** 3 + 40
-
+    fast_rest = brentq(lambda v: (v + 55) * (v + 40) - 0.025 * (v + 55) ** 3 + 40, -55, -48)
     # Below −65 mV, where b is 15.
     thalamic_rest = brentq(lambda v: 1.6 * (v + 60) * (v + 50) - 15 * (v + 60) - 1080, -100, -65)
     for how, rest in (
         ({"model": "adex", "current": 150}, brentq(adex, -70, -50)),
-        ({"model": "izhikevich2007", "cell_type": "FS", "current": 40}, brentq(fast_spiking, -55, -48)),
+        ({"model": "izhikevich2007", "cell_type": "FS", "current": 40}, fast_rest),
         ({"model": "izhikevich2007", "cell_type": "TC", "current": -1080}, thalamic_rest),
         ({"model": "izhikevich2007", "cell_type": "RTN"}, -65),
         ({"model": "wilson", "cell_type": "CB"}, -0.74894),
@@ -132,7 +133,7 @@ def test_rest_is_where_the_nullclines_cross():
 
 @pytest.mark.parametrize(
     "how",
-    [{"integrator": each} for each in ("euler", "v_first", "u_first", "izhikevich2003", "rk2", "rk4")]
+    [{"integrator": each} for each in INTEGRATORS]
     + [{"precision": "float32"}, {"reset_style": "hold_peak"}, {"reset_style": "interpolated"}],
     ids=str,
 )  # fmt: skip
@@ -160,7 +161,7 @@ def test_threshold_units_compute_the_truth_tables(tmp_path):
     metrics = analyse(simulate_study(STUDIES / "logic_gates.yaml", tmp_path)).isel(replicate=0)
     a, b = np.indices((2, 2))
     for gate, truth in {"AND": a & b, "OR": a | b, "NOT A": 1 - a, "XOR": a ^ b}.items():
-        np.testing.assert_array_equal(metrics.rate_hz.sel(population=gate), 1000 * truth)
+        np.testing.assert_array_equal(metrics.rate_hz.sel(population=f"gate {gate}"), 1000 * truth)
     assert (metrics.saturated_fraction == 0).all()
 
 

@@ -9,18 +9,18 @@ base:
   populations:
     A: &unit {size: 1, model: mcculloch_pitts}
     B: *unit
-    AND: {<<: *unit, parameters: {v_threshold: 2}}
-    OR: *unit
-    NOT A: {<<: *unit, parameters: {v_threshold: 0}}
-    XOR: *unit
+    gate AND: {<<: *unit, parameters: {v_threshold: 2}}
+    gate OR: *unit
+    gate NOT A: {<<: *unit, parameters: {v_threshold: 0}}
+    gate XOR: *unit
   projections:
-    a_and: {source: A, target: AND}
-    b_and: {source: B, target: AND}
-    a_or: {source: A, target: OR}
-    b_or: {source: B, target: OR}
-    a_not: {source: A, target: NOT A, weight: -1}
-    or_xor: {source: OR, target: XOR}
-    and_xor: {source: AND, target: XOR, weight: -1}
+    a_and: {source: A, target: gate AND}
+    b_and: {source: B, target: gate AND}
+    a_or: {source: A, target: gate OR}
+    b_or: {source: B, target: gate OR}
+    a_not: {source: A, target: gate NOT A, weight: -1}
+    or_xor: {source: gate OR, target: gate XOR}
+    and_xor: {source: gate AND, target: gate XOR, weight: -1}
 grid:
   populations.A.current: [0, 1]
   populations.B.current: [0, 1]

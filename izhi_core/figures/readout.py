@@ -49,15 +49,13 @@ def readout_figure(sweep: Sweep) -> Figure:
     places = [dict(zip(sweep.axes, np.unravel_index(k, shape), strict=True)) for k in rows]
     names = [", ".join(short(sweep.name(a, int(at[a])), 44) for a in axes) for at in places]
     first.set_yticks(range(len(rows)), [wrapped(name, 46) for name in names])
-    label = wrapped(
-        f"held-out runs with the right {short(readout.stimulus_axis(sweep), 44)} (%)", 48
-    )
-    first.set(xlim=(-2, 102), xlabel=label)
+    stimulus = short(readout.stimulus_axis(sweep), 36)
+    first.set(xlim=(-2, 102), xlabel=f"accuracy for {stimulus}\n(% of held-out runs)")
     for panel, axis in zip(others, compared, strict=True):
         panel.axvline(0, color="0.5", lw=0.8)
         draw(panel, *readout.change(sweep, axis))
         against = short(sweep.name(axis, sweep.baseline[axis]), 44)
-        panel.set_xlabel(wrapped(f"change from {against} (percentage points)", 44))
+        panel.set_xlabel(wrapped(f"change from {against}", 44) + "\n(percentage points)")
     note = "95% intervals; filled where p < 0.05, corrected for the number of conditions"
     left_out = f"\n{len(rows)} of {count:,} conditions; readout.csv has all" * (len(rows) < count)
     figure.supxlabel(note + left_out, size=8, color="0.4")

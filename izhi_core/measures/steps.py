@@ -53,6 +53,8 @@ def _step(design: Design, index: tuple[int, ...]) -> float:
     step = np.nan
     with suppress(IzhiError):  # it names a file that is not at hand
         step = design.parameters(index).get("dt_ms") or step
+        if step < 1:  # finer than a tick, so the network and its files need not be read
+            return step
         network = design.network(index, None)
         is_exact = all(each.equations.is_discrete for each in network.populations.values())
         step = 0 if is_exact else network.dt_ms or step

@@ -50,6 +50,8 @@ def _against_chance(sweep: Sweep) -> Finding:
         f"(p = {found.p_adjusted[place]:.2g}"
         f"{', allowing for the number of conditions' * bool(where)})."
     )
+    if is_clear[place] and found.low[place] <= readout.chance(sweep):
+        score += " The interval is more cautious than the test, so the gain may be slight."
     parts = [
         f"{percent(found.mean[at])} from {name}" + " (may be chance)" * (not is_clear[at])
         for name, at in _parts(sweep, place)
