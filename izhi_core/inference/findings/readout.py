@@ -107,9 +107,15 @@ def _along(sweep: Sweep, axis: str) -> Finding:
         if np.isfinite(p_adjusted[at])
     ]
     alone = f"From one population alone it is {listed(parts, _MOST_NAMED)}." if parts else ""
-    advice = "" if is_clear[place] else "More replicates would narrow the interval."
-    if not is_clear[place] and found.mean[before] > 0.95:
+    if is_clear[place]:
+        advice = ""
+    elif own := [part for part, at in _parts(sweep, place) if is_clear[at[0]].any()]:
+        title += f" But that of {listed(own, _MOST_NAMED)} changes."
+        advice = "The rest is in readout_effects.csv."
+    elif found.mean[before] > 0.95:
         advice = "A score this high leaves no room to improve: make the stimuli more alike."
+    else:
+        advice = "More replicates would narrow the interval."
     return Finding(title, sentences(body, among * (count > 1), alone, advice), axis)
 
 
