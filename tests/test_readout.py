@@ -95,7 +95,8 @@ def test_a_perceptron_learns_and_but_not_xor():
 def test_a_perfect_score_and_no_difference_still_have_intervals():
     low, high = readout.accuracy_interval(np.ones(9), 2)  # which count as 8 independent runs
     assert (low, high) == pytest.approx(tuple(binomtest(8, 8).proportion_ci()))
-    assert readout.accuracy_change(np.zeros(10), 2).high == pytest.approx(3 / 20)
+    assert readout.accuracy_change(np.zeros(9), 2).high == pytest.approx(3 / 8)
+    assert 0.001 < readout.accuracy_change(np.full(9, 0.5), 2).p_value < 0.05
 
 
 def test_a_diverged_run_takes_its_replicate_out(spikes):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import betaincinv
+from scipy.special import betaincinv, stdtrit
 
 from izhi_core.inference.statistics import ALPHA, Estimate, estimate, holm, mean_of
 from izhi_core.inference.sweep import Sweep, per_sweep
@@ -59,10 +59,14 @@ def accuracy_interval(shares: np.ndarray, stimuli: int) -> tuple[np.ndarray, np.
 
 
 def accuracy_change(differences: np.ndarray, stimuli: int) -> Estimate:
-    """From each replicate's difference. Runs that all agree leave 3 in their number open."""
+    """From each replicate's difference. Where all agree, the rule of three sets the interval."""
     mean = mean_of(differences)[..., None]
-    least = ratio(3, stimuli * np.isfinite(differences).sum(-1))
-    return estimate(mean + (differences - mean) * np.sqrt(_INFLATION), least)
+    n = np.isfinite(differences).sum(-1)
+    least = ratio(3 * _INFLATION, stimuli * n)
+    found = estimate(mean + (differences - mean) * np.sqrt(_INFLATION), least)
+    # The spread that goes with this interval, so that the p-value agrees with it.
+    sd = (found.high - found.mean) * np.sqrt(n) / stdtrit(np.maximum(n - 1, 1), 1 - ALPHA / 2)
+    return found._replace(sd=sd)
 
 
 @per_sweep

@@ -4,7 +4,7 @@ import re
 from importlib.util import find_spec
 from typing import Annotated, Any
 
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator
 
 from izhi_core.errors import SettingError
 from izhi_core.files.schema import (
@@ -16,6 +16,7 @@ from izhi_core.files.schema import (
     PositiveCount,
     Settings,
     Text,
+    as_number,
 )
 
 Names = Annotated[list[Annotated[str, AnyCase]], OneOrMore]
@@ -67,7 +68,7 @@ class Analysis(Settings):
     """Threshold of `regime`."""
     readout: Text | None = None
     """A stimulus axis, whose values a perceptron is to tell apart from the spike counts."""
-    readout_shuffles: Annotated[PositiveCount, Field(ge=39, le=100_000)] = 199
+    readout_shuffles: Annotated[int, Field(ge=39, le=100_000), BeforeValidator(as_number)] = 199
     """How often the readout is retrained on shuffled labels, to test it against chance."""
 
     @field_validator("readout")
