@@ -1,9 +1,10 @@
 """The `analysis:` section of a study."""
 
 import re
+from importlib.util import find_spec
 from typing import Annotated, Any
 
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator
 
 from izhi_core.errors import SettingError
 from izhi_core.files.schema import (
@@ -14,6 +15,8 @@ from izhi_core.files.schema import (
     Positive,
     PositiveCount,
     Settings,
+    Text,
+    as_number,
 )
 
 Names = Annotated[list[Annotated[str, AnyCase]], OneOrMore]
@@ -63,6 +66,18 @@ class Analysis(Settings):
     """Threshold of `regime`, on the size-corrected χ."""
     irregular_from_cv: Positive = 0.25
     """Threshold of `regime`."""
+    readout: Text | None = None
+    """A stimulus axis, whose values a perceptron is to tell apart from the spike counts."""
+    readout_shuffles: Annotated[int, Field(ge=39, le=100_000), BeforeValidator(as_number)] = 199
+    """How often the readout is retrained on shuffled labels, to test it against chance."""
+
+    @field_validator("readout")
+    @classmethod
+    def _can_read_out(cls, axis: str | None) -> str | None:
+        if axis is not None and find_spec("sklearn") is None:
+            message = "a readout needs scikit-learn. Install it with `pip install scikit-learn`."
+            raise SettingError((), message)
+        return axis
 
     @field_validator("bands")
     @classmethod
