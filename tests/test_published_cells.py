@@ -172,3 +172,12 @@ def test_a_threshold_unit_has_no_memory_and_no_finer_step():
     assert len(spike_times(**unit, current=-1, v_threshold=-1.5)) == 20
     with pytest.raises(IzhiError, match="ticks every 1 ms"):
         cell(**unit, dt_ms=0.5)
+
+
+def test_a_rising_peak_is_held_for_one_step():
+    held = {"kind": "step", "stop_ms": 120, "amplitude": -1200}
+    how = {"cell_type": "TC", "stimulus": held, "reset_style": "hold_peak", "traces": True}
+    run = cell(model="izhikevich2007", **how)
+    steps = np.rint(10 * run.spike_time_ms.values).astype(int)
+    assert len(steps) == 6
+    assert (run.trace_v.values[0, steps + 2] < -30).all()

@@ -138,7 +138,7 @@ class CellGroup(Group):
             threshold=self._zeros() if model.peak else values[model.threshold],
             drive=self._drive,
             currents=tuple(self._currents),
-            conductances=self._conductances(),
+            conductances=self._conductances(values[model.threshold] if model.overshoots else None),
             crossed=aligned_zeros((size + 63,), np.uint8) if size > 1 else np.zeros(1, np.uint8),
             dt=self.real(1 / network.steps_per_ms),
         )
@@ -158,7 +158,7 @@ class CellGroup(Group):
 
         self.stages += first
         if model.peak:
-            self.stages.append(Stage(neurons.move_threshold, model.peak, packed))
+            self.stages.append(Stage(neurons.move_threshold, model.peak, packed, holds.at_peak))
         if "refractory_ms" in values and len(model.variables) > 1:
             self.stages.append(Stage(neurons.advance_refractory, equations, packed, holds))
         self.stages += [
@@ -169,12 +169,12 @@ class CellGroup(Group):
         if model.reset is not None:
             self.stages.append(Stage(firing.reset_due, model.reset, packed, holds, inside, outbox))
 
-    def _conductances(self) -> neurons.Conductances | None:
+    def _conductances(self, highest_v: Any) -> neurons.Conductances | None:
         if not self._conducting:
             return None
         levels = tuple(each.level for each in self._conducting)
         reversals = tuple(self.real(each.synapse.reversal_mv) for each in self._conducting)
-        return neurons.Conductances(levels, reversals, self._zeros())
+        return neurons.Conductances(levels, reversals, highest_v, self._zeros())
 
     def _holds(self, values: dict[str, Any]) -> neurons.Holds:
         holds_peak, refractory = (

@@ -20,6 +20,7 @@ class Equations(NamedTuple):
 class Conductances(NamedTuple):
     levels: tuple[np.ndarray, ...]
     reversals: tuple[Any, ...]
+    highest_v: Any  # that the driving force follows, or None
     most: np.ndarray  # of each neuron's conductance × dt, beyond which the integrator is unstable
 
 
@@ -75,8 +76,14 @@ def conducted(conductances: Conductances, i: int, current: float) -> tuple[float
 
 
 def _rates_with_conductance(state: Any, current: float, model: Any) -> Any:
-    derivative, p, g = model
-    return derivative(state, current - g * state[0], p)
+    derivative, p, g, highest_v = model
+    return derivative(state, current - g * _capped(state[0], highest_v), p)
+
+
+def _capped(v: float, highest_v: Any) -> float:
+    if highest_v is None:
+        return v
+    return min(v, highest_v)
 
 
 def _stepped(
@@ -86,7 +93,9 @@ def _stepped(
     if conductances is None:
         return method(f, state, current, p, dt)
     g, current = conducted(conductances, i, current)
-    return method(_rates_with_conductance, state, current, (f, p, g), dt)
+    return method(
+        _rates_with_conductance, state, current, (f, p, g, at(conductances.highest_v, i)), dt
+    )
 
 
 def _unless_unstable(conductances: Any, i: int, state: Any, dt: float) -> Any:
@@ -141,9 +150,10 @@ def advance_refractory(step: int, equations: Equations, cells: Cells, holds: Hol
             put(cells.state, i, clamped(step, equations, cells, i, at(cells.state, i), dt))
 
 
-def move_threshold(_: int, peak: Any, cells: Cells) -> None:
+def move_threshold(_: int, peak: Any, cells: Cells, at_peak: Any) -> None:
     for i in range(len(cells.threshold)):
-        cells.threshold[i] = peak(at(cells.state, i), at(cells.parameters, i))
+        if not _is_set(at_peak, i):  # a threshold that rose past a held v would put off its reset
+            cells.threshold[i] = peak(at(cells.state, i), at(cells.parameters, i))
 
 
 def integrate(

@@ -24,7 +24,7 @@ class Synapse(Settings):
     the reversal potential, as in `trace_g_0mv` and `trace_g_minus80mv`."""
     initial: Value = 0.0
     """An exponential synapse's current or conductance at time 0, in each target neuron. Those of
-    several projections add up."""
+    several projections add up. A drawn one may be negative in some neurons, as in COBA's start."""
 
     @model_validator(mode="before")
     @classmethod
@@ -43,7 +43,8 @@ class Synapse(Settings):
         if self.initial:
             if self.kind != "exponential":
                 raise SettingError("initial", "only an exponential synapse has an initial value.")
-            self.check_sign("initial", self.initial)
+            typical = self.initial.span(0)[1] if isinstance(self.initial, Drawn) else self.initial
+            self.check_sign("initial", typical)
         return self
 
     def check_sign(self, key: str, value: Drawn | float) -> None:

@@ -48,6 +48,7 @@ ADEX = Model(
     source="Brette and Gerstner (2005), J. Neurophysiol. 94:3637",
     variables={"v": "mV", "w": "pA"},
     current_unit="pA",
+    overshoots=True,
     parameters={
         "c_m": Parameter(200, "pF", "membrane capacitance, C", positive=True),
         "g_leak": Parameter(10, "nS", "leak conductance, g_L", positive=True),

@@ -57,6 +57,7 @@ class Model:
     reset(state, p): the state after a spike. Without it, each upward crossing is one spike.
     threshold: the name of the parameter that `v` has to reach.
     peak(state, p): for a threshold that moves with the state, where it is now.
+    overshoots: v passes the threshold so far within a step that conductances must not see it.
     is_discrete: `derivative` gives the next state itself, once every `dt_ms`, which is then fixed.
 
     A parameter named `refractory_ms` holds v still for that long after a reset. The other
@@ -77,6 +78,7 @@ class Model:
     cell_types: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     peak: Callable[[Any, Any], float] | None = None
     is_discrete: bool = False
+    overshoots: bool = False
 
     def __post_init__(self) -> None:
         if next(iter(self.variables), None) != "v":

@@ -44,7 +44,7 @@ MODELS = {
 # A cell type alone names one of these. The others reuse names such as RS, in other units.
 _IMPLIED = ("izhikevich", "izhikevich_accommodation")
 # These fields of a `Model` enter an identity only where they are used, so older ones stay the same.
-_LATER_FIELDS = ("peak", "is_discrete")
+_LATER_FIELDS = ("peak", "is_discrete", "overshoots")
 
 
 def find_model(name: str) -> Model:

@@ -61,7 +61,8 @@ class VogelsAbbott2005(TwoPopulations):
         if self.synapses == "conductance":
             weight = _CONDUCTANCE[source]
             synapse |= {"reversal_mv": _REVERSAL_MV[source], "name": source}
-            synapse["initial"] = {"normal": _INITIAL[source], "min": 0}
+            # Without the few that start below 0, most runs fall silent within 50 ms.
+            synapse["initial"] = {"normal": _INITIAL[source]}
         return {
             "source": source,
             "target": "all",
