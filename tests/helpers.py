@@ -109,3 +109,39 @@ def dataset_of(trains, duration_ms, transient_ms=0):
     series[0] = counts * 1000 / len(trains)
     run = StoredRun(Record("", "ok", len(neuron), [np.nan], shape), series, np.empty(0))
     return single_run(run, {"spike_time_ms": time_ms[order], "spike_neuron": neuron[order]}, {})
+
+
+def spike_source(path, trains):
+    """A population that sends these trains, from a file written to `path`."""
+    rows = [f"{time!r},{i}" for i, train in enumerate(trains) for time in map(float, train)]
+    path.write_text("\n".join(["time_ms,neuron", *rows]))
+    return {"size": len(trains), "spikes": {"file": str(path)}}
+
+
+def taught(folder, pre, post, dt_ms=1, duration_ms=300, **link):
+    """The projection "p" between neurons that fire at the given times, whatever they receive."""
+    cells = {"model": "perfect_if", "parameters": {"c_m": 1, "v_threshold": 1e6}}
+    lesson = {"source": "teacher", "target": "post", "one_to_one": True, "weight": 2e6}
+    return {
+        "preset": "network",
+        "dt_ms": dt_ms,
+        "duration_ms": duration_ms,
+        "transient_ms": 0,
+        "keep_weights": True,
+        "record_neurons": list(range(len(post))),
+        "populations": {
+            "post": {"size": len(post), **cells},
+            "pre": spike_source(folder / "pre.csv", pre),
+            "teacher": spike_source(folder / "post.csv", [np.subtract(x, dt_ms) for x in post]),
+        },
+        "projections": {
+            "p": {"source": "pre", "target": "post", **link},
+            "lesson": lesson | {"synapse": "delta", "delay_ms": dt_ms},
+        },
+    }
+
+
+def published(name):
+    """The base of a shipped study, as the arguments of `simulate`."""
+    study = yaml.safe_load((STUDIES / f"{name}.yaml").read_text("utf-8"))
+    return {"preset": study["preset"], **study["base"]}

@@ -40,9 +40,11 @@ currents = st.one_of(
     fields(kind="noise", sd=1, mean=0.5, interval_ms=st.sampled_from([1, 4]), **off_grid),
     fields(kind="random_levels", low=0, high=1, interval_ms=2, **off_grid),
 )  # fmt: skip
-rules = st.sampled_from([{}, {"in_degree": 3}, {"probability": 0.5}])
-weights = st.sampled_from([1.5, {"uniform": [-2, 3]}, {"normal": [1, 1]}])
-delays = st.sampled_from([1, 3, {"uniform": [1, 4]}])
+rules = st.sampled_from(
+    [{}, {"in_degree": 3}, {"probability": 0.5}, {"out_degree": 3}, {"total": 40}, {"autapses": False}]
+)
+weights = st.sampled_from([1.5, {"uniform": [-2, 3]}, {"normal": [1, 1], "min": 0}, {"lognormal": [1, 2]}])
+delays = st.sampled_from([1, 3, {"uniform": [1, 4]}, {"normal": [2, 1]}])
 
 # v is the charge that it has taken.
 COUNTER = {"model": "perfect_if", "parameters": {"c_m": 1, "v_threshold": 1e9}}
@@ -75,6 +77,26 @@ def test_a_synapse_delivers_its_charge_at_any_step(synapse, rule, delay_ms, weig
     np.testing.assert_allclose(found, inputs * np.float32(weight) * area, rtol=1e-9)
 
 
+@settings(max_examples=15)
+@given(synapses.filter(lambda x: x["kind"] != "delta"), rules, delays, st.sampled_from([0.5, 0.1]))
+def test_a_conductance_has_its_area_at_any_step(synapse, rule, delay_ms, dt):
+    """Without a leak, v closes the share 1 − e^(−∫g dt) of its distance to the reversal."""
+    cells = {"a": {"size": 4, **COUNTER}, "b": {"size": 5, "spikes": {"rate_hz": 99, "stop_ms": 30}}}
+    link = {"source": "b", "target": "a", "weight": 2**-8, "delay_ms": delay_ms, **rule}
+    area = charges(1, cells, {"p": link | {"synapse": synapse}})
+    found = charges(dt, cells, {"p": link | {"synapse": synapse | {"reversal_mv": -40}}})
+    np.testing.assert_allclose(found, -40 * (1 - np.exp(-area)), rtol=1e-7)
+
+
+@settings(max_examples=10)
+@given(synapses, rules, st.sampled_from([0.5, 0.1]))
+def test_short_term_dynamics_do_not_depend_on_the_step(synapse, rule, dt):
+    cells = {"a": {"size": 4, **COUNTER}, "b": {"size": 5, "spikes": {"rate_hz": 99, "stop_ms": 30}}}
+    link = {"source": "b", "target": "a", "delay_ms": 2, "synapse": synapse, **rule}
+    link["short_term"] = {"u": 0.3, "tau_rec_ms": 40, "tau_fac_ms": 20}
+    np.testing.assert_allclose(*(charges(x, cells, {"p": link}) for x in (1, dt)), rtol=1e-4)
+
+
 @pytest.mark.parametrize("dt", [1, 0.25])
 @pytest.mark.parametrize(("start", "stop"), [(2.3, 2.4), (2.9, 5.35)])
 def test_poisson_input_counts_its_share_of_a_step(dt, start, stop):
@@ -101,7 +123,12 @@ names = st.sampled_from(["m", "x"])
 links = st.builds(
     lambda rule, own: own | rule,
     rules,
-    fields(source=names, target=names, weight=weights, delay_ms=delays, synapse="exponential"),
+    fields(source=names, target=names, weight=weights, delay_ms=delays, synapse="exponential")
+    | fields(
+        source=st.just("s") | names, target=names, weight=0.01, delay_ms=delays,
+        synapse={"kind": "exponential", "reversal_mv": 0, "initial": {"uniform": [0, 0.1]}},
+        plasticity={"rule": "stdp", "a_plus": 0.004, "a_minus": 0.004, "w_max": 0.03},
+    ),
 )
 
 
@@ -128,7 +155,8 @@ def spikes_of(populations, projections, threads=1):
     st.permutations(INPUTS),
 )
 def test_what_a_change_does_not_touch_keeps_its_spikes(circuit, extra, name, size, shuffled):
-    populations = {"m": population(21), "x": population(10)}
+    populations = {"m": population(21), "x": population(10) | {"silence": 0.3}}
+    populations["s"] = {"size": 9, "spikes": {"rate_hz": 40}}
     projections = {f"p{k}": link for k, link in enumerate(circuit)}
     before = spikes_of(populations, projections)
     assert len(before) > 50
@@ -137,7 +165,9 @@ def test_what_a_change_does_not_touch_keeps_its_spikes(circuit, extra, name, siz
         assert spikes_of(populations | {name: population(n)}, projections) == before
     listener = projections | {name: extra | {"target": name}}
     assert spikes_of(populations | {name: population(size)}, listener, threads=3) == before
-    assert spikes_of(populations, projections | {name: extra | {"weight": 0}}) == before
+    idle = {"weight": 0, "synapse": "exponential", "plasticity": None}
+    assert spikes_of(populations, projections | {name: extra | idle}) == before
+    assert spikes_of(populations | {name: {"size": size, "spikes": {"rate_hz": 9}}}, projections) == before
     assert spikes_of(populations | {"m": population(21, shuffled)}, projections) == before
 
 

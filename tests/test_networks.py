@@ -6,13 +6,9 @@ from helpers import SMALL, assert_same_spikes, simulate_study
 from scipy import stats
 
 from izhi_core import IzhiError, analyse, open_partial, simulate
-from izhi_core.engine.random import Seeds
-from izhi_core.engine.streams import ProjectionStreams
 from izhi_core.engine.threads import divide
-from izhi_core.engine.wiring import Link, sparse_rows
 from izhi_core.measures.metrics import compute_metrics
 from izhi_core.models.presets import Izhikevich2003, resolve
-from izhi_core.models.synapses import Projection
 from izhi_core.pipeline.simulating import run_batch
 from izhi_core.pipeline.studies import load_study
 from izhi_core.study.analysis import Analysis
@@ -130,34 +126,6 @@ def test_a_delta_synapse_moves_v_after_exactly_its_delay(dt, delay_ms):
     run = one_spike(dt, delay_ms, "delta")
     arrival = 5 + (3 if isinstance(delay_ms, dict) else delay_ms)
     np.testing.assert_array_equal(run.trace_v, 2 * (run.trace_time_ms >= arrival))
-
-
-def wiring(**rule):
-    projection = Projection(source="a", target="b", **rule)
-    streams = (Seeds(0, 0).stream(each, 500) for each in ("wiring from 0", "weight 0", "delay 0"))
-    link = Link(projection, range(500), range(500, 2500), 500, ProjectionStreams(*streams, 0))
-    rows = sparse_rows(link, 10)
-    return np.repeat(np.arange(500), np.diff(rows.starts)), rows.synapses
-
-
-def test_an_in_degree_is_exact_without_repeats_and_favours_no_source():
-    sources, synapses = wiring(
-        in_degree=40, weight={"normal": [1, 0.1]}, delay_ms={"uniform": [1, 3]}
-    )
-    assert (np.bincount(synapses.targets) == 40).all()
-    assert len(set(zip(sources, synapses.targets, strict=True))) == 80_000
-    assert stats.chisquare(np.bincount(sources)).pvalue > 0.001
-    assert stats.kstest(synapses.weights, stats.norm(1, 0.1).cdf).pvalue > 0.001
-    shares = np.r_[0.5, np.ones(19), 0.5] / 20
-    assert stats.chisquare(np.bincount(synapses.delays)[10:], 80_000 * shares).pvalue > 0.001
-
-
-def test_a_probability_gives_binomial_degrees():
-    sources, synapses = wiring(probability=0.1)
-    for degrees, n in ((np.bincount(synapses.targets), 500), (np.bincount(sources), 2000)):
-        assert degrees.mean() == pytest.approx(0.1 * n, rel=0.012)
-        assert degrees.var() == pytest.approx(0.09 * n, rel=4 * np.sqrt(2 / len(degrees)))
-    assert not len(wiring(probability=0)[0])
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".npy"])

@@ -1,4 +1,4 @@
-"""The 2003 network or Brunel's in NEST, built and run for each input line."""
+"""The 2003 network, Brunel's or the microcircuit in NEST, built and run for each input line."""
 
 import json
 import sys
@@ -36,14 +36,39 @@ def brunel2000(seed: int) -> Any:
     return cells
 
 
+def potjans2014(seed: int) -> Any:
+    """From the JSON of the preset's network, which is the third argument."""
+    nest.set(resolution=0.1)
+    network, groups = json.loads(sys.argv[3]), {}
+    neuron = {"C_m": 250.0, "tau_m": 10.0, "t_ref": 2.0, "E_L": -65.0, "V_reset": -65.0}
+    neuron |= {"V_th": -50.0, "tau_syn_ex": 0.5, "tau_syn_in": 0.5}
+    for name, each in network["populations"].items():
+        own = {"I_e": 1000 * each.get("current", 0.0)}
+        own["V_m"] = nest.random.normal(*each["parameters"]["v0"]["normal"])
+        groups[name] = nest.Create("iaf_psc_exp", each["size"], neuron | own)
+        for spikes in each.get("stimulus", ()):
+            outside = nest.Create("poisson_generator", params={"rate": spikes["rate_hz"]})
+            nest.Connect(outside, groups[name], syn_spec={"weight": 1000 * spikes["weight"]})
+    for each in network["projections"].values():
+        mean, sd = (1000 * x for x in each["weight"]["normal"])
+        weight = nest.math.redraw(nest.random.normal(mean, sd), *sorted([0.0, mean * np.inf]))
+        delay = nest.math.redraw(nest.random.normal(*each["delay_ms"]["normal"]), 0.05, np.inf)
+        synapse = {"synapse_model": "static_synapse_hpc", "weight": weight, "delay": delay}
+        rule = {"rule": "fixed_total_number", "N": each["total"]}
+        nest.Connect(groups[each["source"]], groups[each["target"]], rule, synapse)
+    first, *others = groups.values()
+    return sum(others, first)
+
+
 def main(network: str, threads: int) -> None:
     nest.verbosity = nest.VerbosityLevel.ERROR
+    networks = {each.__name__: each for each in (izhikevich2003, brunel2000, potjans2014)}
     print(json.dumps({"compile_s": 0.0}), flush=True)
     for line in sys.stdin:
         started = time.perf_counter()
         nest.ResetKernel()
         nest.set(local_num_threads=threads, rng_seed=int(line) + 1)
-        cells = {"izhikevich2003": izhikevich2003, "brunel2000": brunel2000}[network](int(line))
+        cells = networks[network](int(line))
         recorder = nest.Create("spike_recorder")
         nest.Connect(cells, recorder)
         with nest.RunManager():  # entering it sorts the connections, which counts as building

@@ -26,7 +26,7 @@ _WORDS = {
     "delay": {"delay", "delays", "latency", "d"},
 }
 _IDENTIFIES = {"id", "ids", "name", "index", "idx", "neuron", "cell", "node", "gid"}
-_KINDS = {"type", "kind", "sign", "transmitter", "neurotransmitter", "polarity"}
+_KINDS = {"type", "kind", "sign", "transmitter", "neurotransmitter", "polarity", "projection"}
 _NAME_THEM = "Head the columns source, target, weight and delay_ms, or name them with `columns`."
 # As `networkx.write_edgelist` writes by default: 0 1 {'weight': 0.5}
 _NODE = r"(\([^)]*\)|[^\s,;]+)"

@@ -1,5 +1,6 @@
 """A block of runs, with what several measures share computed once and only on demand."""
 
+import json
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
@@ -11,7 +12,7 @@ import xarray as xr
 from izhi_core.errors import IzhiError
 from izhi_core.files.python import describe_failure
 from izhi_core.jit.compiler import call
-from izhi_core.measures import coincidence, contrast, guard, kernels, spectra, steps
+from izhi_core.measures import coincidence, contrast, guard, kernels, spectra, steps, weights
 from izhi_core.measures.arithmetic import ratio
 from izhi_core.measures.definition import PopulationSpikes
 from izhi_core.models.network import EVERYONE
@@ -63,6 +64,17 @@ class Block:
     @lazy
     def voltage_variance(self) -> np.ndarray:
         return self._read("voltage_variance_mv2")
+
+    @lazy
+    def is_source(self) -> np.ndarray:
+        """Whether a simulated population only sends spikes, and so is no part of the network."""
+        is_simulated = "preset" in json.loads(self._spikes.attrs.get("study", "{}"))
+        return self.is_valid & np.isnan(self.voltage_variance) & is_simulated
+
+    @lazy
+    def last_weights(self) -> np.ndarray:
+        """The plastic synapses in each bin of size, and then the sum of their sizes."""
+        return weights.at_the_end(self._spikes, self.settings.projections)
 
     @lazy
     def counts(self) -> np.ndarray:

@@ -9,16 +9,16 @@ import numpy as np
 from izhi_core.errors import IzhiError, SettingError, unknown
 from izhi_core.files.python import load_module
 from izhi_core.files.schema import under
-from izhi_core.measures import firing, records, rhythms, synchrony  # noqa: F401 (they fill MEASURES)
+from izhi_core.measures import firing, records, rhythms, synchrony, weights  # noqa: F401
 from izhi_core.measures.definition import MEASURES, Measure
 from izhi_core.study.analysis import Analysis
 
 NOT_NUMBERS = ("regime", "spectrum", "synchrony_over_time")
-_FIRST = ("rate_hz", "synchrony_chi", "fano_population", "cv_isi")
+_FIRST = ("rate_hz", "synchrony_chi", "mean_weight", "fano_population", "cv_isi")
 _TAKEN = ("run_id", "status", "population", "replicate", "case", "sample")
 # Later additions give way to a user's measure of the same name, which may be older.
 _GIVE_WAY = {"lag_ms", "synchrony_chi_corrected", "synchrony_p_value"}
-_GIVE_WAY |= {name for name, each in MEASURES.items() if each.default == "record"}
+_GIVE_WAY |= {name for name, each in MEASURES.items() if each.default in ("record", "learning")}
 
 
 def available(settings: Analysis) -> dict[str, Measure]:
@@ -36,10 +36,10 @@ def available(settings: Analysis) -> dict[str, Measure]:
     return known
 
 
-def chosen(settings: Analysis, *, only_cells: bool) -> list[str]:
+def chosen(settings: Analysis, *, only_cells: bool, learns: bool = False) -> list[str]:
     """The names of the measures to compute, in order."""
     known = available(settings)
-    usual = ("always", "cells" if only_cells else "networks")
+    usual = ("always", "cells" if only_cells else "networks", "learning" * learns)
     names = _expand(settings, "measures", known) or [
         k for k, m in known.items() if m.default in usual
     ]
@@ -57,9 +57,10 @@ def recorded(settings: Analysis, names: list[str]) -> list[str]:
     return [name for name in dict.fromkeys(wanted) if known[name] is MEASURES[name]]
 
 
-def numeric(settings: Analysis, only_cells: bool) -> list[str]:
+def numeric(settings: Analysis, only_cells: bool, learns: bool = False) -> list[str]:
     """Those of the chosen measures that give one number for a run and population."""
-    return [name for name in chosen(settings, only_cells=only_cells) if name not in NOT_NUMBERS]
+    names = chosen(settings, only_cells=only_cells, learns=learns)
+    return [name for name in names if name not in NOT_NUMBERS]
 
 
 def _expand(settings: Analysis, key: str, known: dict[str, Measure]) -> list[str]:

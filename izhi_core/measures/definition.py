@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple, TypeVar
 import numpy as np
 
 F = TypeVar("F", bound=Callable[..., Any])
-Default = Literal["always", "networks", "cells", "on request", "record"]
+Default = Literal["always", "networks", "cells", "learning", "on request", "record"]
 
 
 class Measure(NamedTuple):

@@ -9,7 +9,7 @@ import dask.array
 import numpy as np
 import xarray as xr
 
-from izhi_core.measures import catalog, readout
+from izhi_core.measures import catalog, readout, weights
 from izhi_core.measures.block import STEP, Block
 from izhi_core.measures.spectra import frequencies_hz
 from izhi_core.measures.steps import steps_ms
@@ -28,7 +28,7 @@ def compute_metrics(spikes: xr.Dataset, settings: Analysis) -> xr.Dataset:
     """`spikes` holds whole runs, and has the dimension `population`."""
     dims = run_dims(spikes)
     largest = int((spikes.population_start + spikes.population_size).max())
-    measures = catalog.chosen(settings, only_cells=largest <= 1)
+    measures = catalog.chosen(settings, only_cells=largest <= 1, learns="weight_mean" in spikes)
     records = catalog.recorded(settings, measures)
     names = list(dict.fromkeys(measures + records))
     known = catalog.available(settings)
@@ -42,6 +42,8 @@ def compute_metrics(spikes: xr.Dataset, settings: Analysis) -> xr.Dataset:
     shape = tuple(spikes.sizes[dim] for dim in dims)
     n_populations = spikes.sizes["population"]
     samples = n_populations * max(spikes.sizes["time_ms"], sum(widths.values()))
+    if "weight_histogram" in spikes:
+        samples = max(samples, spikes.weight_histogram.size // math.prod(shape))
     typical = int(spikes.spike_count.mean()) + 1
     runs = min(_NEURONS // max(largest, 1), _SAMPLES // samples, _SPIKES // typical)
     chunks = (*block_shape(shape, runs), n_populations, sum(widths.values()))
@@ -62,6 +64,8 @@ def compute_metrics(spikes: xr.Dataset, settings: Analysis) -> xr.Dataset:
     table = packed[..., [ends[name] - 1 for name in scalars]].rechunk((*rows, -1, -1))
     for name in names:
         attrs = {"units": known[name].units, "long_name": known[name].long_name}
+        if known[name].compute is weights.mean_weight:
+            attrs["units"] = spikes.weight_mean.units if "weight_mean" in spikes else "1"
         if dim := known[name].dim:
             if widths[name]:
                 metrics.coords[dim] = dim, extra[dim], coordinate_attrs(dim)

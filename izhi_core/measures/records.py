@@ -74,9 +74,10 @@ def counted_intervals(block: "Block") -> np.ndarray:
 @built_in("1", "share of spikes at the step's limit", "record")
 def saturated_fraction(block: "Block") -> np.ndarray:
     """Share of the spikes that follow the same neuron's previous one within three steps. Such
-    firing is set by `dt_ms`, not by the model. NaN if the step is unknown."""
+    firing is set by `dt_ms`, not by the model. NaN if the step is unknown, and 0 for a source of
+    spikes."""
     crowded = block.mean_over_neurons(block.neurons.crowded) * block.size
-    share = np.where(block.n_spikes > 0, ratio(crowded, block.n_spikes), 0)
+    share = np.where((block.n_spikes > 0) & ~block.is_source, ratio(crowded, block.n_spikes), 0)
     return np.where(np.isfinite(block.step_ms)[:, None], share, np.nan)
 
 

@@ -56,7 +56,7 @@ def _step(design: Design, index: tuple[int, ...]) -> float:
         if step < 1:  # finer than a tick, so the network and its files need not be read
             return step
         network = design.network(index, None)
-        is_exact = all(each.equations.is_discrete for each in network.populations.values())
+        is_exact = all(each.equations.is_discrete for each in network.cells.values())
         step = 0 if is_exact else network.dt_ms or step
     return step
 

@@ -72,7 +72,7 @@ def lag_ms(block: "Block") -> np.ndarray:
     0 is taken. NaN for `all`, with under 20 spikes on a side, and unless the peak is 4.5
     standard errors high. Poisson: NaN."""
     own, out = block.counts, np.full(block.size.shape, np.nan)
-    rest = block.network_counts - own
+    rest = block.network_counts - own * ~block.is_source[..., None]
     for runs, time in block.stretches():
         fewer = np.minimum(own[..., time].sum(-1), rest[..., time].sum(-1))
         has_rest = (fewer >= _FEWEST_SPIKES) & runs[:, None]

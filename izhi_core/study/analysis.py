@@ -66,6 +66,8 @@ class Analysis(Settings):
     """Threshold of `regime`, on the size-corrected χ."""
     irregular_from_cv: Positive = 0.25
     """Threshold of `regime`."""
+    projections: Annotated[list[Text], OneOrMore, Field(min_length=1)] | None = None
+    """The plastic projections that the measures of weights take together. Default: all."""
     readout: Text | None = None
     """A stimulus axis, whose values a perceptron is to tell apart from the spike counts."""
     readout_shuffles: Annotated[int, Field(ge=39, le=100_000), BeforeValidator(as_number)] = 199

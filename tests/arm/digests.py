@@ -18,6 +18,9 @@ RUNS = {
     "sparse, float32, two threads": SMALL
     | {"in_degree": 50, "delay_max_ms": 5, "precision": "float32", "threads": 2},
     "Brunel, two threads": SMALL | {"preset": "brunel2000", "in_degree": 50, "threads": 2},
+    "COBA": {"preset": "vogels_abbott2005", "duration_ms": 300},
+    "microcircuit": {"preset": "potjans2014", "scale": 0.02, "duration_ms": 750, "thalamus_hz": 99},
+    "plastic": {"preset": "izhikevich2006", "duration_ms": 3000},
     "Hodgkin-Huxley": {"preset": "cell", "model": "hodgkin_huxley", "current": 10},
     "circuit, interpolated": {
         "preset": "network",
