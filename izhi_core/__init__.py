@@ -7,7 +7,7 @@ from importlib import import_module
 
 from wrapt.importer import register_post_import_hook
 
-from izhi_core.api import analyse, effects, open_partial, simulate
+from izhi_core.api import analyse, effects, from_spikes, open_partial, simulate, sweep
 from izhi_core.errors import IzhiError
 from izhi_core.measures.definition import PopulationSpikes, measure
 from izhi_core.pipeline.project import snakefile
@@ -19,10 +19,12 @@ __all__ = [
     "__version__",
     "analyse",
     "effects",
+    "from_spikes",
     "measure",
     "open_partial",
     "simulate",
     "snakefile",
+    "sweep",
 ]
 
 # Every job imports this package and most need neither xarray nor numba, so both wait until used.

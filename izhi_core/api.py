@@ -1,6 +1,7 @@
 """The public functions. Each imports what it needs, to keep `import izhi_core` quick."""
 
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,58 @@ from izhi_core.errors import IzhiError, unknown
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
+
+    from izhi_core.pipeline.result import Result
+
+
+def sweep(
+    study: str | Path | Mapping[str, Any],
+    *,
+    cores: int | None = None,
+    results: str | Path = "results",
+    name: str | None = None,
+    progress: bool = True,
+) -> "Result":
+    """Run a study, given as its file or as a dict with the same keys, on all cores.
+
+    Runs are shared with Snakemake through `results`, and those that are finished outlast an
+    interrupt. A dict's results go to `results/<name>`; the default name follows from its content.
+    """
+    from loky import cpu_count
+
+    from izhi_core.pipeline.direct import Options, run_study
+    from izhi_core.pipeline.result import Result
+
+    cores = cpu_count() if cores is None else cores
+    options = Options.read({"cores": cores, "results": results, "name": name})
+    plan = run_study(study, options, show_progress=progress)
+    result = Result(plan, options.cores)
+    # Tables that are there must not contradict the metrics beside them.
+    if plan.study.spec.question or (plan.folder / "effects.csv").exists():
+        result.tables()
+    return result
+
+
+def from_spikes(
+    time_ms: Any,
+    neuron: Any = None,
+    *,
+    n_neurons: int | None = None,
+    duration_ms: int | None = None,
+    transient_ms: int = 0,
+    populations: Mapping[str, int] | None = None,
+) -> "xr.Dataset":
+    """Spikes from elsewhere as a run, for `analyse` and `.izhi`. What needs voltages is NaN.
+
+    Give each spike's time and neuron (from 0), a table with those two columns, or a list with a
+    train for each neuron. Neo's trains bring their unit and duration. `populations` are sizes, in
+    the order of the neurons' numbers.
+    """
+    from izhi_core.store.foreign import foreign_run
+
+    given = {"n_neurons": n_neurons, "duration_ms": duration_ms, "populations": populations}
+    given = {key: value for key, value in given.items() if value is not None}
+    return foreign_run(time_ms, neuron, given | {"transient_ms": transient_ms})
 
 
 def simulate(

@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 from izhi_core.errors import IzhiError
+from izhi_core.pipeline import journal
 from izhi_core.pipeline.config import Config, find_studies, read_config
 from izhi_core.pipeline.owners import known_studies
 from izhi_core.pipeline.plan import Plan, in_bytes, in_words
@@ -40,6 +41,14 @@ def check(arguments: argparse.Namespace) -> None:
             "memory": f"about {in_bytes(max(cost.memory_mb for cost in costs))} a job",
             "disk": f"about {in_bytes(disk_mb)}",
         }  # fmt: skip
+        if study.spec.question:
+            most = in_words(each.most_seconds / arguments.cores)
+            lines["runs"] = f"chosen by the search: at most {study.most_runs:,}"
+            lines["disk"] = f"at most about {in_bytes(disk_mb * study.most_runs / design.n_runs)}"
+            if each.is_searching:
+                lines["time"] = f"at most about {most} to simulate on {arguments.cores} cores"
+        if study.spec.checks:
+            lines["checks"] = f"{', '.join(study.spec.checks)}: each up to 4 times the study's work"
         print(f"{name}: ok", *(f"  {key:9}{text}" for key, text in lines.items()), sep="\n")
         for label, texts in (("file", study.files), ("warning", plan.warnings(each))):
             for text in texts:
@@ -52,10 +61,19 @@ def status(arguments: argparse.Namespace) -> None:
     paths = _known_studies(config, given_only=bool(arguments.studies))
     unlimited = config.model_copy(update={"max_memory_mb": 1e30, "max_disk_mb": 1e30})
     for path in paths:
-        (each,) = Plan(unlimited, [path]).studies.values()
+        plan = Plan(unlimited, [path])
+        (each,) = plan.studies.values()
         done, total = each.n_done, each.study.design.n_runs
         is_finished = all(each.is_current.values())
         stage = "finished" if is_finished else "simulated" if done == total else "unfinished"
+        if each.study.spec.question:
+            runs = journal.read(journal.path_of(each.folder, "assemble"))
+            done = (
+                sum(run in plan.index.batch_of for run in runs) if each.is_searching else len(runs)
+            )
+            stage = "unfinished" if each.is_searching else stage
+            print(f"{path.stem}: {done:,} runs of a search, {stage}")
+            continue
         bar = "#" * (20 * done // total)
         print(f"{path.stem}: [{bar:.<20}] {done:,} of {total:,} runs, {stage}")
 

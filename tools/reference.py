@@ -18,7 +18,9 @@ from izhi_core.models.synapses import Projection, Synapse
 from izhi_core.models.timing import Timing
 from izhi_core.pipeline.config import Config
 from izhi_core.study.analysis import Analysis
-from izhi_core.study.spec import Expectation, Range, Sample, Span, StudySpec
+from izhi_core.study.questions import Find, Fit, Until
+from izhi_core.study.ranges import Range, Span
+from izhi_core.study.spec import Expectation, Sample, StudySpec
 
 ROOT = Path(__file__).parents[1]
 _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤"}
@@ -106,7 +108,10 @@ def reference() -> str:
         fields("Top level", StudySpec),
         fields("A range in `grid` or `vary`", Range),
         fields("`sample`", Sample),
-        fields("A range in `sample`", Span),
+        fields("A range in `sample`, `find` or `fit`", Span),
+        fields("`find`", Find),
+        fields("`fit`", Fit),
+        fields("`replicates` as a mapping", Until),
         fields("`analysis`", Analysis),
         fields("An item of `expect`", Expectation),
         "## Parameters",

@@ -16,8 +16,9 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from izhi_core.figures import activity, cells, curves, effects, maps
+from izhi_core.figures import activity, cells, curves, effects, maps, searches
 from izhi_core.figures.style import evenly, save, short
+from izhi_core.inference import answers
 from izhi_core.inference.excitability import CURRENT, has_fi_curves
 from izhi_core.inference.sweep import Sweep
 from izhi_core.store.datasets import open_store
@@ -103,7 +104,16 @@ def _planned(results: Results) -> Iterator[tuple[Drawing, Callable[[], Figure]]]
         yield plan("traces", "Cells", "The variables and the input current.", cells.traces, traced)
         if planar := [each for each in traced if len(each.cell.equations.variables) == 2]:
             yield plan("phase_planes", "Cells", "Phase planes.", cells.phase_planes, planar)
-    if has_fi_curves(sweep):
+    if find := answers.find_of(sweep):
+        caption = "Each dot is a run. The level is dashed, and the threshold has its interval."
+        yield plan("crossings", "Search", caption, searches.crossings, sweep, find)
+        if searches.boundary_axes(sweep):
+            caption = "The thresholds with their intervals. A cross marks where none is given."
+            yield plan("boundary", "Search", caption, searches.boundary, sweep, find)
+    elif fit := answers.fit_of(sweep):
+        caption = f"Each dot is a run of the {'baseline’s ' * bool(sweep.swept)}fit."
+        yield plan("fit", "Search", caption, searches.fit_map, sweep, fit)
+    if has_fi_curves(sweep) and not (find or answers.fit_of(sweep)):
         yield plan("fi_curves", "Cells", "Steady rate against current.", _fi_curves, results)
     for measure in sweep.headline if sweep.pairs else ():
         yield plan(f"heatmap_{measure}", None, "", maps.heat_maps, sweep, measure)

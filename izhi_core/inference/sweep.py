@@ -1,7 +1,6 @@
 """A metrics dataset seen as a design: its axes, its baseline and its numeric measures."""
 
 import json
-import re
 from collections.abc import Callable
 from functools import cached_property, wraps
 from itertools import combinations
@@ -15,12 +14,10 @@ from izhi_core.errors import IzhiError, unknown
 from izhi_core.inference.statistics import mean_of
 from izhi_core.store.manifest import check_format
 from izhi_core.study.analysis import Analysis
+from izhi_core.study.design import draws_nothing
 
 Place = tuple[int, ...]  # a population, then an index on each axis
 F = TypeVar("F", bound=Callable[..., Any])
-
-# Whatever in a cell's parameters draws random numbers.
-_RANDOM = re.compile(r'\b(noise|random_levels|poisson|uniform|normal|lognormal|of_r)"', re.I)
 
 
 def per_sweep(function: F) -> F:
@@ -110,9 +107,7 @@ class Sweep:
     @cached_property
     def is_noiseless(self) -> bool:
         """Whether the study is of single cells into which no random number enters."""
-        study = self.study
-        parameters = [study.get("base"), *(axis["overrides"] for axis in study.get("axes", []))]
-        return bool(study) and self.only_cells and not _RANDOM.search(json.dumps(parameters))
+        return bool(self.study) and self.only_cells and draws_nothing(self.study)
 
     def place(self, **where: int) -> Place:
         """The whole network at the baseline, but for `where`."""

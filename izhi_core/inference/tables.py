@@ -9,8 +9,17 @@ import pandas as pd
 import xarray as xr
 
 from izhi_core.files.text import parse_scalar
-from izhi_core.inference import effects, excitability, importance, rhythms, splits, verdicts
-from izhi_core.inference.findings import findings_table
+from izhi_core.inference import (
+    answers,
+    effects,
+    excitability,
+    importance,
+    rhythms,
+    splits,
+    verdicts,
+)
+from izhi_core.inference.findings import findings, findings_table
+from izhi_core.inference.findings.checks import checks_table
 from izhi_core.inference.sweep import Sweep
 from izhi_core.store.arrays import block_shape, blocks
 from izhi_core.study.spec import Expectation
@@ -82,6 +91,10 @@ def per_measure_tables(sweep: Sweep) -> dict[str, Table]:
 def write_tables(sweep: Sweep, expectations: list[Expectation], folder: Path) -> None:
     """Write the tables that the design calls for into an empty folder."""
     write_csv(folder / "findings.csv", [findings_table(sweep)])
+    for name, found in answers.tables(sweep).items():
+        write_csv(folder / f"{name}.csv", [found])
+    if len(checks := checks_table(sweep, findings(sweep))):
+        write_csv(folder / "checks.csv", [checks])
     if rhythms.has_rhythms(sweep):
         write_csv(folder / "rhythms.csv", [rhythms.rhythms_table(sweep)])
     if splits.is_split(sweep).any():

@@ -1,5 +1,6 @@
 """Numbers, lists and conditions as a sentence has them."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,6 +14,12 @@ def number(value: Any, sign: str = "") -> str:
     if not np.isfinite(value):
         return "–"
     return f"{float(f'{value:.3g}') + 0:{sign},g}".replace("-", "−", 1 if value < 0 else 0)
+
+
+def digits_for(value: float, precision: float) -> str:
+    """To one digit beyond the first of `precision`."""
+    digits = 1 - math.floor(math.log10(precision) + 1e-9)
+    return f"{round(value, digits) + 0:,.{max(digits, 0)}f}".replace("-", "−")
 
 
 def percent(share: Any) -> str:

@@ -23,7 +23,10 @@ from izhi_core.pipeline.orders import MAKER_OF
 from izhi_core.pipeline.owners import state_folder
 from izhi_core.pipeline.plan import Plan, StudyPlan
 from izhi_core.pipeline.project import shipped
+from izhi_core.pipeline.watching import Watcher, first_findings
 from izhi_core.store.writing import remove, write_atomically
+from izhi_core.study.batches import ROUNDS
+from izhi_core.study.checks import FACTOR
 from izhi_core.study.cost import INTERPRETER_MB
 from izhi_core.study.identity import digest
 
@@ -33,6 +36,7 @@ OUTPUTS = {
     "compare": ["effects.csv"],
     "draw": ["report.html"],
 }
+_ASSEMBLERS = 3  # threads: one for the runs, and one for each array of spikes
 _STORES = list(MAKER_OF)
 _EARLIER = {"assemble": [], "analyse": _STORES[:1], "compare": _STORES, "draw": _STORES}
 
@@ -71,6 +75,7 @@ class Call:
         self.studies: dict[str, StudyPlan] = {}
         self._jobs: dict[str, dict[str, Any]] = {}  # the content of each order file
         self._plan: Plan | None = None
+        self._watcher: Watcher | None = None
         if workflow.is_main_process:
             called_from = Path(os.getenv("PWD", ""))  # --directory has changed the working one
             paths = find_studies(
@@ -175,9 +180,16 @@ class Call:
             (5 + 5 * self._needs(stage, wildcards)["seconds"] / 60) * 2 ** (attempt - 1)
         )
 
+    def stop_watching(self) -> None:
+        if self._watcher:
+            self._watcher.stop()
+
     def say_where_to_look(self) -> None:
+        self.stop_watching()
         for each in self.studies.values():
             if each.orders["draw"].is_current():
+                if self._watcher:
+                    print(f"\n{first_findings(each.folder)}", file=sys.stderr)
                 page = each.folder.absolute() / "report.html"
                 beside = "figures/, effects.csv, metrics.zarr, spikes.zarr"
                 print(f"\n{each.study.name}: open {page}\n  Beside it: {beside}", file=sys.stderr)
@@ -225,7 +237,10 @@ class Call:
         on_cluster = bool(jobs and self._executes) and (
             workflow.non_local_exec or (workflow.dryrun and workflow.execution_settings.use_threads)
         )
-        plan.cut_batches(jobs if on_cluster else min(cores, jobs or cores), on_cluster=on_cluster)
+        slots = jobs if on_cluster else min(cores, jobs or cores)
+        # A bar moves as batches finish, so it gets more of them.
+        rounds = 2 * ROUNDS if plan.config.progress else ROUNDS
+        plan.cut_batches(slots, on_cluster=on_cluster, rounds=rounds)
         if not on_cluster and not {"mem", "mem_mb", "mem_mib"} & set(
             workflow.global_resources.keys()
         ):
@@ -236,8 +251,8 @@ class Call:
             needs = {key: order[key] for key in ("threads", "seconds", "memory_mb")}
             found[self._order_file("simulate", "batches", name)] = {"needs": needs, "batch": order}
         for name, each in self.studies.items():
-            needs = _needs_of(each)
             for stage, own in each.orders.items():
+                needs = _needs_of(each, stage, _ASSEMBLERS if on_cluster else cores)
                 path = self._order_file(stage, name, own.digest)
                 found[path] = {"needs": needs, "order": own._asdict()}
         self._force_stale()
@@ -272,6 +287,8 @@ class Call:
             _alias(each)
         for path, job in self._jobs.items():
             write_atomically(Path(path), json.dumps(job))
+        if plan.config.progress:
+            self._watcher = Watcher(plan)
 
 
 def _alias(plan: StudyPlan) -> str:
@@ -286,15 +303,23 @@ def _alias(plan: StudyPlan) -> str:
     return link.name
 
 
-def _needs_of(plan: StudyPlan) -> dict[str, float]:
-    """Of each job that follows the simulation."""
-    design, costs = plan.study.design, [each.cost for each in plan.study.conditions]
+def _needs_of(plan: StudyPlan, stage: str, cores: int) -> dict[str, float]:
+    """Of a job that follows the simulation. A search takes all the `cores`."""
+    costs = [each.cost for each in plan.study.conditions]
     per_run_mb = max(cost.memory_mb for cost in costs) - INTERPRETER_MB
     held_mb = max(min(per_run_mb, 2000), *(cost.recorded_mb for cost in costs))
-    return {
-        "memory_mb": 3 * INTERPRETER_MB + held_mb + design.n_runs * 0.003,
-        "seconds": 60 + sum(cost.seconds for cost in costs) * design.replicates / 2,
+    spec = plan.study.spec
+    needs = {
+        "threads": _ASSEMBLERS,
+        "memory_mb": 3 * INTERPRETER_MB + held_mb + plan.study.most_runs * 0.003,
+        "seconds": 60 + plan.most_seconds / 2,
     }
+    searches, checks = stage == "assemble" and spec.question, stage == "analyse" and spec.checks
+    if searches or checks:  # these simulate too
+        needs["threads"] = cores
+        needs["memory_mb"] += 2 * (INTERPRETER_MB + per_run_mb)
+        needs["seconds"] += plan.most_seconds * (FACTOR * len(spec.checks) if checks else 1)
+    return needs
 
 
 @cache

@@ -10,7 +10,7 @@ import numpy as np
 import zarr
 
 from izhi_core.errors import IzhiError
-from izhi_core.pipeline import recovery
+from izhi_core.pipeline import journal, recovery
 from izhi_core.pipeline.config import Config
 from izhi_core.pipeline.owners import state_folder
 from izhi_core.pipeline.publish import PRIVATE
@@ -29,7 +29,7 @@ class Cleaned(NamedTuple):
 
 
 def clean(config: Config, studies: list[Path], *, dry_run: bool) -> Cleaned:
-    """Keep the runs of `studies` and of every assembled `spikes.zarr`."""
+    """Keep the runs of `studies`, of every assembled `spikes.zarr`, and of searches and checks."""
     results = Path(config.results)
     if not dry_run:
         recovery.lift_dead_lock(results)
@@ -40,6 +40,8 @@ def clean(config: Config, studies: list[Path], *, dry_run: bool) -> Cleaned:
     used = {run_id for path in studies for run_id in load_study(path, float("inf")).run_ids}
     for store in results.glob("*/spikes.zarr"):
         used.update(_runs_in(store))
+    for file in results.glob(f"*/{PRIVATE}/*.runs"):
+        used.update(journal.read(file))
     index = RunIndex(results / "runs")
     copies = Counter(run_id for run_ids in index.runs_in.values() for run_id in run_ids)
     # Of two copies only one stays, and it must be a sound one.

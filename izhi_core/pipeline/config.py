@@ -29,6 +29,8 @@ class Config(Settings):
     """The memory that one run may need, and all local jobs together. Default: what there is."""
     max_disk_mb: Positive | None = None
     """The room for new results. Default: the free space."""
+    progress: bool = False
+    """Show a progress bar of runs, and end with the first findings. It suits `--quiet`."""
     dask_scheduler: str | None = None
     """The address of a `dask.distributed` scheduler for the analysis. Default: local threads."""
 

@@ -8,12 +8,13 @@ import json
 import os
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from izhi_core.errors import IzhiError
 from izhi_core.pipeline.orders import STAGES, Order
 from izhi_core.pipeline.publish import publish
 from izhi_core.pipeline.stages import build
+from izhi_core.pipeline.workers import simulate
 from izhi_core.store.writing import remove
 
 if TYPE_CHECKING:
@@ -24,19 +25,17 @@ def run_plan(plan: "Plan", stages: tuple[str, ...] = STAGES) -> None:
     """Do in this process what Snakemake would."""
     plan.claim_folders()
     for name, batch in plan.batches.items():
-        _simulate(plan.batch_order(name), batch.threads)
+        simulate(plan.batch_order(name), batch.threads)
     for study in plan.studies.values():
         for stage in stages:
             if not study.is_current[stage]:
-                staging = build(study.orders[stage])
-                publish(staging)
-                remove(staging)
+                run_stage(study.orders[stage])
 
 
-def _simulate(order: dict[str, Any], threads: int) -> None:
-    from izhi_core.pipeline.simulating import run_batch
-
-    run_batch(order["conditions"], Path(order["store"]), threads)
+def run_stage(order: Order, threads: int = 1) -> None:
+    staging = build(order, threads)
+    publish(staging)
+    remove(staging)
 
 
 def main(order_file: str, threads: str) -> None:
@@ -45,7 +44,7 @@ def main(order_file: str, threads: str) -> None:
     try:
         job = json.loads(Path(order_file).read_bytes())
         if "batch" in job:
-            _simulate(job["batch"], int(threads))
+            simulate(job["batch"], int(threads))
         else:
             build(Order(**job["order"]), int(threads))
     except IzhiError as error:

@@ -30,8 +30,15 @@ _MEASURING = (
     "pipeline/stages.py",
 )
 _COMPARING = (*_MEASURING, "inference", "study/spec.py")
+_RUNNING = ("pipeline/runner.py", "pipeline/searching.py", "study/questions.py")
+_SEARCHING = (
+    *(part for part in _MEASURING if part != "inference/tables.py"),
+    *_RUNNING,
+    *(f"inference/{name}.py" for name in ("thresholds", "fitting", "stopping", "statistics")),
+)
+_CHECKING = (*_COMPARING, *_RUNNING, "pipeline/checking.py", "study/checks.py")
 # Assembly only copies, so the format's version stands for its code.
-_CODE = {
+_CODE: dict[str, tuple[str, ...]] = {
     "assemble": (),
     "analyse": _MEASURING,
     "compare": _COMPARING,
@@ -82,16 +89,24 @@ def orders_of(study: Study, folder: Path) -> dict[str, Order]:
 
     runs = spikes_settings(study, study.run_ids)
     assemble = Order("assemble", str(folder), digest(runs), {}, [], runs)
-    spikes = {"spikes.zarr": assemble.digest}
     analysis = spec.analysis.model_dump(mode="json")
     # For the report. Without their file and line, or moving a line would redo the analysis.
     warnings = [re.sub(r"^(.*?:\d+: )+", "", each) for each in study.warnings]
     # The files of measures count by their code and the data that they load, not by their place.
     loaded = [load_code(path).values for path in spec.analysis.custom]
-    wherever = [analysis | {"custom": loaded}, study.baseline, warnings]
-    analyse = order(
-        "analyse", spikes, wherever, analysis=analysis, baseline=study.baseline, warnings=warnings
-    )
+    if spec.question:  # then assembly begins with the search, which settles the runs
+        key = "find" if spec.find else "fit" if spec.fit else "until"
+        asked: dict[str, Any] = {"question": {key: spec.question.model_dump(mode="json")}}
+        asked["question"]["is_exact"] = study.is_exact
+        asked |= runs | {"baseline": study.baseline if spec.until else {}}
+        how: dict[str, Any] = analysis | {"measures": None, "also": [], "headline": []}
+        known_by = [asked, how | {"custom": loaded}]
+        assemble = order("assemble", {}, known_by, **asked, analysis=how, folder=study.folder)
+    spikes = {"spikes.zarr": assemble.digest}
+    own: dict[str, Any] = {"baseline": study.baseline, "warnings": warnings}
+    own |= {"step_is_unchecked": study.step_is_unchecked, "checks": spec.checks}
+    wherever = [analysis | {"custom": loaded}, own]
+    analyse = order("analyse", spikes, wherever, **own, analysis=analysis, folder=study.folder)
     metrics = {"metrics.zarr": analyse.digest}
     expect = [each.model_dump(by_alias=True) for each in spec.expect]
     draw = order(
@@ -116,7 +131,9 @@ def spikes_settings(study: Study, run_ids: list[str]) -> dict[str, Any]:
 def code_digests(stage: str, settings: dict[str, Any]) -> list[str]:
     """Of the stage's own code, and of the user's measures with their helpers."""
     custom = settings.get("analysis", {}).get("custom", [])
-    return [*map(_source_digest, _CODE[stage]), *(load_code(Path(x)).digest for x in custom)]
+    parts = _SEARCHING if "question" in settings else _CODE[stage]
+    parts = _CHECKING if settings.get("checks") else parts
+    return [*map(_source_digest, parts), *(load_code(Path(x)).digest for x in custom)]
 
 
 @cache

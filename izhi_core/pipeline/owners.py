@@ -29,12 +29,13 @@ def check_owner(study: Path, results: Path) -> None:
         )
 
 
-def claim(study: Path, results: Path) -> None:
+def claim(study: Path, results: Path, *, for_snakemake: bool = True) -> None:
     """The path is relative, so that it still holds when a project is moved or copied."""
     folder = results / study.stem
     relative = os.path.relpath(study.resolve(), folder.resolve())
     write_atomically(folder / PRIVATE / _RECORD, relative)
-    write_atomically(state_folder(results) / study.stem / _RECORD, str(study))
+    if for_snakemake:
+        write_atomically(state_folder(results) / study.stem / _RECORD, str(study))
 
 
 def known_studies(results: Path) -> list[Path]:

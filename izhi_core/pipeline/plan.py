@@ -16,7 +16,7 @@ from izhi_core.pipeline.studies import load_study
 from izhi_core.store.index import RunIndex
 from izhi_core.store.manifest import mark_damaged, read_manifest
 from izhi_core.store.writing import is_abandoned, remove
-from izhi_core.study.batches import Batch, Run, make_batches, runs_of
+from izhi_core.study.batches import ROUNDS, Batch, Run, make_batches, name_batches, runs_of
 from izhi_core.study.identity import digest, run_id
 from izhi_core.study.load import Study
 
@@ -46,6 +46,17 @@ class StudyPlan:
         self.missing: list[Run] = []
 
     @property
+    def is_searching(self) -> bool:
+        """Whether it has yet to choose its runs."""
+        return bool(self.study.spec.question) and not self.is_current["assemble"]
+
+    @property
+    def most_seconds(self) -> float:
+        """That a search may simulate for."""
+        costs = [each.cost.seconds for each in self.study.conditions]
+        return self.study.most_runs * sum(costs) / len(costs)
+
+    @property
     def n_done(self) -> int:
         wanted = {run.id for run in self.missing}
         return sum(run_id not in wanted for run_id in self.study.run_ids)
@@ -65,7 +76,8 @@ class Plan:
                 fewest = max(study.design.n_runs - len(self.index.batch_of), 0)
                 self._check_disk(study.name, fewest * min(x.cost.disk_mb for x in study.conditions))
         self.studies = {study.name: StudyPlan(study, self.results) for study in studies}
-        waiting = [each for each in self.studies.values() if not each.is_current["assemble"]]
+        stale = [each for each in self.studies.values() if not each.is_current["assemble"]]
+        waiting = [each for each in stale if not each.is_searching]  # a search sees to its own runs
         self._waiting = bool(waiting)  # else the batches are never looked at
         if waiting:
             self.index.verify([k for each in waiting for k in each.study.run_ids], READ_UP_TO)
@@ -85,20 +97,20 @@ class Plan:
         return self.config.max_memory_mb or machine.memory_mb()
 
     @_without_collecting()
-    def cut_batches(self, slots: int, *, on_cluster: bool = False) -> None:
+    def cut_batches(
+        self, slots: int, *, on_cluster: bool = False, shortest: float = 2, rounds: int = ROUNDS
+    ) -> None:
         """For so many jobs at once. On a cluster, threads are the user's to ask for."""
         if not self.missing:
             return
-        shortest = self.config.min_batch_seconds or (300 if on_cluster else 2)
+        shortest = self.config.min_batch_seconds or (300 if on_cluster else shortest)
         if on_cluster:  # unlike an idle core, an idle queue slot is no loss
             affordable = int(sum(run.condition.cost.seconds for run in self.missing) / shortest)
             slots = min(slots, max(affordable, 1))
-        for batch in make_batches(self.missing, slots, shortest, self.local_memory_mb):
+        batches = make_batches(self.missing, slots, shortest, self.local_memory_mb, rounds)
+        for batch in batches:
             batch.threads = self.config.threads_per_run or (1 if on_cluster else batch.threads)
-            name = batch.name
-            while (self.results / "runs" / f"{name}.zarr") in self.index.damaged:
-                name = digest(name)[:16]  # a damaged batch keeps its name until `izhi clean`
-            self.batches[name] = batch
+        self.batches |= name_batches(batches, {store.stem for store in self.index.damaged})
 
     def batches_for(self, study: str) -> list[str]:
         wanted = {run.id for run in self.studies[study].missing}
@@ -109,27 +121,38 @@ class Plan:
     def batch_order(self, name: str) -> dict[str, Any]:
         return self.batches[name].to_json() | {"store": str(self.results / "runs" / f"{name}.zarr")}
 
-    def claim_folders(self) -> None:
+    def claim_folders(self, *, for_snakemake: bool = True) -> None:
         """Before any job: note owners and damage, and remove what killed jobs left."""
         for store, problem in self.index.changed.items() if self._waiting else ():
             mark_damaged(store, problem)
         for each in self.studies.values():
-            owners.claim(each.study.path, self.results)
+            owners.claim(each.study.path, self.results, for_snakemake=for_snakemake)
         for pattern in ("runs/*.partial", "*/.izhi/*.partial"):
             for path in self.results.glob(pattern):
                 if is_abandoned(path):
                     remove(path)
 
-    def describe(self) -> Iterator[str]:
-        """A line for each study, after its warnings and one for each damaged batch that matters."""
+    def damage(self) -> Iterator[str]:
+        """A line for each damaged batch that matters."""
         wanted = {run.id for run in self.missing}
         for store, (problem, run_ids) in self.index.damaged.items() if wanted else ():
             if count := len(wanted.intersection(run_ids)):
-                yield f"Warning: {store} {problem}, so {count:,} runs are simulated again."
+                yield f"{store} {problem}, so {count:,} runs are simulated again."
             elif not run_ids:
-                yield f"Warning: {store} {problem}, so it is not used. `izhi clean` removes it."
+                yield f"{store} {problem}, so it is not used. `izhi clean` removes it."
+
+    def describe(self) -> Iterator[str]:
+        """A line for each study, after the warnings."""
+        yield from (f"Warning: {text}" for text in self.damage())
         for name, each in self.studies.items():
             yield from (f"Warning: {text}" for text in self.warnings(each))
+            if each.is_searching:
+                most = f"at most {each.study.most_runs:,}, or {in_words(each.most_seconds)}"
+                yield f"{name}: chooses its own runs: {most} on one core"
+                continue
+            if each.study.spec.question:
+                yield f"{name}: nothing to simulate; results are in {each.folder}"
+                continue
             total = each.study.design.n_runs
             if each.missing:
                 seconds = sum(run.condition.cost.seconds for run in each.missing)

@@ -25,9 +25,14 @@ TABLES = {  # and a column that tells each from a user's file of its name
     "step_effects": "finest_difference",
     "excitability": "silent_up_to",
     "verdicts": "claim,verdict",
+    "thresholds": "ci_high,runs,direction",
+    "fit": "_target,met,runs",
+    "fit_alternatives": "_target,met,runs",
+    "trials": "trial,replicate",
+    "checks": "finding,check,held",
 }
 _FIGURE = re.compile(
-    r"traces|phase_planes|fi_curves|regimes|spectrum|synchrony_over_time|raster"
+    r"traces|phase_planes|fi_curves|regimes|spectrum|synchrony_over_time|raster|crossings|boundary|fit"
     r"|(heatmap|rasters|curves|forest)_.+"
 )
 

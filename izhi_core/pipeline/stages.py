@@ -10,12 +10,17 @@ import os
 import shutil
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from izhi_core.errors import IzhiError
+from izhi_core.pipeline import journal
 from izhi_core.pipeline.orders import Order, code_digests
 from izhi_core.store.manifest import condemn_if_damaged, read_manifest, seal
 from izhi_core.store.writing import new_folder, remove
+from izhi_core.study.design import Design
+
+if TYPE_CHECKING:
+    from izhi_core.pipeline.runner import Runner
 
 
 def build(order: Order, threads: int = 1) -> Path:
@@ -50,22 +55,50 @@ def _check_inputs(order: Order) -> None:
 def assemble(order: Order, out: Path, threads: int) -> None:
     from izhi_core.store import assemble as store
     from izhi_core.store.index import RunIndex
-    from izhi_core.study.design import Design
 
     folder, run_ids = Path(order.folder), order.settings["run_ids"]
+    design, attrs = Design.from_json(order.settings["design"]), None
+    journal.path_of(folder, order.stage).unlink(missing_ok=True)
+    if "question" in order.settings:
+        design, run_ids, attrs = _search(order, design, threads)
     index = RunIndex(folder.parent / "runs")
     if lost := sum(run_id not in index.batch_of for run_id in run_ids):
         if not order.is_current():
             raise IzhiError(f"{lost:,} runs have gone from {index.folder}. Run snakemake again.")
         shutil.copytree(folder / "spikes.zarr", out / "spikes.zarr")  # the job was forced
         return
-    design, manifest = Design.from_json(order.settings["design"]), {"order": order.digest}
-    status = store.assemble(out / "spikes.zarr", design, run_ids, index, manifest, threads)
+    path, manifest = out / "spikes.zarr", {"order": order.digest}
+    status = store.assemble(path, design, run_ids, index, manifest, threads)
+    if attrs:
+        from izhi_core.store.annotating import add_attrs
+
+        add_attrs(path, attrs)
     if diverged := int((status == "diverged").sum()):
         print(
             f"Warning: {diverged:,} of {len(status):,} runs of {folder.name} diverged, and their "
             "measures are NaN. See `status` in metrics.csv, and try a smaller dt_ms."
         )
+
+
+def _search(
+    order: Order, planned: Design, threads: int
+) -> tuple[Design, list[str], dict[str, str]]:
+    """The design and the runs that the study's question leads to, and its answer."""
+    from izhi_core.pipeline.searching import answer, runs_in
+
+    runner = _runner(order, planned, threads)
+    runner.confirm(planned, order.settings["run_ids"])
+    design, record = answer(order.settings, runner)
+    runs = runner.store(runs_in(design, range(design.replicates)))
+    runner.confirm(planned, order.settings["run_ids"])
+    return design, [run.id for run in runs], {"search": json.dumps(record, ensure_ascii=False)}
+
+
+def _runner(order: Order, design: Design, threads: int) -> "Runner":
+    from izhi_core.pipeline.runner import Runner
+
+    file = journal.path_of(Path(order.folder).absolute(), order.stage)
+    return Runner(design, order.settings["folder"], file, threads)
 
 
 def analyse(order: Order, out: Path, threads: int) -> None:
@@ -78,12 +111,24 @@ def analyse(order: Order, out: Path, threads: int) -> None:
 
     # Absolute, as dask's workers may have another working directory.
     spikes, store = Path(order.folder, "spikes.zarr").absolute(), out.absolute() / "metrics.zarr"
-    metrics = compute_metrics(open_store(spikes), Analysis.read(order.settings["analysis"]))
+    analysis = Analysis.read(order.settings["analysis"])
+    metrics = compute_metrics(open_store(spikes), analysis)
+    metrics.attrs["step_is_unchecked"] = int(order.settings["step_is_unchecked"])
+    journal.path_of(Path(order.folder), order.stage).unlink(missing_ok=True)
     for name in ("baseline", "warnings"):
         metrics.attrs[name] = json.dumps(order.settings[name], ensure_ascii=False)
     with dask.config.set(num_workers=threads), _scheduler(os.environ.get("IZHI_DASK_SCHEDULER")):
         write_dataset(metrics, store, {"order": order.digest})
     write_csv(out / "metrics.csv", tidy_metrics(open_store(store)))
+    if order.settings["checks"]:
+        from izhi_core.inference.sweep import Sweep
+        from izhi_core.pipeline.checking import run_checks
+        from izhi_core.store.annotating import add_attrs
+
+        sweep = Sweep(open_store(store))
+        runner = _runner(order, Design.from_json(sweep.study), threads)
+        rows = run_checks(sweep, order.settings, analysis, runner)
+        add_attrs(store, {"checks": json.dumps(rows, ensure_ascii=False)})
 
 
 def _scheduler(address: str | None) -> AbstractContextManager[Any]:

@@ -13,6 +13,7 @@ from PIL import Image
 
 from izhi_core.figures.gallery import Drawing, Results, file_name
 from izhi_core.figures.style import population_colours
+from izhi_core.inference import answers
 from izhi_core.inference.findings import findings
 from izhi_core.inference.findings.cells import is_gallery
 from izhi_core.inference.findings.finding import Finding
@@ -24,7 +25,7 @@ from izhi_core.store.writing import write_atomically
 from izhi_core.study.spec import Expectation
 
 _HERE = Path(__file__).parent
-_SECTIONS = ("Cells", "Regimes", "Spectra", "Synchrony over time", "Rasters")
+_SECTIONS = ("Search", "Cells", "Regimes", "Spectra", "Synchrony over time", "Rasters")
 _PAGE_BYTES, _LEAST_FOR_RASTERS, _FINDING_BYTES = 8_500_000, 2_000_000, 40_000
 _MOST_LEADING_TRACES = 8
 
@@ -59,8 +60,13 @@ def write_report(
         name=order["name"],
         description=order["description"],
         design=design,
+        searched=answers.runs_searched(sweep),
         is_noiseless=sweep.is_noiseless,
-        baseline={axis: sweep.texts(axis)[sweep.baseline[axis]] for axis in compared},
+        baseline={
+            axis: sweep.texts(axis)[sweep.baseline[axis]]
+            for axis in compared
+            if axis in answers.searched_axes(sweep)
+        },
         lead=lead,
         images=images,
         findings=told,
@@ -87,7 +93,7 @@ def _lead(results: Results, told: list[Finding], drawings: list[Drawing]) -> Dra
     few_traces = is_gallery(sweep) or len(results.traced_cells) <= _MOST_LEADING_TRACES
     curves = [each.curve.measure for each in told if each.curve]
     axes = [each.axis for each in told] + sweep.swept
-    wanted = ["fi_curves", "traces" * few_traces]
+    wanted = ["boundary", "crossings", "fit", "fi_curves", "traces" * few_traces]
     if sweep.swept and (results.only_cells or sweep.sampled):
         wanted += [f"curves_{measure}" for measure in curves + sweep.headline]
     wanted += [*(f"rasters_{axis}" for axis in axes), "raster"]

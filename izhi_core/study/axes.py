@@ -12,12 +12,12 @@ from typing import Any
 from izhi_core.errors import IzhiError, SettingError, unknown
 from izhi_core.files.schema import under
 from izhi_core.files.text import parse_scalar
-from izhi_core.study.spec import Range, Sample
+from izhi_core.study.ranges import Range, is_whole
+from izhi_core.study.spec import Sample
 from izhi_core.study.spelling import keeps_case
 
 MAX_CONDITIONS = 1_000_000
 _MOST_COMPARED = 5000  # labels, for a suggestion
-_WHOLE_NUMBERS = ("n_neurons", "in_degree", "size", "count", "duration_ms", "transient_ms")
 
 
 @dataclass
@@ -69,10 +69,6 @@ def _is_range(given: Any) -> bool:
     return isinstance(given, dict) and bool(given.keys() & {"start", "stop", "step", "num"})
 
 
-def _is_whole(path: str) -> bool:
-    return path.rpartition(".")[2] in _WHOLE_NUMBERS
-
-
 def count_values(name: str, given: Any) -> tuple[int, int]:
     """The fewest and the most values that `axis_values` gives, without making them."""
     if not _is_range(given):
@@ -80,7 +76,7 @@ def count_values(name: str, given: Any) -> tuple[int, int]:
         return count, count
     spec = Range.read(given)
     count, span = _count(spec), abs(spec.stop - spec.start)
-    if spec.num and _is_whole(name):
+    if spec.num and is_whole(name):
         return 1 if spec.log else min(count, max(int(min(span, count)), 1)), count
     return count if span > 1e-9 * count * max(abs(spec.start), abs(spec.stop)) else 1, count
 
@@ -88,7 +84,7 @@ def count_values(name: str, given: Any) -> tuple[int, int]:
 def axis_values(name: str, given: Any) -> list[Any]:
     """A list, a range or a lone value, as a list without repeats."""
     if _is_range(given):
-        return _spread(Range.read(given), whole=_is_whole(name))
+        return _spread(Range.read(given), whole=is_whole(name))
     if given is None or given == []:
         raise IzhiError(f"the axis '{name}' is empty. Give it values, or remove it.")
     values = given if isinstance(given, list) else [given]
@@ -163,14 +159,10 @@ def sample_axis(sample: Sample, seed: int) -> Axis:
         points = method(len(names), rng=seed).random(sample.size)
     columns: dict[str, list[float]] = {}
     for name, shares in zip(names, points.T, strict=True):
-        span = sample.ranges[name]
-        if span.log:
-            values = span.start * (span.stop / span.start) ** shares
-        else:
-            values = span.start + (span.stop - span.start) * shares
+        values = sample.ranges[name].at(shares)
         # Rounded, so that a last bit that differs between machines makes no new run.
-        is_whole = _is_whole(name)
-        columns[name] = [round(x) if is_whole else float(f"{x:.8g}") for x in values.tolist()]
+        whole = is_whole(name)
+        columns[name] = [round(x) if whole else float(f"{x:.8g}") for x in values.tolist()]
     overrides = [dict(zip(names, row, strict=True)) for row in zip(*columns.values(), strict=True)]
     # A store lists its coordinates with spaces between them.
     columns = {re.sub(r"\s", "_", dimension_name(path)): each for path, each in columns.items()}

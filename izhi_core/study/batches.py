@@ -1,21 +1,32 @@
 """Grouping runs into batches: long enough to repay a job's start, and enough for every core."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
+from izhi_core.study.design import Design
 from izhi_core.study.identity import digest
 from izhi_core.study.load import Condition, Study
 
 _LONGEST = 15  # times the shortest batch: the most work that a failure can lose
-_ROUNDS = 2  # batches a core, where they are long enough, to even out errors in the estimates
+ROUNDS = 2  # batches a core, where they are long enough, to even out errors in the estimates
+
+
+class Source(Protocol):
+    """What a batch needs of a study."""
+
+    @property
+    def design(self) -> Design: ...
+
+    @property
+    def folder(self) -> str: ...
 
 
 class Run(NamedTuple):
     id: str
-    study: Study
+    study: Source
     condition: Condition
     replicate: int
 
@@ -65,7 +76,20 @@ def runs_of(study: Study) -> Iterable[Run]:
         yield Run(run_id, study, study.conditions[position // replicates], position % replicates)
 
 
-def make_batches(runs: list[Run], cores: int, min_seconds: float, memory_mb: float) -> list[Batch]:
+def name_batches(batches: list[Batch], taken: Collection[str]) -> dict[str, Batch]:
+    """A damaged batch keeps its name until `izhi clean`, so that one is `taken`."""
+    named = {}
+    for batch in batches:
+        name = batch.name
+        while name in taken:
+            name = digest(name)[:16]
+        named[name] = batch
+    return named
+
+
+def make_batches(
+    runs: list[Run], cores: int, min_seconds: float, memory_mb: float, rounds: int = ROUNDS
+) -> list[Batch]:
     """Cut `runs`, in their order, into batches of about equal cost."""
     total = sum(run.condition.cost.seconds for run in runs)
     affordable = int(total / min_seconds)
@@ -73,7 +97,7 @@ def make_batches(runs: list[Run], cores: int, min_seconds: float, memory_mb: flo
         count = max(1, min(cores, int(4 * total / min_seconds)))
     else:
         needed = math.ceil(total / (cores * _LONGEST * min_seconds))
-        count = cores * max(needed, min(_ROUNDS, affordable // cores))
+        count = cores * max(needed, min(rounds, affordable // cores))
     by_number: dict[int, Batch] = {}
     done = 0.0
     for run in runs:

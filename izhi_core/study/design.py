@@ -1,8 +1,10 @@
 """A study's design: which parameters each of its conditions has."""
 
+import json
 import math
+import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -14,6 +16,15 @@ from izhi_core.study.paths import with_overrides
 
 Index = tuple[int, ...]
 
+# Whatever in a cell's parameters draws random numbers.
+_RANDOM = re.compile(r'\b(noise|random_levels|poisson|uniform|normal|lognormal|of_r)"', re.I)
+
+
+def draws_nothing(design: dict[str, Any]) -> bool:
+    """Whether no random number enters a design of single cells, given as JSON."""
+    parameters = [design.get("base"), *(axis["overrides"] for axis in design.get("axes", []))]
+    return not _RANDOM.search(json.dumps(parameters))
+
 
 @dataclass
 class Design:
@@ -22,6 +33,7 @@ class Design:
     axes: list[Axis]
     replicates: int
     seed: int
+    fitted: list[dict[str, Any]] = field(default_factory=list)  # what a fit adds to each condition
 
     @property
     def shape(self) -> Index:
@@ -40,7 +52,13 @@ class Design:
         overrides: dict[str, Any] = {}
         for axis, i in zip(self.axes, index, strict=True):
             overrides |= axis.overrides[i]
+        if self.fitted:
+            overrides |= self.fitted[self.position(index)]
         return with_overrides(self.base, overrides)
+
+    def position(self, index: Index) -> int:
+        """Among `indices`."""
+        return sum(i * math.prod(self.shape[k + 1 :]) for k, i in enumerate(index))
 
     def network(self, index: Index, folder: Path | None) -> Network:
         return resolve(self.preset, self.parameters(index), folder)
@@ -50,7 +68,8 @@ class Design:
             {key: value for key, value in vars(axis).items() if key != "table_lines"}
             for axis in self.axes
         ]
-        return {**vars(self), "axes": axes}
+        own = {key: value for key, value in vars(self).items() if key != "fitted" or value}
+        return own | {"axes": axes}
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Design":

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property, partial
+from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,17 +19,25 @@ from izhi_core.study import axes as design_axes
 from izhi_core.study.analysis import Analysis
 from izhi_core.study.axes import Axis, dimension_name
 from izhi_core.study.case_table import read_cases
+from izhi_core.study.checks import altered
 from izhi_core.study.cost import Cost, check_fits, estimate
-from izhi_core.study.design import Design, Index
+from izhi_core.study.design import Design, Index, draws_nothing
 from izhi_core.study.doubts import Doubts
 from izhi_core.study.identity import Identity, identify, run_id
 from izhi_core.study.paths import value_at, with_overrides
 from izhi_core.study.places import place_of
-from izhi_core.study.sizes import MANY, check_declared_size, check_size, likely_mistakes
+from izhi_core.study.sizes import (
+    MANY,
+    MAX_SEARCHES,
+    check_declared_size,
+    check_size,
+    likely_mistakes,
+)
 from izhi_core.study.spec import Expectation, Sample, StudySpec
 from izhi_core.study.spelling import Spelling
 
 BASE_CASE = "base"
+_ODD_SHARES = (0.3137, 0.7193)  # of a range, to come upon values that are not round
 _STORED_NAMES = ("neuron", "population", "status", "time_ms", "window_ms", "frequency_hz")
 
 
@@ -52,6 +61,8 @@ class Study:
     baseline: dict[str, Any]
     warnings: list[str]  # each with its file and line
     files: list[str] = field(default_factory=list)  # what was understood of each data file
+    is_exact: bool = False  # of a search: no random number enters its runs
+    has_step: bool = True  # unlike a model that ticks
 
     @property
     def name(self) -> str:
@@ -61,9 +72,26 @@ class Study:
     def folder(self) -> str:
         return str(self.path.absolute().parent)
 
+    @property
+    def step_is_unchecked(self) -> bool:
+        is_swept = any(axis.name == "dt_ms" and axis.labels[1:] for axis in self.design.axes)
+        is_swept = is_swept or "dt_ms" in self.spec.vary
+        return self.has_step and not is_swept and "step" not in self.spec.checks
+
+    @property
+    def most_runs(self) -> int:
+        """That a search may take, without the checks."""
+        spec, conditions = self.spec, len(self.conditions)
+        if spec.find:
+            return conditions // 2 * spec.find.max_runs + self.design.n_runs
+        if spec.fit:
+            return conditions * spec.fit.budget + 4 * self.design.n_runs
+        return conditions * (spec.until.max if spec.until else self.design.replicates)
+
     @cached_property
     def run_ids(self) -> list[str]:
-        """In the order of the results: by condition, then by replicate."""
+        """In the order of the results: by condition, then by replicate. A search may end with
+        others."""
         seed, replicates = self.design.seed, range(self.design.replicates)
         return [run_id(each.digest, seed, k) for each in self.conditions for k in replicates]
 
@@ -95,7 +123,7 @@ class _Loader:
         self.doubts = Doubts()
         self.memory_mb = memory_mb
         self.populations: dict[str, None] = {}
-        self.only_cells = True
+        self.only_cells = self.has_step = True
         self.readings: dict[int, Reading] = {}  # by identity, as conditions share them
         self.found: dict[tuple[str, str], Any] = {}  # labels, as an axis may be long to search
         self.table_doubts: list[str] = []
@@ -118,6 +146,8 @@ class _Loader:
                 self._look_ahead()
             conditions = [self._condition(index) for index in self.design.indices()]
             baseline = self._baseline()
+            self._check_question()
+            self._check_checks()
             self._check_analysis(only_cells=self.only_cells, populations=True)
         except SettingError as error:
             raise IzhiError(f"{self.file.place(error.key)}: {error}") from None
@@ -132,7 +162,13 @@ class _Loader:
         warnings += self.table_doubts
         files = list(dict.fromkeys(map(str, self.readings.values())))
         path, text = self.file.path, self.file.text
-        return Study(path, text, spec, self.design, conditions, baseline, warnings, files)
+        study = Study(path, text, spec, self.design, conditions, baseline, warnings, files)
+        if spec.find or spec.fit:
+            study.is_exact = self.only_cells and draws_nothing(self.design.to_json())
+        if spec.fit and study.is_exact and "replicates" not in spec.model_fields_set:
+            self.design.replicates = 1
+        study.has_step = self.has_step
+        return study
 
     def _cases(self) -> tuple[dict[str, Any], dict[str, str]]:
         """Their overrides and, from a table, their places."""
@@ -154,8 +190,15 @@ class _Loader:
         for name, given in spec.grid.items():
             with under("grid", name):
                 axes.append(design_axes.grid_axis(name, given))
-        self.design = Design(spec.preset, self.base, axes, spec.replicates, spec.seed)
-        check_size(math.prod(self.design.shape), spec.replicates, ("grid",))
+        self._check_searched(axes)
+        if spec.find:  # its ends are conditions like any other, and show what it is that tips
+            ends = [spec.find.nearest(each) for each in spec.find.ends]
+            axes.append(design_axes.grid_axis(spec.find.parameter, ends))
+        self.design = Design(spec.preset, self.base, axes, spec.first_replicates, spec.seed)
+        check_size(math.prod(self.design.shape), spec.first_replicates, ("grid",))
+        if spec.fit:  # until it is known
+            lowest = spec.fit.setting([0] * len(spec.fit.ranges))
+            self.design.fitted = [lowest] * math.prod(self.design.shape)
         taken = set(_STORED_NAMES)
         for name in spec.grid:
             if dimension_name(name) in taken:
@@ -167,6 +210,69 @@ class _Loader:
                 if (owner := owners.setdefault(path, axis.name)) != axis.name:
                     key = ("sample", "ranges", path) if axis.name == "sample" else ("grid", path)
                     raise SettingError(key, f"'{path}' is also set by a {owner}. Keep one of them.")
+
+    def _check_searched(self, axes: list[Axis]) -> None:
+        find, fit = self.spec.find, self.spec.fit
+        if not (find or fit):
+            return
+        key = ("find", "along") if find else ("fit", "ranges")
+        swept = {path for axis in axes for overrides in axis.overrides for path in overrides}
+        for path in swept.intersection(find.along if find else fit.ranges if fit else ()):
+            message = f"'{path}' is also set by grid, cases or vary. Keep one of them."
+            raise SettingError((*key, path), message)
+        if (count := math.prod(len(axis.labels) for axis in axes)) > MAX_SEARCHES:
+            message = (
+                f"{count:,} searches are over the limit of {MAX_SEARCHES:,}. Use fewer values."
+            )
+            raise SettingError(key[0], message)
+
+    def _check_question(self) -> None:
+        """Its measures and population, and values of the kind that the search will try."""
+        spec, probes = self.spec, []
+        if find := spec.find:
+            key, names = ("find", "where"), list(find.where)
+            probes = [{find.parameter: find.nearest(find.span.at(x))} for x in _ODD_SHARES]
+        elif fit := spec.fit:
+            key, names = ("fit", "targets"), list(fit.targets)
+            probes = [fit.setting([x] * len(fit.ranges)) for x in (1, *_ODD_SHARES)]
+        elif spec.until:
+            key, names = ("replicates", "until"), list(spec.until.until)
+        else:
+            return
+        with under("analysis"):
+            computed = self.numeric_measures(spec.analysis, self.only_cells)
+        for name in (name for name in names if name not in computed):
+            with under(*key, name):
+                try:
+                    spec.analysis.also = [*spec.analysis.also, name]
+                    if name not in self.numeric_measures(spec.analysis, self.only_cells):
+                        raise IzhiError(f"'{name}' is not one number. Choose another measure.")
+                except SettingError as error:
+                    raise IzhiError(str(error)) from None
+        if searched := spec.find or spec.fit:
+            with under(key[0], "population"):
+                searched.population = self._population(searched.population)
+        for index, probe in product(likely_mistakes(self.design.axes), probes):
+            try:
+                parameters = with_overrides(self.design.parameters(index), probe)
+                check_fits(estimate(resolve(spec.preset, parameters, self.folder)), self.memory_mb)
+            except SettingError as error:
+                tried = ", ".join(f"{path} {value:g}" for path, value in probe.items())
+                advice = "give find a `step`" if find else "move it from fit to grid"
+                raise IzhiError(
+                    f"{self._place(error, index)}: {key[0]} would try {tried}, but {error} "
+                    f"If the parameter takes only certain values, {advice}."
+                ) from None
+
+    def _check_checks(self) -> None:
+        preset = self.spec.preset
+        for check, index in product(self.spec.checks, likely_mistakes(self.design.axes)):
+            try:
+                parameters = altered(preset, self.design.parameters(index), check, self.folder)
+                check_fits(estimate(resolve(preset, parameters, self.folder)), self.memory_mb)
+            except SettingError as error:
+                message = f"the {check} cannot be checked, as {error} Or remove this check."
+                raise SettingError("checks", message) from None
 
     def _with_base_case(self, axis: Axis) -> Axis:
         """Cases are measured against the base, so add it unless one of them stands for it."""
@@ -228,6 +334,9 @@ class _Loader:
         self.populations |= dict.fromkeys(network.neurons)
         self.readings |= {id(each): each for _, each in network.readings()}
         self.only_cells &= network.n_neurons == 1
+        if not any(index):
+            cells = network.populations.values()
+            self.has_step = not any(x.size and x.equations.is_discrete for x in cells)
         self.doubts.consider(network, index, lambda: self.design.parameters(index))
         return Condition(index, identify(network), cost)
 

@@ -20,12 +20,16 @@ def place_of(
         label = axis.labels[i]
         for path in axis.overrides[i]:
             key: Key = ("grid", path, i)
-            if axis.name == "sample":
+            if spec.find and path == spec.find.parameter:
+                key = ("find", "along", path)
+            elif axis.name == "sample":
                 key = ("sample", "ranges", path)
             elif axis.name == "case":
                 is_named = isinstance(spec.cases, dict) and label in spec.cases
                 key = ("cases", label, path) if is_named else ("vary", path)
             places[path] = key, axis.table_lines.get(label) if axis.table_lines else None
+    for path in spec.fit.ranges if spec.fit else ():
+        places[path] = ("fit", "ranges", path), None
     for path in spec.base:
         places.setdefault(path, (("base", path), None))
     own = [".".join(map(str, key)) for key in (error.key, _in_preset(error.key, spec.preset))]

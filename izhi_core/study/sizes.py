@@ -10,6 +10,7 @@ from izhi_core.study.design import Index
 from izhi_core.study.spec import StudySpec
 
 MAX_RUNS = 10_000_000
+MAX_SEARCHES = 1000
 MAX_AXES = 60  # NumPy's arrays have 64 dimensions at most
 MANY = 5000  # conditions, which take a second or more to check
 _MOST_SPELLED = 2 * MAX_CONDITIONS  # values of all ranges, before those that repeat are dropped
@@ -40,7 +41,7 @@ def check_declared_size(spec: StudySpec, n_cases: int) -> None:
             check_size(count, 1, (section, name))
             if (spelled := spelled + most) > _MOST_SPELLED:
                 raise SettingError((section, name), too_many(spelled, "values", _MOST_SPELLED))
-    check_size(count, spec.replicates, ())
+    check_size(count, spec.until.max if spec.until else spec.first_replicates, ())
 
 
 def likely_mistakes(axes: list[Axis]) -> Iterator[Index]:

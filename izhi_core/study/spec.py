@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from izhi_core.errors import IzhiError, SettingError
 from izhi_core.files.schema import (
@@ -17,55 +17,10 @@ from izhi_core.files.schema import (
     Text,
 )
 from izhi_core.study.analysis import Analysis
+from izhi_core.study.questions import Find, Fit, Until
+from izhi_core.study.ranges import Span
 
-
-class Range(Settings):
-    """Values from `start` to `stop`, both included. Give `step` or `num`."""
-
-    start: Number
-    """The first value."""
-    stop: Number
-    """The last value, if the steps land on it."""
-    step: Positive | None = None
-    """The distance between values."""
-    num: PositiveCount | None = None
-    """How many values."""
-    log: bool = False
-    """Space `num` values by a constant factor."""
-
-    @model_validator(mode="after")
-    def _consistent(self) -> "Range":
-        if (self.step is None) == (self.num is None) or (self.log and self.num is None):
-            raise IzhiError("a range needs either step or num, and a log range needs num.")
-        _check_logarithmic(self.log, self.start, self.stop)
-        return self
-
-
-class Span(Settings):
-    """The interval that a parameter is sampled from. `[start, stop]` is short for it."""
-
-    start: Number
-    """One end."""
-    stop: Number
-    """The other end."""
-    log: bool = False
-    """Sample the logarithm uniformly."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_pair(cls, data: Any) -> Any:
-        is_pair = isinstance(data, list) and len(data) == 2
-        return {"start": data[0], "stop": data[1]} if is_pair else data
-
-    @model_validator(mode="after")
-    def _consistent(self) -> "Span":
-        _check_logarithmic(self.log, self.start, self.stop)
-        return self
-
-
-def _check_logarithmic(log: bool, start: float, stop: float) -> None:
-    if log and min(start, stop) <= 0:
-        raise IzhiError("a log range cannot reach 0. Make start and stop positive.")
+_CONFIRMING = 20  # replicates of a fit
 
 
 class Sample(Settings):
@@ -160,8 +115,16 @@ class StudySpec(Settings):
     """A space-filling sample."""
     baseline: dict[str, Any] = {}
     """Each axis's value in the condition that the others are compared with."""
-    replicates: PositiveCount = 1
-    """Runs of each condition, each with its own neurons, weights and noise."""
+    replicates: PositiveCount | Until = 1
+    """Runs of each condition, each with its own neurons, weights and noise: a number, or
+    `{until: …}`. With `fit` they confirm the result, and the default is 20."""
+    find: Find | None = None
+    """Locate a threshold."""
+    fit: Fit | None = None
+    """Find the parameters that give target measures."""
+    checks: Annotated[list[Annotated[Literal["step", "duration"], AnyCase]], OneOrMore] = []
+    """Run the conditions behind each finding again: `step` at a quarter of the step, `duration`
+    for four times as long."""
     seed: Seed = 0
     """Seeds every random number, the sample's included."""
     analysis: Analysis = Field(default_factory=Analysis)
@@ -170,6 +133,38 @@ class StudySpec(Settings):
     """The time that rasters show, as [from, to]. Default: the first 2,000 ms."""
     expect: Annotated[list[Expectation], OneOrMore] = []
     """Hypotheses to judge."""
+
+    @property
+    def until(self) -> Until | None:
+        return self.replicates if isinstance(self.replicates, Until) else None
+
+    @property
+    def question(self) -> Find | Fit | Until | None:
+        """What makes izhi choose runs of its own before there are results."""
+        return self.find or self.fit or self.until
+
+    @property
+    def first_replicates(self) -> int:
+        if isinstance(self.replicates, Until):
+            return self.replicates.first
+        is_left_open = self.fit and "replicates" not in self.model_fields_set
+        return _CONFIRMING if is_left_open else self.replicates
+
+    @field_validator("replicates", mode="before")
+    @classmethod
+    def _number_or_until(cls, value: Any) -> Any:
+        """Else a mistake in the one form would be told as not being the other."""
+        return Until.read(value) if isinstance(value, dict) else value
+
+    @model_validator(mode="after")
+    def _one_question(self) -> "StudySpec":
+        asked = {"find": self.find, "fit": self.fit, "replicates": self.until}
+        if len(keys := [key for key, each in asked.items() if each]) > 1:
+            message = "a study takes one of find, fit and replicates.until. Make two studies."
+            raise SettingError(keys[-1], message)
+        if self.sample and (self.find or self.fit):
+            raise SettingError("sample", f"{keys[0]} cannot be crossed with a sample. Use grid.")
+        return self
 
     @model_validator(mode="after")
     def _window_in_order(self) -> "StudySpec":

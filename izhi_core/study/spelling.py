@@ -16,7 +16,16 @@ from izhi_core.models.neurons.registry import find_model
 from izhi_core.models.presets.cell import Cell
 from izhi_core.study.paths import NAMED, split_path
 
-_SETTING = ("base", "grid", "vary", "cases", "sample")  # the other sections only refer
+_SETTING = (
+    "base",
+    "grid",
+    "vary",
+    "cases",
+    "sample",
+    "find",
+    "fit",
+)  # the other sections only refer
+_RANGES = (("sample", "ranges"), ("fit", "ranges"), ("find", "along"))
 _CASED_VALUES = ("cell_type", "file", "matrix", "source", "target", "name", "array", "column")
 
 
@@ -62,6 +71,8 @@ class Spelling:
         path = self._path_of(key) or []
         if key[:1] in (("expect",), ("baseline",)) and key[-1] in ("population", "case"):
             return True
+        if key in (("find", "population"), ("fit", "population")):
+            return True
         is_end = len(path) == 3 and path[0] == "projections" and path[2] in ("source", "target")
         is_name = len(path) > 1 and path[-1] in ("name", "array", "column")
         return is_end or (is_name and path[-2] != "parameters")
@@ -69,7 +80,7 @@ class Spelling:
     def _path_of(self, key: Key) -> list[str] | None:
         """The parameter that lies at `key`. None outside the sections that name parameters."""
         section, *below = [part for part in key if isinstance(part, str)] or [""]
-        if section in ("cases", "expect") or (section == "sample" and below[:1] == ["ranges"]):
+        if section in ("cases", "expect") or (section, *below[:1]) in _RANGES:
             if not below:
                 return None
             below = below[1:]

@@ -2,7 +2,7 @@
 
 
 rule assemble:
-    """Copy a study's runs together, in the order of its grid."""
+    """Copy a study's runs together, in the order of its grid. A search chooses them here first."""
     input:
         CALL.inputs("assemble"),
     output:
@@ -11,7 +11,7 @@ rule assemble:
         "logs/{study}/assemble-{order}.log",
     conda:
         "../envs/izhi.yaml"
-    threads: 3
+    threads: CALL.threads("assemble")
     resources:
         mem_mb=CALL.mem_mb("assemble"),
         runtime=CALL.runtime("assemble"),
@@ -24,7 +24,7 @@ rule assemble:
 
 
 rule analyse:
-    """Compute every measure of every run, with dask."""
+    """Compute every measure of every run, with dask. Then carry out the checks."""
     input:
         CALL.inputs("analyse"),
     output:

@@ -2,13 +2,16 @@
 
 import pandas as pd
 
+from izhi_core.inference import answers
 from izhi_core.inference.excitability import CURRENT, has_fi_curves
-from izhi_core.inference.findings import cells, samples, spread
+from izhi_core.inference.findings import cells, fits, samples, spread
 from izhi_core.inference.findings.axes import axis_findings
+from izhi_core.inference.findings.checks import with_checks
 from izhi_core.inference.findings.finding import Finding, sentences
 from izhi_core.inference.findings.interactions import interaction_findings
 from izhi_core.inference.findings.states import baseline_finding
-from izhi_core.inference.findings.warnings import warnings
+from izhi_core.inference.findings.thresholds import threshold_findings
+from izhi_core.inference.findings.warnings import of_study, warnings
 from izhi_core.inference.sweep import Sweep, per_sweep
 from izhi_core.inference.wording import setting
 
@@ -16,6 +19,20 @@ from izhi_core.inference.wording import setting
 @per_sweep
 def findings(sweep: Sweep) -> list[Finding]:
     """About the headline measures, and first of all the whole network. The warnings come last."""
+    return with_checks(sweep, unchecked_findings(sweep))
+
+
+def unchecked_findings(sweep: Sweep) -> list[Finding]:
+    # The stored runs of a search only illustrate or confirm its answer.
+    if find := answers.find_of(sweep):
+        return threshold_findings(sweep, find) + of_study(sweep)
+    if fit := answers.fit_of(sweep):
+        return fits.fit_findings(sweep, fit) + of_study(sweep)
+    found = _of_effects(sweep) + fits.until_findings(sweep)
+    return sorted(found, key=lambda each: each.kind == "warning")
+
+
+def _of_effects(sweep: Sweep) -> list[Finding]:
     found, axes = [], [axis for axis in sweep.swept if axis != "sample"]
     if sweep.swept and (sweep.record("measured_spikes") == 0).all():
         body = "Every rate is 0, so nothing can be compared. Strengthen the input."

@@ -18,10 +18,10 @@ from izhi_core.inference.findings.causes import (
     most_different,
     worth_telling,
 )
-from izhi_core.inference.findings.finding import Curve, Finding, Picture, sentences
+from izhi_core.inference.findings.finding import Basis, Curve, Finding, Picture, Recheck, sentences
 from izhi_core.inference.findings.quiet import general_notes, open_effect, quiet_findings
 from izhi_core.inference.findings.shapes import Shape, shape_of
-from izhi_core.inference.findings.steps import StepCheck, other_step, step_check
+from izhi_core.inference.findings.steps import other_step, step_check
 from izhi_core.inference.rhythms import PEAK
 from izhi_core.inference.scales import resolution
 from izhi_core.inference.sweep import Sweep
@@ -71,7 +71,7 @@ def _weight(cause: Cause) -> float:
 def _of_a_part(cause: Cause, effects: list[Contrast]) -> Finding:
     """Of a cause that does much to a population, and not clearly so to the whole network."""
     sweep, axis, lead = cause.sweep, cause.axis, effects[0]
-    check = StepCheck() if axis == STEP else step_check([lead])
+    check = Recheck() if axis == STEP else step_check([lead])
     verb = "raises" if lead.change.mean > 0 else "lowers"
     body = sentences(
         capital(f"{populations.in_words(cause, effects)}."),
@@ -83,7 +83,9 @@ def _of_a_part(cause: Cause, effects: list[Contrast]) -> Finding:
         Picture(sweep.place(**{axis: k}), sweep.name(axis, k)) for k in cause.ends(lead)
     )
     title = f"{titles.subject_of(cause, lead)} {verb} {populations.whose(lead)}{check.fails}."
-    return Finding(title, body, axis, weight=lead.size / 2, pictures=pictures)
+    return Finding(
+        title, body, axis, weight=lead.size / 2, pictures=pictures, basis=Basis(tuple(effects))
+    )
 
 
 def _is_numeric(sweep: Sweep, axis: str) -> bool:
@@ -107,7 +109,7 @@ def _finding(cause: Cause) -> Finding:
         shape = Shape("unclear", 0, 0)
     told = [_across(cause, each, shape) or _in_order(cause, each, shape) for each in told]
     lead = told[0]
-    check = StepCheck() if axis == STEP else step_check(told)
+    check = Recheck() if axis == STEP else step_check(told)
     title = titles.title(cause, lead, shape) + (check.fails or titles.saturates(cause, lead))
     # What is new is told of the end that is not the baseline.
     before, after = lead.places[:: -1 if lead.places[1] == sweep.place() else 1]
@@ -131,7 +133,20 @@ def _finding(cause: Cause) -> Finding:
     pictures = tuple(Picture(sweep.place(**{axis: k}), sweep.name(axis, k)) for k in shown)
     curve = None if axis == "case" else Curve(lead.measure, axis, sweep.place())
     weight = _weight(cause) / (10 if check.fails else 1)
-    return Finding(f"{title}.", body, axis, weight=weight, pictures=pictures, curve=curve)
+    basis = Basis((*told, *_behind_shape(cause, lead, shape)))
+    return Finding(
+        f"{title}.", body, axis, weight=weight, pictures=pictures, curve=curve, basis=basis
+    )
+
+
+def _behind_shape(cause: Cause, lead: Contrast, shape: Shape) -> list[Contrast]:
+    """Beside the leading comparison: that across a jump, or both flanks of a turn."""
+    pairs = [(shape.start, shape.stop)] * (shape.kind == "jump")
+    if shape.kind in ("peak", "dip"):
+        order = np.argsort(cause.sweep.labels[cause.axis]).tolist()
+        pairs = [(order[0], shape.stop), (shape.stop, order[-1])]
+    found = (_in_order(cause, lead, shape, ends) for ends in pairs)
+    return [each for each in found if each.places != lead.places and each.is_apart]
 
 
 def _in_order(cause: Cause, effect: Contrast, shape: Shape, ends: Sequence[int] = ()) -> Contrast:

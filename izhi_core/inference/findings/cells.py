@@ -1,10 +1,11 @@
 """Findings that suit single cells: f–I curves, and galleries of many cases."""
 
 import numpy as np
+import pandas as pd
 
 from izhi_core.inference.contrasts import summary
 from izhi_core.inference.excitability import CURRENT, RATE, excitability_table
-from izhi_core.inference.findings.finding import Curve, Finding, Picture, sentences
+from izhi_core.inference.findings.finding import Basis, Curve, Finding, Picture, sentences
 from izhi_core.inference.sweep import Sweep
 from izhi_core.inference.wording import amount, capital, counted, label, listed, number, the
 
@@ -47,7 +48,8 @@ def gallery_finding(sweep: Sweep) -> Finding:
             f"{label(sweep, 'case', low)} to {amount(sweep, measure, values[high])} in "
             f"{label(sweep, 'case', high)}.",
         )
-    return Finding(f"{title}.", sentences(*parts), "case")
+    basis = Basis(values=tuple((measure, sweep.place(case=k)) for k in range(len(spikes))))
+    return Finding(f"{title}.", sentences(*parts), "case", basis=basis)
 
 
 def fi_findings(sweep: Sweep) -> list[Finding]:
@@ -84,8 +86,31 @@ def fi_findings(sweep: Sweep) -> list[Finding]:
             start = f"{capital(note)}{advice}."
         has_rheobase = np.isfinite(group.silent_up_to + group.rheobase).any()
         body = sentences(start, rheobase * bool(has_rheobase))
-        found.append(_illustrated(sweep, Finding(title, body, CURRENT), group.iloc[0].to_dict()))
+        finding = Finding(title, body, CURRENT, basis=_of_curves(sweep, group))
+        found.append(_illustrated(sweep, finding, group.iloc[0].to_dict()))
     return found
+
+
+def _of_curves(sweep: Sweep, group: pd.DataFrame) -> Basis:
+    """`group` has rows of the table of excitability, under their index there."""
+
+    def differs(there: Sweep) -> str:
+        again, parts = excitability_table(there).loc[group.index], []
+        for (_, old), (_, new) in zip(group.iterrows(), again.iterrows(), strict=True):
+            whose = f" of {old['name']}" * bool(old["name"])
+            if new["type"] != old["type"]:
+                parts.append(f"the type{whose} is {new['type']}")
+            elif (now := number(new["rheobase"])) != (was := number(old["rheobase"])):
+                parts.append(f"the first current that fires{whose} is {now} instead of {was}")
+        return listed(parts, 4) if parts else ""
+
+    curves = [
+        sweep.locate({axis: row[axis] for axis in sweep.axes if axis != CURRENT})
+        for row in group.to_dict("records")
+    ]
+    currents = range(len(sweep.labels[CURRENT]))
+    places = tuple(sweep.place(**at, current=k) for at in curves for k in currents)
+    return Basis(differs=differs, places=places)
 
 
 def fastest_current(sweep: Sweep) -> int:
@@ -104,7 +129,7 @@ def fi_course(sweep: Sweep) -> list[Finding]:
     title = f"{whose} steady rate rises to {rate} at {CURRENT} {label(sweep, CURRENT, top)}."
     stops = [x for x, rate in zip(currents, rates, strict=True) if x > currents[top] and rate == 0]
     body = f"At {min(stops):g} the cell no longer fires steadily." if stops else ""
-    return [Finding(title, body, CURRENT)]
+    return [Finding(title, body, CURRENT, basis=Basis(values=((RATE, sweep.place(current=top)),)))]
 
 
 def _illustrated(sweep: Sweep, finding: Finding, row: dict[str, object]) -> Finding:

@@ -6,7 +6,7 @@ from izhi_core.inference import caveats, scales
 from izhi_core.inference.contrasts import Contrast, reported, summary
 from izhi_core.inference.effects import STEP, has_steps
 from izhi_core.inference.findings.causes import CHI, FANO, comparable, worth_telling
-from izhi_core.inference.findings.finding import Curve, Finding, Picture, sentences
+from izhi_core.inference.findings.finding import Basis, Curve, Finding, Picture, sentences
 from izhi_core.inference.findings.steps import other_step, step_check
 from izhi_core.inference.statistics import ALPHA, estimate, holm, mean_of
 from izhi_core.inference.sweep import Sweep
@@ -95,6 +95,5 @@ def _finding(lead: Contrast, context: str, axis: str) -> Finding:
     cause = "the case" if context == "case" else context
     title = f"The effect of {axis} depends on {cause}{check.fails}."
     curve = Curve(measure, axis, lead.places[0])
-    return Finding(
-        title, body, f"{context} × {axis}", weight=lead.size, pictures=pictures, curve=curve
-    )
+    found = Finding(title, body, f"{context} × {axis}", weight=lead.size, basis=Basis((lead,)))
+    return found._replace(pictures=pictures, curve=curve)

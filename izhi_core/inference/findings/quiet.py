@@ -5,7 +5,7 @@ from izhi_core.inference.contrasts import Contrast
 from izhi_core.inference.effects import STEP
 from izhi_core.inference.findings import states
 from izhi_core.inference.findings.causes import CORRECTED, Cause, examine, worth_telling
-from izhi_core.inference.findings.finding import Finding, Picture, sentences
+from izhi_core.inference.findings.finding import Basis, Finding, Picture, sentences
 from izhi_core.inference.findings.steps import other_step
 from izhi_core.inference.wording import (
     amount,
@@ -38,7 +38,7 @@ def quiet_findings(causes: list[Cause]) -> list[Finding]:
             "open": f"Undecided: the effect of {names}.",
             "undefined": f"Nothing can be compared for {names}.",
         }[outcome]
-        found.append(Finding(title, _finding(worst).body, "case"))
+        found.append(Finding(title, _finding(worst).body, "case", basis=_basis(group)))
     return found
 
 
@@ -114,7 +114,18 @@ def _finding(cause: Cause) -> Finding:
     parts += [*general_notes(cause), _new_state(cause)]
     if outcome != "undefined" and axis != STEP and (k := other_step(sweep)) is not None:
         parts.append(f"No large effect is clear at {setting(sweep, STEP, k)} either.")
-    return Finding(capital(title), sentences(*parts), axis)
+    return Finding(capital(title), sentences(*parts), axis, basis=_basis([cause]))
+
+
+def _basis(causes: list[Cause]) -> Basis | None:
+    nulls = tuple(
+        Contrast(cause.sweep, measure, (cause.places[0], place))
+        for cause in causes
+        if _outcome(cause) != "undefined"
+        for place in cause.places[1:]
+        for measure in cause.measures
+    )
+    return Basis(nulls=nulls) if nulls else None
 
 
 def _new_state(cause: Cause) -> str:

@@ -7,7 +7,7 @@ import xarray as xr
 from izhi_core.inference import caveats, scales
 from izhi_core.inference.contrasts import reported
 from izhi_core.inference.effects import STEP
-from izhi_core.inference.findings.finding import Curve, Finding, Picture, sentences
+from izhi_core.inference.findings.finding import Basis, Curve, Finding, Picture, sentences
 from izhi_core.inference.findings.steps import other_step
 from izhi_core.inference.importance import sensitivity_table
 from izhi_core.inference.statistics import Estimate, estimate, mean_of
@@ -89,13 +89,21 @@ def _finding(sweep: Sweep, name: str, clear: pd.DataFrame) -> Finding:
         for row in clear.itertuples()
         if row.measure != lead.measure
     ]
+
+    def again(other: Sweep) -> tuple[bool, str]:
+        rows = sensitivity_table(other, lead.measure)
+        *_, there = rows[rows.parameter == name].itertuples()
+        return there.ci_low * there.ci_high > 0 and there.prcc * lead.prcc > 0, number(there.prcc)
+
+    def differs(other: Sweep) -> str:
+        holds, prcc = again(other)
+        return "" if holds else f"the effect is not confirmed (rank correlation {prcc})"
+
     check = ""
     if (k := other_step(sweep)) is not None:
-        rows = sensitivity_table(sweep.around(STEP, k), lead.measure)
-        *_, there = rows[rows.parameter == name].itertuples()
-        holds = there.ci_low * there.ci_high > 0 and there.prcc * lead.prcc > 0
+        holds, prcc = again(sweep.around(STEP, k))
         outcome = "holds" if holds else "does not hold"
-        check = f"The effect {outcome} at {setting(sweep, STEP, k)} ({number(there.prcc)})."
+        check = f"The effect {outcome} at {setting(sweep, STEP, k)} ({prcc})."
     body = sentences(
         f"Allowing for the other parameters, the rank correlation over {lead.n_points:,} points "
         f"is {number(lead.prcc)} "
@@ -107,9 +115,9 @@ def _finding(sweep: Sweep, name: str, clear: pd.DataFrame) -> Finding:
     course = _course(sweep, name, lead.measure, lead.prcc)
     title = f"{capital(the(sweep, lead.measure))} {course} with {name}."
     curve = Curve(lead.measure, name, sweep.place())
-    return Finding(
-        title, body, name, weight=largest, pictures=_low_and_high(sweep, name), curve=curve
-    )
+    points = tuple(sweep.place(sample=k) for k in range(len(sweep.labels["sample"])))
+    found = Finding(title, body, name, weight=largest, basis=Basis(differs=differs, places=points))
+    return found._replace(pictures=_low_and_high(sweep, name), curve=curve)
 
 
 def _low_and_high(sweep: Sweep, name: str) -> tuple[Picture, ...]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from izhi_core.inference import caveats, importance
-from izhi_core.inference.findings.finding import Finding, Picture, sentences
+from izhi_core.inference.findings.finding import Basis, Finding, Picture, sentences
 from izhi_core.inference.splits import is_split, splits, state_measures
 from izhi_core.inference.statistics import estimate, mean_of
 from izhi_core.inference.sweep import Sweep
@@ -38,7 +38,15 @@ def split_findings(sweep: Sweep) -> list[Finding]:
         for k in (int(np.nanargmin(values)), int(np.nanargmax(values)))
     )
     count = f" in {split.sum():,} of {split.size:,} conditions" * bool(sweep.swept)
-    return [Finding(f"The runs split into two groups{count}.", body, pictures=pictures)]
+
+    def differs(there: Sweep) -> str:
+        return f"no split shows {where}".strip() * (not splits(there, measure).found[place])
+
+    title, basis = (
+        f"The runs split into two groups{count}.",
+        Basis(differs=differs, places=(place,)),
+    )
+    return [Finding(title, body, pictures=pictures, basis=basis)]
 
 
 def variance_findings(sweep: Sweep) -> list[Finding]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from izhi_core.inference import caveats, rhythms
 from izhi_core.inference.contrasts import summary
-from izhi_core.inference.findings.finding import Finding, sentences
+from izhi_core.inference.findings.finding import Basis, Finding, sentences
 from izhi_core.inference.sweep import Place, Sweep
 from izhi_core.inference.wording import amount, capital, listed, number, percent, the
 
@@ -117,4 +117,6 @@ def baseline_finding(sweep: Sweep) -> Finding:
         notes.pop(caveats.SHORT, "")
     numbers = capital(listed(values)) + "." if values else ""
     body = sentences(numbers, _lags(sweep, place), *notes.values())
-    return Finding(capital("at the baseline " * bool(sweep.swept) + title + "."), body)
+    title = capital("at the baseline " * bool(sweep.swept) + title + ".")
+    names = dict.fromkeys([*measures, *[rhythms.PEAK] * bool(beat)])
+    return Finding(title, body, basis=Basis(values=tuple((name, place) for name in names)))

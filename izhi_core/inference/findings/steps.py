@@ -1,21 +1,15 @@
 """Whether a finding holds at another step."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from izhi_core.inference.contrasts import Contrast
 from izhi_core.inference.effects import STEP, has_steps
+from izhi_core.inference.findings.finding import Recheck, Way
 from izhi_core.inference.statistics import ALPHA, estimate
 from izhi_core.inference.sweep import Sweep
-from izhi_core.inference.wording import amount, capital, listed, number, the
+from izhi_core.inference.wording import amount, capital, condition, listed, number, the
 
 _OTHER_VALUE = 0.3  # as a share of the larger of the two
-
-
-class StepCheck(NamedTuple):
-    text: str = ""
-    fails: str = ""  # to end the title with
 
 
 def other_step(sweep: Sweep) -> int | None:
@@ -42,37 +36,49 @@ def outcome(here: Contrast, there: Contrast) -> str:
     return "holds"
 
 
-def step_check(told: list[Contrast]) -> StepCheck:
+def step_check(told: list[Contrast]) -> Recheck:
     """Of the effects that one finding tells, the leading one first."""
     sweep = told[0].sweep
     if (k := other_step(sweep)) is None:
-        return StepCheck()
+        return Recheck()
     own, other = (sweep.labels[STEP][each] for each in (sweep.baseline[STEP], k))
-    held, doubts, moved, fails = [], [], [], ""
-    for here in told:
-        there, name = here.moved(**{STEP: k}), the(sweep, here.measure)
-        result = outcome(here, there)
+    failing = "at a finer step" * (other < own)
+    way = Way(f"at dt_ms {other:g}", f"at {own:g} ms", f"at {other:g} ms", failing)
+    return compare_effects([(each, each.moved(**{STEP: k})) for each in told], way)
+
+
+def compare_effects(pairs: list[tuple[Contrast, Contrast]], way: Way) -> Recheck:
+    """Each effect beside the same one run another way. A measure's later ones bear out a shape."""
+    sweep, lead = pairs[0][0].sweep, pairs[0][0]
+    held, doubts, moved, fails, seen = [], [], [], "", set()
+    for here, there in pairs:
+        name, result = the(sweep, here.measure), outcome(here, there)
+        is_repeat = here.measure in seen
+        seen.add(here.measure)
+        if is_repeat:
+            if result != "holds":
+                ends = " and ".join(condition(sweep, place) for place in here.places)
+                doubts.append(f"the change in {name} between {ends} {result}{_numbers(there)}")
+            continue
         if result != "holds":
             doubts.append(f"the effect on {name} {result}{_numbers(there)}")
-            if here is told[0] and other < own and result.endswith(("vanishes", "reverses")):
-                fails = f", but that {result} at a finer step"
+            if here is lead and way.failing and result.endswith(("vanishes", "reverses")):
+                fails = f", but that {result} {way.failing}"
             continue
         held.append(name)
         higher = [max(each.before, each.after, key=abs) for each in (here, there)]
         if len(here.places) == 2 and abs(higher[1] - higher[0]) > _OTHER_VALUE * max(
             map(abs, higher)
         ):
-            values = (amount(sweep, here.measure, each) for each in higher)
-            moved.append(
-                f"{name} reaches {next(values)} at {own:g} ms and {next(values)} at {other:g} ms"
-            )
-    text = f"The effect holds at dt_ms {other:g}."
+            own, other = (amount(sweep, here.measure, each) for each in higher)
+            moved.append(f"{name} reaches {own} {way.own} and {other} {way.other}")
+    text = f"The effect holds {way.there}."
     if doubts:
         rest = f"; that on {listed(held)} holds" if held else ""
-        text = capital(f"at dt_ms {other:g} {'; '.join(doubts)}{rest}.")
+        text = capital(f"{way.there} {'; '.join(doubts)}{rest}.")
     if moved:
         text += f" But do not trust the size: {'; '.join(moved)}."
-    return StepCheck(text, fails)
+    return Recheck(not doubts, text, fails)
 
 
 def _numbers(there: Contrast) -> str:

@@ -24,11 +24,23 @@ UNCONVERGED = 0.05
 
 
 def warnings(sweep: Sweep) -> list[Finding]:
-    of_study = json.loads(sweep.metrics.attrs.get("warnings", "[]"))
-    texts = [*of_study, *_of_runs(sweep), *_of_trains(sweep)]
+    stored = json.loads(sweep.metrics.attrs.get("warnings", "[]"))
+    texts = [*stored, *_of_runs(sweep), *_of_trains(sweep), *_unchecked_step(sweep)]
     found = [Finding(text, kind="warning") for text in texts]
     steps = _of_steps(sweep) if effects.has_steps(sweep) else []
     return found + [Finding(text, axis=effects.STEP, kind="warning") for text in steps]
+
+
+def of_study(sweep: Sweep) -> list[Finding]:
+    """Without those about the stored runs."""
+    texts = [*json.loads(sweep.metrics.attrs.get("warnings", "[]")), *_unchecked_step(sweep)]
+    return [Finding(text, kind="warning") for text in texts]
+
+
+def _unchecked_step(sweep: Sweep) -> list[str]:
+    """The analysis notes in an attribute that nothing has tested the step."""
+    text = "Nothing here was checked at a finer step. Add `checks: [step]`, or a dt_ms axis."
+    return [text] * bool(sweep.metrics.attrs.get("step_is_unchecked"))
 
 
 def _of_runs(sweep: Sweep) -> list[str]:

@@ -1,0 +1,57 @@
+"""A progress bar of runs, and telling it of those that a search or a check adds on the way."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+_FORMAT = "{desc}: {percentage:3.0f}%|{bar}| {n:,} of {total:,} runs [{elapsed}{postfix}]"
+
+
+class Progress:
+    """Shows nothing until there is something to simulate."""
+
+    def __init__(self, name: str = "", *, is_shown: bool = False) -> None:
+        self._name, self._is_shown = name, is_shown
+        self._bar: Any = None
+
+    def expect(self, runs: int) -> None:
+        """So many more."""
+        if self._bar is not None:
+            self._bar.total += runs
+            self._bar.refresh()
+        elif runs and self._is_shown:
+            from tqdm import tqdm  # whose plain bar needs no widgets in a notebook
+
+            self._bar = tqdm(desc=self._name, total=runs, bar_format=_FORMAT, ncols=88)
+
+    def advance(self, runs: int) -> None:
+        if self._bar is not None:
+            self._bar.update(runs)
+
+    def say(self, doing: str) -> None:
+        if self._bar is not None:
+            self._bar.set_postfix_str(doing)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.set_postfix_str("", refresh=False)
+            self._bar.close()
+
+
+_CURRENT: ContextVar[Progress] = ContextVar("progress")
+
+
+def current() -> Progress:
+    return _CURRENT.get(Progress())
+
+
+@contextmanager
+def shown(name: str, *, is_shown: bool) -> Iterator[Progress]:
+    progress = Progress(name, is_shown=is_shown)
+    token = _CURRENT.set(progress)
+    try:
+        yield progress
+    finally:
+        _CURRENT.reset(token)
+        progress.close()

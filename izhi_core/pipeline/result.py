@@ -1,0 +1,117 @@
+"""What `izhi_core.sweep` gives back."""
+
+from functools import cached_property
+from html import escape
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+from izhi_core.errors import IzhiError
+from izhi_core.inference import answers
+from izhi_core.inference.effects import effects_table
+from izhi_core.inference.findings import findings, findings_table
+from izhi_core.inference.sweep import Sweep
+from izhi_core.inference.verdicts import verdicts_table
+from izhi_core.inference.wording import counted
+from izhi_core.pipeline.direct import bring_up_to_date
+from izhi_core.pipeline.plan import StudyPlan
+from izhi_core.store.manifest import read_manifest
+
+
+class Result:
+    """A finished study. Each part is read or computed when it is first used."""
+
+    def __init__(self, plan: StudyPlan, cores: int) -> None:
+        self._plan, self._cores = plan, cores
+        self.folder = plan.folder
+
+    @property
+    def spikes(self) -> xr.Dataset:
+        """`spikes.zarr`, read lazily."""
+        return xr.open_zarr(self._store("spikes.zarr", "assemble"))
+
+    @cached_property
+    def metrics(self) -> xr.Dataset:
+        """`metrics.zarr`, in memory."""
+        return xr.open_zarr(self._store("metrics.zarr", "analyse"), chunks=None).load()
+
+    @cached_property
+    def effects(self) -> pd.DataFrame:
+        """As `effects.csv`."""
+        tables = [effects_table(self._sweep, name) for name in self._sweep.measures]
+        return pd.concat(tables, ignore_index=True)
+
+    @property
+    def findings(self) -> pd.DataFrame:
+        """As `findings.csv`."""
+        return findings_table(self._sweep)
+
+    @property
+    def verdicts(self) -> pd.DataFrame:
+        """As `verdicts.csv`."""
+        return verdicts_table(self._sweep, self._plan.study.spec.expect)
+
+    @property
+    def thresholds(self) -> pd.DataFrame:
+        """As `thresholds.csv`."""
+        return self._answer("thresholds", "find")
+
+    @property
+    def fit(self) -> pd.DataFrame:
+        """As `fit.csv`."""
+        return self._answer("fit", "fit")
+
+    def tables(self) -> Path:
+        """Write the CSV files, and give their folder."""
+        return self._written("compare")
+
+    def report(self) -> Path:
+        """Write the tables, the figures and the page, and give the page's path."""
+        self.tables()
+        return self._written("draw") / "report.html"
+
+    def __repr__(self) -> str:
+        marks = {"finding": "-", "warning": "!"}
+        lines = (f"{marks[each.kind]} {each.text}" for each in findings(self._sweep))
+        return "\n".join([self._heading(), *lines])
+
+    def _repr_html_(self) -> str:
+        items = {"finding": "", "warning": ""}
+        for each in findings(self._sweep):
+            weight = "b" if each.kind == "finding" else "span"
+            title = f"<{weight}>{escape(each.title)}</{weight}>"
+            items[each.kind] += f"<li>{title} {escape(each.body)}</li>"
+        style = "border-left: 4px solid #e69f00"
+        return (
+            # Jupyter would take the text between two dollar signs for a formula.
+            f'<div class="tex2jax_ignore mathjax_ignore"><p>{escape(self._heading())}</p>'
+            f'<ol>{items["finding"]}</ol><ul style="{style}">{items["warning"]}</ul></div>'
+        )
+
+    def _heading(self) -> str:
+        runs = answers.runs_searched(self._sweep) or self.metrics.run_id.size
+        return f"{self._plan.study.name}: {counted(runs, 'run')}"
+
+    @cached_property
+    def _sweep(self) -> Sweep:
+        return Sweep(self.metrics.copy(deep=False))
+
+    def _answer(self, table: str, key: str) -> pd.DataFrame:
+        if table not in (tables := answers.tables(self._sweep)):
+            raise IzhiError(f"this study has no `{key}`. Add one, and sweep it again.")
+        return tables[table]
+
+    def _written(self, stage: str) -> Path:
+        self._store("metrics.zarr", "analyse")
+        bring_up_to_date(self._plan.orders[stage], self._cores)
+        return self.folder
+
+    def _store(self, name: str, stage: str) -> Path:
+        store = self.folder / name
+        if (read_manifest(store) or {}).get("order") != self._plan.orders[stage].digest:
+            raise IzhiError(
+                f"{store} has gone, or holds a later version of the study. Call sweep again; "
+                "to keep two versions, give them different names."
+            )
+        return store

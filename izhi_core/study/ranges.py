@@ -1,0 +1,69 @@
+"""Ranges of a parameter's values."""
+
+from typing import Any
+
+from pydantic import model_validator
+
+from izhi_core.errors import IzhiError
+from izhi_core.files.schema import Number, Positive, PositiveCount, Settings
+
+_WHOLE_NUMBERS = ("n_neurons", "in_degree", "size", "count", "duration_ms", "transient_ms")
+
+
+def is_whole(path: str) -> bool:
+    return path.rpartition(".")[2] in _WHOLE_NUMBERS
+
+
+class Range(Settings):
+    """Values from `start` to `stop`, both included. Give `step` or `num`."""
+
+    start: Number
+    """The first value."""
+    stop: Number
+    """The last value, if the steps land on it."""
+    step: Positive | None = None
+    """The distance between values."""
+    num: PositiveCount | None = None
+    """How many values."""
+    log: bool = False
+    """Space `num` values by a constant factor."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> "Range":
+        if (self.step is None) == (self.num is None) or (self.log and self.num is None):
+            raise IzhiError("a range needs either step or num, and a log range needs num.")
+        _check_logarithmic(self.log, self.start, self.stop)
+        return self
+
+
+class Span(Settings):
+    """The interval that a parameter is sampled from. `[start, stop]` is short for it."""
+
+    start: Number
+    """One end."""
+    stop: Number
+    """The other end."""
+    log: bool = False
+    """Sample the logarithm uniformly."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_pair(cls, data: Any) -> Any:
+        is_pair = isinstance(data, list) and len(data) == 2
+        return {"start": data[0], "stop": data[1]} if is_pair else data
+
+    @model_validator(mode="after")
+    def _consistent(self) -> "Span":
+        _check_logarithmic(self.log, self.start, self.stop)
+        return self
+
+    def at(self, share: Any) -> Any:
+        """The value so far along it, from 0 to 1."""
+        if self.log:
+            return self.start * (self.stop / self.start) ** share
+        return self.start + (self.stop - self.start) * share
+
+
+def _check_logarithmic(log: bool, start: float, stop: float) -> None:
+    if log and min(start, stop) <= 0:
+        raise IzhiError("a log range cannot reach 0. Make start and stop positive.")
