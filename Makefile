@@ -8,7 +8,7 @@ SNAKEFILES := Snakefile workflow
 .PHONY: run install test test-slurm test-bounds test-arm test-kills lint format replicate docs bench peer-values lock
 
 run: install
-	@$(BIN)/snakemake --cores $(CORES) --quiet rules progress host --config progress=true
+	@$(BIN)/snakemake --cores $(CORES) --quiet all --config progress=true
 
 install: .venv/installed
 

@@ -108,12 +108,22 @@ def _planned(results: Results) -> Iterator[tuple[Drawing, Callable[[], Figure]]]
         caption = "Each dot is a run. The level is dashed, and the threshold has its interval."
         yield plan("crossings", "Search", caption, searches.crossings, sweep, find)
         if searches.boundary_axes(sweep):
-            caption = "The thresholds with their intervals. A cross marks where none is given."
+            caption = "The thresholds with their intervals."
+            if not all(each.is_found for each in answers.located(sweep)):
+                caption += " A cross marks where none is given."
             yield plan("boundary", "Search", caption, searches.boundary, sweep, find)
     elif fit := answers.fit_of(sweep):
         caption = f"Each dot is a run of the {'baseline’s ' * bool(sweep.swept)}fit."
         yield plan("fit", "Search", caption, searches.fit_map, sweep, fit)
-    if has_fi_curves(sweep) and not (find or answers.fit_of(sweep)):
+    if answers.has_search(sweep):  # its stored runs are too few, or too unlike, for curves and maps
+        yield plan("raster", None, "", lambda: activity.raster(results.run(), window))
+        for axis in sweep.axes[-1:] if find else sweep.swept:
+            caption = (
+                f"One run at {'either end' if find else 'several values'} of {short(axis, 80)}."
+            )
+            yield plan(f"rasters_{axis}", "Rasters", caption, along, axis)
+        return
+    if has_fi_curves(sweep):
         yield plan("fi_curves", "Cells", "Steady rate against current.", _fi_curves, results)
     for measure in sweep.headline if sweep.pairs else ():
         yield plan(f"heatmap_{measure}", None, "", maps.heat_maps, sweep, measure)

@@ -10,7 +10,7 @@ from izhi_core.inference.caveats import SATURATED_FROM
 from izhi_core.inference.statistics import estimate
 from izhi_core.inference.sweep import Place, Sweep, per_sweep
 from izhi_core.inference.thresholds import Threshold
-from izhi_core.inference.wording import amount, digits_for, listed, number, percent, the
+from izhi_core.inference.wording import amount, digits_for, listed, number, the
 from izhi_core.study.questions import Find, Fit
 
 Log = dict[str, list[Any]]  # a search's runs, by column
@@ -29,6 +29,11 @@ def find_of(sweep: Sweep) -> Find | None:
 @per_sweep
 def fit_of(sweep: Sweep) -> Fit | None:
     return Fit.read(record(sweep)["fit"]) if "fit" in record(sweep) else None
+
+
+def has_search(sweep: Sweep) -> bool:
+    """Then the stored runs only illustrate a threshold or confirm a fit."""
+    return "searches" in record(sweep)
 
 
 def runs_searched(sweep: Sweep) -> int:
@@ -83,8 +88,8 @@ def _note(sweep: Sweep, threshold: Threshold, log: Log) -> str:
     x, values = np.array(log[find.parameter]), np.array(log[find.measure])
     name, level = the(sweep, find.measure), amount(sweep, find.measure, find.level)
     is_exact, lacking = record(sweep)["is_exact"], x[~np.isfinite(values)]
-    tried = f"at every one of the {len(set(x[np.isfinite(values)]))} values tried"
-    tried += " in most runs" * (not is_exact)
+    tried = "in most runs " * (not is_exact)
+    tried += f"at each of the {len(set(x[np.isfinite(values)]))} values tried"
     between = [f"{a:g} and {b:g}" for a, b in threshold.crossings]
     so_far = ""
     if np.isfinite(threshold.low):
@@ -112,12 +117,8 @@ def _note(sweep: Sweep, threshold: Threshold, log: Log) -> str:
     if threshold.outcome == "found":
         near = np.argsort(np.abs(x - threshold.value), kind="stable")
         near = near[: 2 if is_exact else len(x) // 2]
-        share = (np.array(log["saturated_fraction"])[near] >= SATURATED_FROM).mean()
-        if share >= 0.1:
-            note += (
-                f" Firing is saturated in {percent(share)} of the runs nearest to the threshold, "
-                "so the step may set it."
-            )
+        if (np.array(log["saturated_fraction"])[near] >= SATURATED_FROM).mean() >= 0.1:
+            note += " Runs near the threshold are saturated, so the step may move it."
     return note.strip()
 
 
@@ -185,7 +186,7 @@ def _fit_notes(
     if best.verdict == "undecided":
         notes.append(
             "Not every interval lies inside its target's band. Raise replicates"
-            + ("." if best.is_near else " and max_runs, or widen `within`.")
+            + ("." if best.is_near else " and max_runs, or widen the bands.")
         )
     if best.verdict == "no" and not others:
         for name, target in fit.targets.items():

@@ -78,6 +78,8 @@ def tidy_metrics(metrics: xr.Dataset) -> Iterator[pd.DataFrame]:
 def per_measure_tables(sweep: Sweep) -> dict[str, Table]:
     """Those that the design calls for, by file name."""
     tables: dict[str, Table] = {"effects": effects.effects_table}
+    if answers.has_search(sweep):
+        return tables
     if set(sweep.swept) - {"sample"}:
         tables["variance"] = importance.variance_table
     if sweep.sampled:

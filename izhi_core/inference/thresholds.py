@@ -139,7 +139,8 @@ def _estimate(find: Find) -> Search[Threshold]:
         is_inside = start <= guess.low and guess.high <= stop
         if undefined > _MOST_UNDEFINED * near:
             return Threshold("undefined")
-        if near and is_inside and guess.high - guess.low <= 2 * wanted * (1 + 1e-9):
+        is_narrow = guess.high - guess.low <= 2 * wanted * (1 + 1e-9)
+        if is_narrow and is_inside and (near > _LEAST_ROUND or not tally.left):  # one may be luck
             return guess
         if not tally.left or not start <= guess.value <= stop:
             return guess._replace(outcome="spent") if is_inside else Threshold("unclear")

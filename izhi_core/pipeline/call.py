@@ -4,6 +4,7 @@ The plan says what is stale. Snakemake is told to run just that, and to ignore t
 """
 
 import json
+import logging
 import math
 import os
 import re
@@ -15,6 +16,8 @@ from pathlib import Path
 from typing import Any
 
 from snakemake.io import ancient
+from snakemake.logging import logger
+from snakemake.settings.enums import Quietness
 
 from izhi_core.errors import IzhiError
 from izhi_core.pipeline import machine, publish, recovery
@@ -60,6 +63,10 @@ class Call:
         # A module's configuration is what the `module` statement passes, not the parent's files.
         files = [] if self._is_module else workflow.config_settings.configfiles
         config = read_config(given, [Path(file) for file in files], home)
+        if config.progress and Quietness.ALL in (workflow.output_settings.quiet or ()):
+            errors = logging.StreamHandler()  # which that would hide with the rest
+            errors.setLevel(logging.ERROR)
+            logger.addHandler(errors)
         self.results = os.path.normpath(config.results)  # as rules spell it: without a prefix
         modifier = workflow.modifier.path_modifier
         self._prefixed = modifier.replace_prefix if modifier else str
@@ -191,7 +198,9 @@ class Call:
                 if self._watcher:
                     print(f"\n{first_findings(each.folder)}", file=sys.stderr)
                 page = each.folder.absolute() / "report.html"
-                beside = "figures/, effects.csv, metrics.zarr, spikes.zarr"
+                spec = each.study.spec
+                table = "thresholds" if spec.find else "fit" if spec.fit else "effects"
+                beside = f"figures/, {table}.csv, metrics.zarr, spikes.zarr"
                 print(f"\n{each.study.name}: open {page}\n  Beside it: {beside}", file=sys.stderr)
 
     @property

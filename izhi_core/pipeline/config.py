@@ -30,7 +30,7 @@ class Config(Settings):
     max_disk_mb: Positive | None = None
     """The room for new results. Default: the free space."""
     progress: bool = False
-    """Show a progress bar of runs, and end with the first findings. It suits `--quiet`."""
+    """Show a progress bar of runs, and end with the first findings. Add `--quiet all`."""
     dask_scheduler: str | None = None
     """The address of a `dask.distributed` scheduler for the analysis. Default: local threads."""
 

@@ -75,7 +75,7 @@ def write_report(
         verdicts=verdicts_table(sweep, expectations).to_dict("records"),
         data=data,
         is_swept=bool(sweep.swept),
-        has_effects=bool(compared or sweep.sampled),
+        has_effects=bool(compared or sweep.sampled) and not answers.has_search(sweep),
         conditions=(shown, math.prod(design.shape)),
         sections={title: figures for title, figures in sections.items() if figures},
         command=f"snakemake --cores all --config {shlex.quote('studies=' + order['path'])}",

@@ -107,9 +107,10 @@ def with_checks(sweep: Sweep, found: list[Finding]) -> list[Finding]:
 
 def _joined(texts: list[str]) -> list[str]:
     """Two plain confirmations make one sentence, and two objections share a "but"."""
-    for start in ("The effect holds ", "That holds "):
+    for start in ("The effect holds ", "That holds ", "No large effect is clear "):
         if len(texts) == 2 and all(x.startswith(start) and ". " not in x for x in texts):
-            return [f"{texts[0][:-1]} and {texts[1].removeprefix(start)}"]
+            first, joint = texts[0][:-1].removesuffix(" either"), "or" if "No " in start else "and"
+            return [f"{first} {joint} {texts[1].removeprefix(start)}"]
     if len(texts) == 2 and all(each.startswith("But ") for each in texts):
         return [texts[0], capital(texts[1].removeprefix("But "))]
     return texts

@@ -12,6 +12,7 @@ from izhi_core.inference.wording import amount, capital, counted, listed, settin
 from izhi_core.study.questions import Find
 
 _MOST = 8
+_ROUNDING = 1 + 1e-6  # two brackets that touch are not apart
 
 
 def threshold_findings(sweep: Sweep, find: Find) -> list[Finding]:
@@ -22,10 +23,11 @@ def threshold_findings(sweep: Sweep, find: Find) -> list[Finding]:
     at = next(
         (each.at for each in (_at(sweep, every), *every) if each.is_found), _at(sweep, every).at
     )
+    moved = [axis for axis in axes if at[axis] != sweep.baseline[axis]]
     pictures = tuple(
         Picture(
             sweep.place(**at, **{sweep.axes[-1]: k}),
-            ", ".join([*(sweep.name(a, at[a]) for a in axes), sweep.name(sweep.axes[-1], k)]),
+            ", ".join([sweep.name(sweep.axes[-1], k), *(sweep.name(a, at[a]) for a in moved)]),
         )
         for k in (0, 1)
     )
@@ -77,22 +79,26 @@ def _boundary(sweep: Sweep, find: Find, every: list[Located], axes: list[str]) -
         values = [each.threshold.value for each in found]
         span = " to ".join(dict.fromkeys(value_of(find, x) for x in (min(values), max(values))))
         share = f" in {len(found):,} of {len(every):,} conditions" * (len(found) < len(every))
+        share = share or ", by condition" * (" to " in span)
         title = f"{name} {verb} {level} at {find.parameter} {span}{share}."
         told = [f"{value_of(find, x.threshold.value)} at {_where(sweep, x)}" for x in found]
         if len(axes) == 1:  # the axis is named once
             told[1:] = [each.replace(f" at {axes[0]} ", " at ") for each in told[1:]]
-        how = "by bisection" if answers.record(sweep)["is_exact"] else "with 95% confidence"
+        how = "bisection's bracket" if answers.record(sweep)["is_exact"] else "95% interval"
         parts.append(
-            f"The threshold is {listed(told)}." if len(told) <= _MOST else "See thresholds.csv."
+            f"The threshold is {listed(told)}."
+            if len(told) <= _MOST
+            else "They are all in thresholds.csv."
         )
-        parts.append(f"Each is known to ±{find.half_width:g} {how}.")
+        parts.append(f"No {how} is wider than {2 * find.half_width:g}.")
     notes: dict[str, list[str]] = {}
     for each in sorted(every, key=lambda each: each.is_found):
         if each.note:
             notes.setdefault(each.note, []).append(_where(sweep, each))
     for note, places in list(notes.items())[:3]:
         places = [f"({each})" if len(axes) > 1 else each for each in places]
-        parts.append(f"At {listed(places, 4)}: {note[0].lower()}{note[1:]}")
+        where = "In every condition" if len(places) == len(every) else f"At {listed(places, 4)}"
+        parts.append(f"{where}: {note[0].lower()}{note[1:]}")
     parts.append("thresholds.csv has more such notes." * (len(notes) > 3))
     return Finding(capital(title), sentences(*parts))
 
@@ -104,8 +110,12 @@ def _shift(sweep: Sweep, one: Located, other: Located) -> tuple[float, float]:
     return other.threshold.value - one.threshold.value, half
 
 
+def _signed(find: Find, shift: float) -> str:
+    return "+" * (shift > 0) + value_of(find, shift)
+
+
 def _by(find: Find, shift: float, half: float) -> str:
-    return f"{'+' * (shift > 0)}{value_of(find, shift)} ± {value_of(find, half)}"
+    return f"{_signed(find, shift)} ± {value_of(find, half)}"
 
 
 def _along(sweep: Sweep, find: Find, every: list[Located], axis: str) -> Finding | None:
@@ -125,7 +135,7 @@ def _along(sweep: Sweep, find: Find, every: list[Located], axis: str) -> Finding
     chance = 1 if is_step or sweep.is_noiseless else 1 + 0.4 * math.log(len(line) - 1)
     subject = "The step" if is_step else "The case" if axis == "case" else f"Changing {axis}"
     title = f"{subject} does not clearly move the threshold."
-    if abs(shift) > chance * half:
+    if abs(shift) > chance * half * _ROUNDING:
         title = f"{subject} moves the threshold by {value_of(find, abs(shift))}."
     ends = [
         f"{value_of(find, x.threshold.value)} at {setting(sweep, axis, x.at[axis])}"
@@ -133,7 +143,16 @@ def _along(sweep: Sweep, find: Find, every: list[Located], axis: str) -> Finding
     ]
     body = f"It is {listed(ends)}, a change of {_by(find, shift, half)}."
     if len(set(sweep.swept) - {axis, sweep.axes[-1]}):
-        body += " The other axes are at their baseline."
+        title = f"With the other axes at their baseline, {title[0].lower()}{title[1:]}"
+        by_place = {tuple(each.at.values()): each for each in every if each.is_found}
+        pairs = [
+            (each, by_place.get(tuple((each.at | {axis: other.at[axis]}).values())))
+            for each in by_place.values()
+            if each.at[axis] == one.at[axis]
+        ]
+        if len(shifts := [_shift(sweep, a, b)[0] for a, b in pairs if b]) > 1:
+            least, most = (_signed(find, x) for x in (min(shifts), max(shifts)))
+            body += f" Over their {len(shifts):,} settings the change is {least} to {most}."
     return Finding(title, body, axis)
 
 
@@ -142,7 +161,7 @@ def recheck_thresholds(sweep: Sweep, found: list[dict[str, Any]], way: Way) -> R
     assert find
     pairs = list(zip(answers.located(sweep), answers.located(sweep, found), strict=True))
     both = [(a, b, *_shift(sweep, a, b)) for a, b in pairs if a.is_found and b.is_found]
-    moved = [each for each in both if abs(each[2]) > each[3]]
+    moved = [each for each in both if abs(each[2]) > each[3] * _ROUNDING]
     changed = [(a, b) for a, b in pairs if a.threshold.outcome != b.threshold.outcome]
 
     def whose(each: Located) -> str:
@@ -161,7 +180,7 @@ def recheck_thresholds(sweep: Sweep, found: list[dict[str, Any]], way: Way) -> R
             )
             verb = "move" if len(moved) > 1 else "moves"
             parts.append(
-                f"{way.there} {count} clearly {verb}. Furthest off is that{whose(here)}: {numbers}."
+                f"{way.there}, {count} clearly {verb}. Furthest off is that{whose(here)}: {numbers}."
             )
     for here, there in changed[:2]:
         what = f"there is a threshold, at {value_of(find, there.threshold.value)}."

@@ -39,7 +39,7 @@ def of_study(sweep: Sweep) -> list[Finding]:
 
 def _unchecked_step(sweep: Sweep) -> list[str]:
     """The analysis notes in an attribute that nothing has tested the step."""
-    text = "Nothing here was checked at a finer step. Add `checks: [step]`, or a dt_ms axis."
+    text = "Nothing here was checked at a finer step. Add a dt_ms axis, or checks: [step]."
     return [text] * bool(sweep.metrics.attrs.get("step_is_unchecked"))
 
 
