@@ -50,12 +50,15 @@ def test_the_guide_to_xarray_runs(project, monkeypatch):
     assert grid.keys() == study["grid"].keys()
     project.study("ablation", base=SMALL, grid=grid, replicates=3)
     project.snakemake("results/ablation/metrics.zarr", studies="ablation.yaml")
+    (mine,) = code_blocks(ROOT / "README.md", "yaml")
+    project.study("my", **yaml.safe_load(mine) | {"base": SMALL, "replicates": 3})
     monkeypatch.chdir(project.folder)
     scope = {}
-    for code in code_blocks(ROOT / "README.md", "python") + code_blocks(
-        ROOT / "docs" / "xarray.md", "python"
-    ):
-        exec(code, scope)
+    for page in ("README.md", "docs/python.md", "docs/xarray.md"):
+        for code in code_blocks(ROOT / page, "python"):
+            exec(code, scope)
+    assert scope["rates"].diff("thalamic_gain_exc") > 0
+    assert scope["measures"].rate_hz == 10
     assert scope["change"].mean() > 0
     assert len(scope["trains"]) == 200
     assert scope["same"].size > 0

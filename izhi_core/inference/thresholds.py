@@ -147,7 +147,8 @@ def _estimate(find: Find) -> Search[Threshold]:
         # Runs to either side tell the slope. Far out they would tell it better, but a lopsided
         # curve would then pull the estimate away.
         reach = max((guess.high - guess.low) / 3, min(1.2 * width, 3 * wanted), find.spacing / 2)
-        count = max(_LEAST_ROUND, int(_GROWTH * tally.runs))
+        needed = near * (((guess.high - guess.low) / (2 * wanted)) ** 2 - 1)
+        count = max(_LEAST_ROUND, int(min(needed, _GROWTH * tally.runs)))
         offsets = np.resize([-1, 1, -0.7, 0.7, -1, 1, -0.3, 0.3], count).tolist()
         undefined += yield from tally.run([find.nearest(guess.value + reach * k) for k in offsets])
         near += count

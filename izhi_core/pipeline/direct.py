@@ -95,7 +95,9 @@ def _plan_of(study: Any, name: str | None, config: Config) -> Plan:
 
 def _plan_of_mapping(study: Mapping[Any, Any], name: str | None, config: Config) -> Plan:
     """It is kept as a file among its results, for the report to quote and Snakemake to run."""
-    text = yaml.safe_dump(_plain(study), sort_keys=False, allow_unicode=True)
+    text = yaml.safe_dump(
+        _plain(study), sort_keys=False, allow_unicode=True, default_flow_style=None
+    )
     name = f"sweep-{digest(text)[:8]}" if name is None else name
     if not re.fullmatch(r"\w[\w .+=-]{0,99}", name) or name.casefold() == "runs":
         raise IzhiError(f"'{name}' cannot name a folder of results. Use letters, digits, - and _.")

@@ -15,6 +15,7 @@ from izhi_core.store.datasets import single_run
 from izhi_core.store.runs import Record, Shape, StoredRun
 from izhi_core.version import FORMAT_VERSION
 
+_EARLIEST_MS = 1e-6  # the measures take anything earlier for 0
 _DECIMALS = 9  # of a ms; 0.007 s is 7.000000000000001 ms, which lies in another bin than 7
 
 
@@ -140,7 +141,7 @@ def _in_order(time_ms: np.ndarray, neuron: np.ndarray, extent: Extent) -> tuple[
     if len(time_ms) > 1 and 0 < time_ms.max() <= extent.duration_ms / 1000:
         message = f"the last spike is at {time_ms.max():g} ms of {extent.duration_ms:,}."
         warnings.warn(f"{message} Are the times in seconds?", RuntimeWarning, stacklevel=4)
-    time_ms = np.maximum(time_ms, 10.0**-_DECIMALS)  # a bin includes its end, not its start
+    time_ms = np.maximum(time_ms, _EARLIEST_MS)  # a bin includes its end, not its start
     order = np.lexsort((neuron, time_ms))
     time_ms, neuron = time_ms[order], neuron[order].astype(np.int32)
     if len(twice := np.flatnonzero((np.diff(time_ms) == 0) & (np.diff(neuron) == 0))):

@@ -11,7 +11,7 @@ command -v slurmctld munged >/dev/null || fail "needs Slurm: apt-get install slu
 [ ! -e "$conf" ] || fail "$conf exists and is left alone. Use a machine without a Slurm of its own."
 
 # With the plugin installed and no controller, every snakemake call waits. So it lives apart.
-if [ ! -e .venv-slurm/installed ]; then
+if [ ! .venv-slurm/installed -nt requirements.lock ]; then
   .venv/bin/python -m venv .venv-slurm
   .venv-slurm/bin/python -m pip install --quiet --constraint requirements.lock --editable '.[slurm]'
   touch .venv-slurm/installed

@@ -21,6 +21,18 @@ def flaky(spikes):
 """
 
 
+def on_slurm():
+    command = [ROOT / ".venv-slurm" / "bin" / "snakemake", "--profile", "workflow/profiles/slurm"]
+    command += ["--slurm-no-account", "--slurm-status-command", "squeue"]
+    command += [
+        "--slurm-init-seconds-before-status-checks",
+        "2",
+        "--seconds-between-status-checks",
+        "1",
+    ]
+    return command
+
+
 def test_a_cluster_gives_the_spikes_of_a_local_run_and_retries_with_more_memory(tmp_path):
     local, cluster = Project(tmp_path / "local"), Project(tmp_path / "cluster")
     cluster.izhi("init", ".")
@@ -33,14 +45,7 @@ def test_a_cluster_gives_the_spikes_of_a_local_run_and_retries_with_more_memory(
     local.study(**study)
     cluster.study(**study, analysis={"measures": "rate_hz", "custom": "flaky.py"})
     local.spikes_only()
-    command = [ROOT / ".venv-slurm" / "bin" / "snakemake", "--profile", "workflow/profiles/slurm"]
-    command += ["--slurm-no-account", "--slurm-status-command", "squeue"]
-    command += [
-        "--slurm-init-seconds-before-status-checks",
-        "2",
-        "--seconds-between-status-checks",
-        "1",
-    ]
+    command = on_slurm()
     command += ["--config", "studies=s.yaml", "min_batch_seconds=0.05", "threads_per_run=2"]
     cluster.run(command, timeout=1200)
 
@@ -55,3 +60,16 @@ def test_a_cluster_gives_the_spikes_of_a_local_run_and_retries_with_more_memory(
     assert int(second["MinMemoryNode"][:-1]) == pytest.approx(
         2 * int(first["MinMemoryNode"][:-1]), abs=2
     )
+
+
+def test_a_cluster_finds_and_checks_the_threshold_of_a_local_run(tmp_path):
+    local, cluster = Project(tmp_path / "local"), Project(tmp_path / "cluster")
+    cluster.izhi("init", ".")
+    find = {"along": {"excitatory_ratio": [0.75, 0.9]}, "where": {"synchrony_chi": 0.5}}
+    for each in (local, cluster):
+        each.study(find=find | {"within": 0.004}, checks="step")
+    local.snakemake("results/s/effects.csv", cores=1)
+    cluster.run([*on_slurm(), "results/s/effects.csv", "--config", "studies=s.yaml"], timeout=1200)
+    for name in ("thresholds.csv", "trials.csv", "checks.csv"):
+        here, there = ((each.results / "s" / name).read_bytes() for each in (local, cluster))
+        assert here == there

@@ -16,6 +16,9 @@ from izhi_core.inference.statistics import ALPHA, estimate, mean_of
 from izhi_core.inference.sweep import Place, Sweep
 from izhi_core.inference.wording import amount, capital, condition, listed, number, the
 
+# An effect that is wholly the step's keeps a quarter of its size at a quarter of the step, or more.
+_SHRUNK = 0.5
+
 
 def way_of(check: str, before: set[float], after: set[float]) -> Way:
     """From the steps or the durations of the conditions, as they were and as they are now."""
@@ -33,7 +36,7 @@ def way_of(check: str, before: set[float], after: set[float]) -> Way:
 def recheck(basis: Basis, here: Sweep, there: Sweep, way: Way) -> Recheck:
     if basis.effects:
         pairs = [(each, replace(each, sweep=there)) for each in basis.effects]
-        return compare_effects(pairs, way)
+        return compare_effects(pairs, way, _SHRUNK)
     if basis.nulls:
         return _still_none([replace(each, sweep=there) for each in basis.nulls], way)
     if basis.differs is None:

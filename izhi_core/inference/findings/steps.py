@@ -19,19 +19,22 @@ def other_step(sweep: Sweep) -> int | None:
     return next(k for k in np.argsort(sweep.labels[STEP]).tolist() if k != sweep.baseline[STEP])
 
 
-def outcome(here: Contrast, there: Contrast) -> str:
-    """What becomes of the effect `here` when the same conditions are run another way."""
+def outcome(here: Contrast, there: Contrast, shrunk: float) -> str:
+    """What becomes of the effect `here` when the same conditions are run another way.
+
+    Below the share `shrunk` of its size, it no longer simply holds.
+    """
     if not there.change.n:
         return "is undefined"
     gap = estimate(there.changes - here.changes)
     differs = gap.p_value < ALPHA or len(here.changes) == 1
     if there.is_apart and there.is_large and there.change.mean * here.change.mean < 0:
         return "reverses"
-    if differs and there.change.mean / here.change.mean < 1 / 3 and not there.is_apart:
+    if differs and there.change.mean / here.change.mean < shrunk and not there.is_apart:
         return "vanishes"
     if not there.is_apart:
         return "is not confirmed"
-    if differs and there.change.mean / here.change.mean < 1 / 3:
+    if differs and there.change.mean / here.change.mean < shrunk:
         return "holds, but shrinks" if there.is_large else "all but vanishes"
     return "holds"
 
@@ -47,12 +50,14 @@ def step_check(told: list[Contrast]) -> Recheck:
     return compare_effects([(each, each.moved(**{STEP: k})) for each in told], way)
 
 
-def compare_effects(pairs: list[tuple[Contrast, Contrast]], way: Way) -> Recheck:
+def compare_effects(
+    pairs: list[tuple[Contrast, Contrast]], way: Way, shrunk: float = 1 / 3
+) -> Recheck:
     """Each effect beside the same one run another way. A measure's later ones bear out a shape."""
     sweep, lead = pairs[0][0].sweep, pairs[0][0]
     held, doubts, moved, fails, seen = [], [], [], "", set()
     for here, there in pairs:
-        name, result = the(sweep, here.measure), outcome(here, there)
+        name, result = the(sweep, here.measure), outcome(here, there, shrunk)
         is_repeat = here.measure in seen
         seen.add(here.measure)
         if is_repeat:
