@@ -7,7 +7,7 @@ from importlib import import_module
 
 from wrapt.importer import register_post_import_hook
 
-from izhi_core.api import analyse, effects, from_spikes, open_partial, simulate, sweep
+from izhi_core.api import analyse, built, effects, from_spikes, open_partial, simulate, sweep
 from izhi_core.errors import IzhiError
 from izhi_core.measures.definition import PopulationSpikes, measure
 from izhi_core.pipeline.project import snakefile
@@ -18,6 +18,7 @@ __all__ = [
     "PopulationSpikes",
     "__version__",
     "analyse",
+    "built",
     "effects",
     "from_spikes",
     "measure",

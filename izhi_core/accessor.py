@@ -1,15 +1,17 @@
 """`dataset.izhi`: the spikes of the selected runs, in the forms that other tools take."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from izhi_core.errors import IzhiError
+from izhi_core.errors import IzhiError, unknown
 from izhi_core.models.network import EVERYONE
 from izhi_core.store.reading import read_runs, run_dims
 from izhi_core.store.selection import checked, flat, window_ms
+from izhi_core.store.variables import SYNAPSES
 
 _NEEDS = ("spike_neuron", "spike_count", "population_start", "population_size", "run_duration_ms")
 
@@ -85,6 +87,32 @@ class SpikesAccessor:
             neo.SpikeTrain(trains.get(i, []), units="ms", t_start=start, t_stop=stop, neuron=i)
             for i in _neurons(run).tolist()
         ]
+
+    def weights(self, projection: str | None = None) -> pd.DataFrame:
+        """One run's last plastic weights: a row for each synapse, in the form that `edges` takes."""
+        if "synapse_count" not in self._given:
+            raise IzhiError("no weights were kept. Set `keep_weights: true` beside `plasticity`.")
+        run = self._one_run(_NEEDS)
+        names = np.atleast_1d(run.projection.values).tolist()
+        if projection not in (None, *names):
+            raise IzhiError(unknown("plastic projection", projection, names))
+        starts, counts = (np.atleast_1d(run[f"synapse_{k}"].values) for k in ("start", "count"))
+        parts = []
+        for name, start, count in zip(names, starts, counts, strict=True):
+            if projection in (None, name):
+                own = {k: run[k].variable[start : start + count].values for k in SYNAPSES}
+                part = pd.DataFrame(own).rename(columns=lambda k: k.removeprefix("synapse_"))
+                if len(part) < count:
+                    raise IzhiError("synapses are missing. Do not select along `synapse`.")
+                part.insert(0, "projection", name)
+                parts.append(part)
+        return pd.concat(parts, ignore_index=True)
+
+    def built(self, folder: str | Path = ".") -> Any:
+        """One run's `neurons` and `connections`. `folder` holds any files that its study names."""
+        from izhi_core.pipeline.built import build_stored
+
+        return build_stored(self._one_run(_NEEDS), Path(folder))
 
     def _one_run(self, needs: tuple[str, ...]) -> xr.Dataset:
         dims = run_dims(self._given)

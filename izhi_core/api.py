@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
+    from izhi_core.pipeline.built import Built
     from izhi_core.pipeline.result import Result
 
 
@@ -99,6 +100,19 @@ def simulate(
     study = {"preset": "network", "base": network.model_dump(mode="json"), **keys.model_dump()}
     del study["threads"]
     return single_run(run, {"spike_time_ms": time_ms, "spike_neuron": neuron}, store_attrs(study))
+
+
+def built(
+    seed: int = 0, replicate: int = 0, *, preset: str = "izhikevich2003", **parameters: Any
+) -> "Built":
+    """The `neurons` and `connections` of the run that `simulate` gives, as two tables."""
+    from izhi_core.models.presets import resolve
+    from izhi_core.pipeline.built import build
+    from izhi_core.pipeline.simulating import RunKeys
+    from izhi_core.study.paths import with_overrides
+
+    keys = RunKeys.read({"seed": seed, "replicate": replicate, "threads": 1})
+    return build(resolve(preset, with_overrides({}, parameters)), keys.seed, keys.replicate)
 
 
 def analyse(spikes: "xr.Dataset", **settings: Any) -> "xr.Dataset":

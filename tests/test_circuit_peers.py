@@ -38,7 +38,9 @@ def test_the_potential_under_large_conductances(entry, tmp_path):
     ).isel(neuron=0)  # fmt: skip
     # A step takes each conductance's mean. That errs by dt³/12 · Σ g′/C · (Σ g/C) · 80 mV at most,
     # and the total conductance makes v forget it within C / Σ g.
-    slope = sum(np.abs(np.gradient(run[k].values)).max() for k in ("trace_g_60mv", "trace_g_minus20mv"))
+    slope = sum(
+        np.abs(np.gradient(run[k].values)).max() for k in ("trace_g_60mv", "trace_g_minus20mv")
+    )
     bound = entry["dt_ms"] / 12 * min(slope, 0.14 * entry["dt_ms"]) / 0.25 * 80
     assert np.ptp(entry["v"]) > 30 > 20 * bound
     np.testing.assert_allclose(run.trace_v.sel(trace_time_ms=range(1, 40)), entry["v"], atol=bound)
@@ -70,7 +72,9 @@ def test_the_rate_behind_a_projection_from_shared_sources(entry):
         for seed in range(8)
     ]
     assert entry["error_hz"] < 0.02 * entry["rate_hz"]
-    assert np.mean(rates) == pytest.approx(entry["rate_hz"], abs=3.5 * np.sqrt(3) * entry["error_hz"])
+    assert np.mean(rates) == pytest.approx(
+        entry["rate_hz"], abs=3.5 * np.sqrt(3) * entry["error_hz"]
+    )
 
 
 @pytest.mark.parametrize(

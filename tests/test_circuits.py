@@ -41,9 +41,18 @@ currents = st.one_of(
     fields(kind="random_levels", low=0, high=1, interval_ms=2, **off_grid),
 )  # fmt: skip
 rules = st.sampled_from(
-    [{}, {"in_degree": 3}, {"probability": 0.5}, {"out_degree": 3}, {"total": 40}, {"autapses": False}]
+    [
+        {},
+        {"in_degree": 3},
+        {"probability": 0.5},
+        {"out_degree": 3},
+        {"total": 40},
+        {"autapses": False},
+    ]
 )
-weights = st.sampled_from([1.5, {"uniform": [-2, 3]}, {"normal": [1, 1], "min": 0}, {"lognormal": [1, 2]}])
+weights = st.sampled_from(
+    [1.5, {"uniform": [-2, 3]}, {"normal": [1, 1], "min": 0}, {"lognormal": [1, 2]}]
+)
 delays = st.sampled_from([1, 3, {"uniform": [1, 4]}, {"normal": [2, 1]}])
 
 # v is the charge that it has taken.
@@ -81,7 +90,10 @@ def test_a_synapse_delivers_its_charge_at_any_step(synapse, rule, delay_ms, weig
 @given(synapses.filter(lambda x: x["kind"] != "delta"), rules, delays, st.sampled_from([0.5, 0.1]))
 def test_a_conductance_has_its_area_at_any_step(synapse, rule, delay_ms, dt):
     """Without a leak, v closes the share 1 − e^(−∫g dt) of its distance to the reversal."""
-    cells = {"a": {"size": 4, **COUNTER}, "b": {"size": 5, "spikes": {"rate_hz": 99, "stop_ms": 30}}}
+    cells = {
+        "a": {"size": 4, **COUNTER},
+        "b": {"size": 5, "spikes": {"rate_hz": 99, "stop_ms": 30}},
+    }
     link = {"source": "b", "target": "a", "weight": 2**-8, "delay_ms": delay_ms, **rule}
     area = charges(1, cells, {"p": link | {"synapse": synapse}})
     found = charges(dt, cells, {"p": link | {"synapse": synapse | {"reversal_mv": -40}}})
@@ -91,7 +103,10 @@ def test_a_conductance_has_its_area_at_any_step(synapse, rule, delay_ms, dt):
 @settings(max_examples=10)
 @given(synapses, rules, st.sampled_from([0.5, 0.1]))
 def test_short_term_dynamics_do_not_depend_on_the_step(synapse, rule, dt):
-    cells = {"a": {"size": 4, **COUNTER}, "b": {"size": 5, "spikes": {"rate_hz": 99, "stop_ms": 30}}}
+    cells = {
+        "a": {"size": 4, **COUNTER},
+        "b": {"size": 5, "spikes": {"rate_hz": 99, "stop_ms": 30}},
+    }
     link = {"source": "b", "target": "a", "delay_ms": 2, "synapse": synapse, **rule}
     link["short_term"] = {"u": 0.3, "tau_rec_ms": 40, "tau_fac_ms": 20}
     np.testing.assert_allclose(*(charges(x, cells, {"p": link}) for x in (1, dt)), rtol=1e-4)
@@ -125,7 +140,10 @@ links = st.builds(
     rules,
     fields(source=names, target=names, weight=weights, delay_ms=delays, synapse="exponential")
     | fields(
-        source=st.just("s") | names, target=names, weight=0.01, delay_ms=delays,
+        source=st.just("s") | names,
+        target=names,
+        weight=0.01,
+        delay_ms=delays,
         synapse={"kind": "exponential", "reversal_mv": 0, "initial": {"uniform": [0, 0.1]}},
         plasticity={"rule": "stdp", "a_plus": 0.004, "a_minus": 0.004, "w_max": 0.03},
     ),
@@ -167,7 +185,10 @@ def test_what_a_change_does_not_touch_keeps_its_spikes(circuit, extra, name, siz
     assert spikes_of(populations | {name: population(size)}, listener, threads=3) == before
     idle = {"weight": 0, "synapse": "exponential", "plasticity": None}
     assert spikes_of(populations, projections | {name: extra | idle}) == before
-    assert spikes_of(populations | {name: {"size": size, "spikes": {"rate_hz": 9}}}, projections) == before
+    assert (
+        spikes_of(populations | {name: {"size": size, "spikes": {"rate_hz": 9}}}, projections)
+        == before
+    )
     assert spikes_of(populations | {"m": population(21, shuffled)}, projections) == before
 
 

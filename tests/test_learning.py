@@ -118,7 +118,9 @@ def test_the_2006_network_has_the_authors_rates_and_weights():
 def test_songs_cell_has_brian2s_rate_and_weights():
     """Brian2 over four seeds: 23.1 ± 0.6 Hz, 24.1 ± 1.7% weak, 19.0 ± 0.3% strong, 0.473 ± 0.003."""
     run = simulate(**published("song2000"), keep_ms=[50_000, 100_000])
-    found = analyse(run, measures="rate_hz", also=["weak_fraction", "strong_fraction", "mean_weight"])
+    found = analyse(
+        run, measures="rate_hz", also=["weak_fraction", "strong_fraction", "mean_weight"]
+    )
     found = found.sel(population="all")
     assert found.rate_hz == pytest.approx(23.1, abs=2)
     assert found.weak_fraction == pytest.approx(0.241, abs=0.05)
@@ -231,7 +233,10 @@ def test_memory_does_not_grow_with_what_is_not_kept():
         ({"plasticity": {"w_max": 1}}, "has no rule. Add one, such as `rule: stdp`"),
         ({"plasticity": {"rule": "stpd"}}, "Did you mean 'stdp'"),
         ({"plasticity": {"rule": "hebbian", "w_max": 1}}, "learning_rate' is missing"),
-        ({"plasticity": STDP | {"w_max": 1}}, "runs from 0 to 2.5, in size outside w_min and w_max"),
+        (
+            {"plasticity": STDP | {"w_max": 1}},
+            "runs from 0 to 2.5, in size outside w_min and w_max",
+        ),
         ({"keep_ms": [300, 500]}, r"within duration_ms \(400\)"),
     ],
 )

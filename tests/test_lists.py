@@ -82,7 +82,9 @@ def test_every_form_of_an_edge_list_gives_the_same_synapses(form, tmp_path):
 @pytest.mark.parametrize("form", SPIKE_FORMS)
 def test_every_form_of_a_spike_list_is_the_same_run(form, tmp_path):
     run = simulate(**sent(written(tmp_path, form, SPIKE_FORMS[form])))
-    assert np.transpose([run.spike_time_ms, run.spike_neuron - 1]).tolist() == SPIKES.values.tolist()
+    assert (
+        np.transpose([run.spike_time_ms, run.spike_neuron - 1]).tolist() == SPIKES.values.tolist()
+    )
     SPIKES.to_csv(tmp_path / "clean.csv", index=False)
     assert run.run_id == simulate(**sent(tmp_path / "clean.csv")).run_id
 

@@ -35,7 +35,9 @@ def test_a_poisson_source_is_the_same_at_any_step_and_shared_by_its_targets(rate
 def test_a_rate_follows_its_waveform():
     sine = {"kind": "sines", "frequency_hz": 2, "amplitude": 30, "offset": 30}
     times = driven({"size": 1000, "spikes": {"rate_hz": sine}}, dt_ms=0.1).spike_time_ms / 1000
-    assert stats.kstest(times, lambda t: t + (1 - np.cos(4 * np.pi * t)) / (4 * np.pi)).pvalue > 0.001
+    assert (
+        stats.kstest(times, lambda t: t + (1 - np.cos(4 * np.pi * t)) / (4 * np.pi)).pvalue > 0.001
+    )
     with pytest.warns(RuntimeWarning, match="falls to -30 Hz, and counts as 0"):
         rectified = driven({"size": 1000, "spikes": {"rate_hz": sine | {"offset": 0}}})
     assert rectified.spike_count == pytest.approx(30_000 / np.pi, rel=0.04)

@@ -37,7 +37,9 @@ def test_an_in_degree_is_exact_without_repeats_and_favours_no_source():
     assert is_even(found.source, A)
     assert stats.kstest(found.weight, stats.norm(1, 0.1).cdf).pvalue > 0.001
     shares = np.r_[0.5, np.ones(19), 0.5] / 20
-    assert stats.chisquare(found.delay_ms.value_counts().sort_index(), 40 * B * shares).pvalue > 0.001
+    assert (
+        stats.chisquare(found.delay_ms.value_counts().sort_index(), 40 * B * shares).pvalue > 0.001
+    )
 
 
 def test_a_probability_gives_binomial_degrees():
@@ -63,7 +65,9 @@ def test_a_total_draws_both_ends_with_replacement_and_each_weight_anew():
     assert len(found) == total
     assert is_even(found.source, A)
     assert is_even(found.target, B)
-    assert len(pairs(found)) == pytest.approx(A * B * (1 - np.exp(-0.5)), abs=4 * np.sqrt(A * B) / 2)
+    assert len(pairs(found)) == pytest.approx(
+        A * B * (1 - np.exp(-0.5)), abs=4 * np.sqrt(A * B) / 2
+    )
     repeats = np.flatnonzero(found.duplicated(["source", "target"]))
     first, second = found.weight.values[repeats - 1], found.weight.values[repeats]
     assert abs(np.corrcoef(first, second)[0, 1]) < 4 / np.sqrt(len(repeats))
@@ -106,7 +110,10 @@ def lognormal(mean, sd):
         ({"uniform": [0, 4], "max": 1}, stats.uniform(0, 1).cdf),
         ({"lognormal": [2, 6]}, lognormal(2, 6).cdf),
         ({"lognormal": [-2, 1]}, lambda x: lognormal(2, 1).sf(-x)),
-        ({"lognormal": [2, 6], "max": 5}, lambda x: lognormal(2, 6).cdf(x) / lognormal(2, 6).cdf(5)),
+        (
+            {"lognormal": [2, 6], "max": 5},
+            lambda x: lognormal(2, 6).cdf(x) / lognormal(2, 6).cdf(5),
+        ),
     ],
 )
 def test_weights_and_parameters_have_their_distribution(drawn, cdf):

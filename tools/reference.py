@@ -10,11 +10,15 @@ from pydantic import BaseModel
 from izhi_core.measures import catalog, rhythms
 from izhi_core.models import presets, stimuli
 from izhi_core.models.distributions import Drawn
+from izhi_core.models.lesions import Silence
 from izhi_core.models.neurons.registry import MODELS
+from izhi_core.models.plasticity import AnyRule, Rule, ShortTerm
 from izhi_core.models.population import Population
+from izhi_core.models.projection import InTurn, Projection
+from izhi_core.models.sources import SpikeSource
 from izhi_core.models.stimuli.random_inputs import RandomInput
 from izhi_core.models.stimuli.timed import Timed
-from izhi_core.models.synapses import Projection, Synapse
+from izhi_core.models.synapses import Synapse
 from izhi_core.models.timing import Timing
 from izhi_core.pipeline.config import Config
 from izhi_core.study.analysis import Analysis
@@ -96,11 +100,12 @@ def measures() -> str:
     return table(["Measure", "Unit", "Computed for", "Definition"], rows)
 
 
+def _by_tag(union: Any, tag: str) -> dict[str, type[BaseModel]]:
+    return {get_args(each.model_fields[tag].annotation)[0]: each for each in get_args(union)}
+
+
 def reference() -> str:
-    kinds = {
-        get_args(each.model_fields["kind"].annotation)[0]: each
-        for each in get_args(stimuli.AnyStimulus)
-    }
+    kinds = _by_tag(stimuli.AnyStimulus, "kind")
     parts = [
         "# Reference",
         "Generated from the code by `make docs`.",
@@ -118,12 +123,19 @@ def reference() -> str:
         fields("Of every preset", Timing),
         *(fields(f"Preset `{name}`", each, Timing) for name, each in presets.PRESETS.items()),
         fields("A population", Population),
+        fields("`spikes`", SpikeSource),
+        fields("`silence`", Silence),
         fields("A projection", Projection),
         fields("A synapse", Synapse),
         fields("A drawn value", Drawn),
+        fields("Delays in turn", InTurn),
+        "## Plasticity",
+        fields("Of every rule", Rule),
+        *(fields(f"`rule: {k}`", each, Rule) for k, each in _by_tag(AnyRule, "rule").items()),
+        fields("`short_term`", ShortTerm),
         "## Stimuli",
         fields("Of every kind", Timed),
-        fields("Of `noise`, `random_levels` and `poisson`", RandomInput, Timed),
+        fields("Of `noise`, `random_levels`, `poisson` and `kick`", RandomInput, Timed),
         *(fields(f"`kind: {name}`", each, RandomInput) for name, each in kinds.items()),
         "## Measures",
         "Each is computed for every run and population, after the transient. One that is "
@@ -168,6 +180,10 @@ def study_schema() -> dict[str, Any]:
         rules.append({"if": chosen, "then": {"properties": sections}})
     definitions["Span"] = {"anyOf": [definitions["Span"], {"type": "array", "maxItems": 2}]}
     definitions["Synapse"] = {"anyOf": [definitions["Synapse"], {"type": "string"}]}
+    definitions["Silence"] = {"anyOf": [definitions["Silence"], {"type": "number"}]}
+    # The preset of that name supplies the `rule`, and names may stand for a size.
+    definitions["Izhikevich2006"].pop("required")
+    definitions["Population"].pop("required")
     for part in (schema, definitions["Analysis"], definitions["Population"]):
         part["properties"] = {key: _short_forms(each) for key, each in part["properties"].items()}
     schema["properties"]["preset"]["enum"] = list(presets.PRESETS)

@@ -78,7 +78,8 @@ def _draw_run(axes: Any, run: xr.Dataset, window_ms: Window, dot: float) -> dict
         for k in reversed(shown):
             axis.plot(series.time_ms, values[k], color=colours[names[k]], lw=0.6)
         axis.set_ylabel("rate (Hz)" if axis is middle else "mean v (mV)")
-    bottom.set_xlabel("time (ms)")
+    origin_ms = int(run.get("run_start_ms", 0))
+    bottom.set_xlabel("time (ms)" + f" after {origin_ms / 1000:,g} s" * bool(origin_ms))
     return {names[k]: colours[names[k]] for k in shown}
 
 

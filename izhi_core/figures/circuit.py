@@ -42,7 +42,13 @@ def _kind(network: Network, projection: Projection, target: str) -> str:
         return _EXCITES if reversal > min(threshold, v0 + 20) else _INHIBITS
     weight = projection.weight
     least, greatest = weight.span(2) if isinstance(weight, Drawn) else projection.weight_range
-    return _MIXED if least < 0 < greatest else _INHIBITS if projection.sign < 0 and greatest <= 0 else _EXCITES
+    return (
+        _MIXED
+        if least < 0 < greatest
+        else _INHIBITS
+        if projection.sign < 0 and greatest <= 0
+        else _EXCITES
+    )
 
 
 def _arrows(network: Network, names: list[str]) -> list[_Arrow]:
@@ -61,14 +67,14 @@ def _arrows(network: Network, names: list[str]) -> list[_Arrow]:
 
 
 @themed
-def circuit(network: Network) -> Figure:
+def diagram(network: Network) -> Figure:
     names = [name for name in (*network.cells, *network.sources) if network.neurons[name]]
     arrows, has_diagram = _arrows(network, names), len(names) <= _MOST_NODES
     side = min(max(3.0, 0.5 * len(names)), 9)
     figure = Figure((side * (1 + has_diagram) + 1, side + 0.4), layout="constrained")
-    *diagram, table = figure.subplots(1, 1 + has_diagram, squeeze=False)[0]
+    *beside, table = figure.subplots(1, 1 + has_diagram, squeeze=False)[0]
     if has_diagram:
-        _draw_diagram(diagram[0], network, names, arrows)
+        _draw_diagram(beside[0], network, names, arrows)
     _draw_table(table, network, names[:_MOST_ROWS], arrows)
     marks = {k: Line2D([], [], color=x) for k, x in _INK.items() if k in {a.kind for a in arrows}}
     if has_diagram and any(each.is_plastic for each in arrows):

@@ -16,11 +16,25 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from izhi_core.figures import activity, cells, curves, effects, maps, searches
+from izhi_core.figures import (
+    activity,
+    cells,
+    circuit,
+    curves,
+    effects,
+    maps,
+    readout,
+    searches,
+    truth,
+    weights,
+)
 from izhi_core.figures.style import evenly, save, short
 from izhi_core.inference import answers
 from izhi_core.inference.excitability import CURRENT, has_fi_curves
+from izhi_core.inference.findings.truth import truth_table
+from izhi_core.inference.readout import has_readout
 from izhi_core.inference.sweep import Sweep
+from izhi_core.models.network import Network
 from izhi_core.store.datasets import open_store
 from izhi_core.study.design import Design
 
@@ -58,10 +72,12 @@ class Results:
     def title(self, place: dict[str, int]) -> str:
         return ", ".join(self.sweep.name(axis, k) for axis, k in place.items())
 
-    def cell(self, place: dict[str, int]) -> Any:
+    def network(self, place: dict[str, int]) -> Network:
         index = tuple((self.sweep.baseline | place)[axis.name] for axis in self.design.axes)
-        network = self.design.network(index, self.study_file.parent)
-        return next(each for each in network.populations.values() if each.size)
+        return self.design.network(index, self.study_file.parent)
+
+    def cell(self, place: dict[str, int]) -> Any:
+        return next(each for each in self.network(place).cells.values() if each.size)
 
     def places(self, axes: list[str]) -> list[dict[str, int]]:
         """As many of the conditions over `axes` as one figure can show."""
@@ -104,6 +120,10 @@ def _planned(results: Results) -> Iterator[tuple[Drawing, Callable[[], Figure]]]
         yield plan("traces", "Cells", "The variables and the input current.", cells.traces, traced)
         if planar := [each for each in traced if len(each.cell.equations.variables) == 2]:
             yield plan("phase_planes", "Cells", "Phase planes.", cells.phase_planes, planar)
+    if "weight_mean" in results.spikes and not answers.find_of(sweep):
+        yield plan("weights", "Weights", weights.CAPTION, weights.courses, results.spikes, sweep)
+    if (network := results.network({})).projections:
+        yield plan("circuit", "Circuit", circuit.CAPTION, circuit.diagram, network)
     if find := answers.find_of(sweep):
         caption = "Each dot is a run. The level is dashed, and the threshold has its interval."
         yield plan("crossings", "Search", caption, searches.crossings, sweep, find)
@@ -125,6 +145,10 @@ def _planned(results: Results) -> Iterator[tuple[Drawing, Callable[[], Figure]]]
         return
     if has_fi_curves(sweep):
         yield plan("fi_curves", "Cells", "Steady rate against current.", _fi_curves, results)
+    if has_readout(sweep):
+        yield plan("readout", None, readout.CAPTION, readout.readout_figure, sweep)
+    if (table := truth_table(sweep)) is not None:
+        yield plan("truth_table", None, truth.CAPTION, truth.truth_figure, sweep, table)
     for measure in sweep.headline if sweep.pairs else ():
         yield plan(f"heatmap_{measure}", None, "", maps.heat_maps, sweep, measure)
     if "regime" in sweep.metrics and set(sweep.swept) - {"sample"}:

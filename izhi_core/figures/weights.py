@@ -33,7 +33,7 @@ def _conditions(spikes: xr.Dataset, sweep: Sweep) -> dict[str, dict[str, int]]:
 
 
 @themed
-def weight_courses(spikes: xr.Dataset, sweep: Sweep) -> Figure:
+def courses(spikes: xr.Dataset, sweep: Sweep) -> Figure:
     names = spikes.projection.values.tolist()[:_MOST_PROJECTIONS]
     conditions = _conditions(spikes, sweep)
     figure = Figure((10, 2.7 * len(names) + 0.3), layout="constrained")
@@ -47,7 +47,10 @@ def weight_courses(spikes: xr.Dataset, sweep: Sweep) -> Figure:
         for label, colour in zip(runs, ("#222222", *PALETTE), strict=False):
             if label in learning:
                 means = runs[label].weight_mean.dropna("weight_time_ms", how="all")
-                result, time_s = estimate(means.transpose(..., "replicate").values), means.weight_time_ms / 1000
+                result, time_s = (
+                    estimate(means.transpose(..., "replicate").values),
+                    means.weight_time_ms / 1000,
+                )
                 right.plot(time_s, result.mean, color=colour, label=short(label, 36))
                 right.fill_between(time_s, result.low, result.high, color=colour, alpha=0.2, lw=0)
         title = short(names[k])
@@ -73,7 +76,9 @@ def _draw_distribution(panel: Any, run: xr.Dataset) -> None:
     edges = np.concatenate([time_s[:1], (time_s[1:] + time_s[:-1]) / 2, time_s[-1:]])
     shown = np.ma.masked_equal(percent.values, 0)
     look = {"norm": LogNorm(0.01, 100, clip=True), "cmap": "viridis_r", "rasterized": True}
-    bar = panel.figure.colorbar(panel.pcolormesh(edges, sizes, shown, **look), label="% of synapses")
+    bar = panel.figure.colorbar(
+        panel.pcolormesh(edges, sizes, shown, **look), label="% of synapses"
+    )
     plain_log_ticks(bar.ax.yaxis)
     used = np.flatnonzero(percent.values.any(axis=1))
     panel.set_ylim(sizes[max(used[0] - 1, 0)], sizes[min(used[-1] + 2, len(percent))])

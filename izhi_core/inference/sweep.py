@@ -106,8 +106,12 @@ class Sweep:
 
     @cached_property
     def is_noiseless(self) -> bool:
-        """Whether the study is of single cells into which no random number enters."""
-        return bool(self.study) and self.only_cells and draws_nothing(self.study)
+        """Whether the study is of single cells, alone or joined, with no random number."""
+        sizes = self.record("measured_neurons")[:-1]
+        are_single = self.only_cells or (
+            self.study.get("preset") == "network" and bool(sizes.size and (sizes == 1).all())
+        )
+        return bool(self.study) and are_single and draws_nothing(self.study)
 
     def place(self, **where: int) -> Place:
         """The whole network at the baseline, but for `where`."""

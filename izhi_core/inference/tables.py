@@ -14,6 +14,7 @@ from izhi_core.inference import (
     effects,
     excitability,
     importance,
+    readout,
     rhythms,
     splits,
     verdicts,
@@ -104,6 +105,8 @@ def write_tables(sweep: Sweep, expectations: list[Expectation], folder: Path) ->
         write_csv(folder / "splits.csv", parts)
     if excitability.has_fi_curves(sweep):
         write_csv(folder / "excitability.csv", [excitability.excitability_table(sweep)])
+    for name, tables in readout.readout_tables(sweep).items():
+        write_csv(folder / f"{name}.csv", tables)
     if expectations:
         write_csv(folder / "verdicts.csv", [verdicts.verdicts_table(sweep, expectations)])
     for name, table in per_measure_tables(sweep).items():

@@ -60,11 +60,11 @@ def amount(sweep: Sweep, measure: str, value: Any) -> str:
 
 def label(sweep: Sweep, axis: str, index: int) -> str:
     text = sweep.texts(axis)[index]
-    return f"“{text}”" if axis == "case" else text
+    return f"“{text}”" if axis in ("case", "window") else text
 
 
 def setting(sweep: Sweep, axis: str, index: int) -> str:
-    noun = {"case": "the case", "sample": "sample point"}.get(axis, axis)
+    noun = {"case": "the case", "window": "the window", "sample": "sample point"}.get(axis, axis)
     return f"{noun} {label(sweep, axis, index)}"
 
 

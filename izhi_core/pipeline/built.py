@@ -1,15 +1,25 @@
 """What a run is built of, as tables."""
 
+import json
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from izhi_core.engine.build import CellGroup
 from izhi_core.engine.census import connections
 from izhi_core.engine.group import Group
 from izhi_core.engine.simulation import Simulation
+from izhi_core.errors import IzhiError
 from izhi_core.models.network import Network
+from izhi_core.pipeline.machine import memory_mb
+from izhi_core.study.cost import check_fits, estimate
+from izhi_core.study.design import Design
+from izhi_core.study.identity import network_digest, run_id
+
+_MB_A_ROW = 100e-6  # while the table is put together
 
 
 class Built(NamedTuple):
@@ -21,6 +31,8 @@ class Built(NamedTuple):
 
 
 def build(network: Network, seed: int, replicate: int) -> Built:
+    cost, synapses = estimate(network), sum(map(network.n_synapses, network.projections.values()))
+    check_fits(cost._replace(memory_mb=cost.memory_mb + synapses * _MB_A_ROW), memory_mb())
     simulation = Simulation(network, seed, replicate)
     neurons = pd.concat([_neurons(group) for group in simulation.groups]).rename_axis("neuron")
     columns = ["projection", "source", "target", "weight", "delay_ms"]
@@ -30,9 +42,28 @@ def build(network: Network, seed: int, replicate: int) -> Built:
         part["source"] += network.neurons[projection.source].start
         part["target"] += network.neurons[projection.target].start
         codes = np.full(len(part), len(parts))
-        parts.append(part.assign(projection=pd.Categorical.from_codes(codes, [*network.projections])))
+        parts.append(
+            part.assign(projection=pd.Categorical.from_codes(codes, [*network.projections]))
+        )
     joined = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=columns)
     return Built(neurons, joined[columns])
+
+
+def build_stored(run: xr.Dataset, folder: Path) -> Built:
+    """Of one run of a store, from the study that the store carries."""
+    study = json.loads(run.attrs.get("study", "{}"))
+    if "axes" not in study:
+        raise IzhiError("this run is of no study. Give its parameters to `izhi_core.built`.")
+    design = Design.from_json(study)
+    if lost := [
+        k for k in (*(axis.name for axis in design.axes), "replicate") if k not in run.coords
+    ]:
+        raise IzhiError(f"the run has lost its label of {lost[0]}. Select without `drop=True`.")
+    index = tuple(axis.labels.index(run[axis.name].item()) for axis in design.axes)
+    network, replicate = design.network(index, folder), int(run.replicate)
+    if run_id(network_digest(network), design.seed, replicate) != run.run_id.values:
+        raise IzhiError("a file or the engine has changed since this run. Run the study again.")
+    return build(network, design.seed, replicate)
 
 
 def _neurons(group: Group) -> pd.DataFrame:

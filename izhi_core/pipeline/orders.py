@@ -26,6 +26,7 @@ _MEASURING = (
     "measures",
     "study/analysis.py",
     "study/design.py",
+    "study/readout.py",
     "inference/tables.py",
     "pipeline/stages.py",
 )

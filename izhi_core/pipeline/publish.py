@@ -24,6 +24,8 @@ TABLES = {  # and a column that tells each from a user's file of its name
     "convergence": "finest_mean",
     "step_effects": "finest_difference",
     "excitability": "silent_up_to",
+    "readout": "shuffled_95",
+    "readout_effects": "changed_axis",
     "verdicts": "claim,verdict",
     "thresholds": "ci_high,runs,direction",
     "fit": "_target,met,runs",
@@ -32,7 +34,8 @@ TABLES = {  # and a column that tells each from a user's file of its name
     "checks": "finding,check,held",
 }
 _FIGURE = re.compile(
-    r"traces|phase_planes|fi_curves|regimes|spectrum|synchrony_over_time|raster|crossings|boundary|fit"
+    r"traces|phase_planes|fi_curves|regimes|spectrum|synchrony_over_time|raster|readout|truth_table"
+    r"|crossings|boundary|fit|circuit|weights"
     r"|(heatmap|rasters|curves|forest)_.+"
 )
 

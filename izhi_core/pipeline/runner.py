@@ -19,7 +19,7 @@ from izhi_core.pipeline.workers import simulate_all
 from izhi_core.store.batch import SPIKE_VARIABLES, BatchReader
 from izhi_core.store.index import RunIndex
 from izhi_core.store.manifest import mark_damaged
-from izhi_core.store.runs import Layout
+from izhi_core.store.runs import Layout, set_starts
 from izhi_core.study.analysis import Analysis
 from izhi_core.study.axes import Axis
 from izhi_core.study.batches import Run, make_batches, name_batches
@@ -119,13 +119,14 @@ class Runner:
         arrays = layout.arrays(len(runs))
         for i, (k, reader) in enumerate(sources):
             layout.place(arrays, i, reader.run(k))
-        arrays["spike_start"] = np.cumsum(arrays["spike_count"]) - arrays["spike_count"]
+        set_starts(arrays)
         for name in SPIKE_VARIABLES:
             pieces = [piece for k, reader in sources for piece in reader.spikes(k, name)]
             arrays[name] = np.concatenate([np.empty(0, layout.variables[name].dtype), *pieces])
         variables = {
             name: (each.dims_with(("run",)), arrays[name], each.attrs)
             for name, each in layout.variables.items()
+            if name in arrays
         }
         # The measures take each run's step from the design, which must name the runs for that.
         steps = [{"dt_ms": self._steps_ms[run.condition.digest]} for run in runs]

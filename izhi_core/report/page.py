@@ -25,7 +25,16 @@ from izhi_core.store.writing import write_atomically
 from izhi_core.study.spec import Expectation
 
 _HERE = Path(__file__).parent
-_SECTIONS = ("Search", "Cells", "Regimes", "Spectra", "Synchrony over time", "Rasters")
+_SECTIONS = (
+    "Search",
+    "Weights",
+    "Circuit",
+    "Cells",
+    "Regimes",
+    "Spectra",
+    "Synchrony over time",
+    "Rasters",
+)
 _PAGE_BYTES, _LEAST_FOR_RASTERS, _FINDING_BYTES = 8_500_000, 2_000_000, 40_000
 _MOST_LEADING_TRACES = 8
 
@@ -93,7 +102,8 @@ def _lead(results: Results, told: list[Finding], drawings: list[Drawing]) -> Dra
     few_traces = is_gallery(sweep) or len(results.traced_cells) <= _MOST_LEADING_TRACES
     curves = [each.curve.measure for each in told if each.curve]
     axes = [each.axis for each in told] + sweep.swept
-    wanted = ["boundary", "crossings", "fit", "fi_curves", "traces" * few_traces]
+    wanted = ["boundary", "crossings", "fit", "truth_table", "readout", "weights", "fi_curves"]
+    wanted.append("traces" * few_traces)
     if sweep.swept and (results.only_cells or sweep.sampled):
         wanted += [f"curves_{measure}" for measure in curves + sweep.headline]
     wanted += [*(f"rasters_{axis}" for axis in axes), "raster"]

@@ -39,6 +39,8 @@ def pictures(results: Results, runs: list[Run], bytes_each: float) -> list[dict[
     windows = [shown_time(results.window_ms, float(each)) for each in of_runs("run_duration_ms")]
     size = _LARGE if bytes_each >= _BYTES_FOR_LARGE else _SMALL
     found: list[dict[str, Any]] = [{"window": window} for window in windows]
+    for k, origin_ms in enumerate(of_runs("run_start_ms") if "run_start_ms" in spikes else ()):
+        found[k]["after"] = f" after {origin_ms / 1000:,g} s" * bool(origin_ms)
     for k, voltage in _voltages(spikes, dims, runs) if results.only_cells else ():
         found[k]["line"] = _line(*voltage, windows[k], size[0])
     if results.only_cells and "trace_v" in spikes:
@@ -84,7 +86,9 @@ class _Raster:
         # Bins of whole ms, or they would hold different numbers of steps.
         width = math.ceil((stop - start) / len(self._counts))
         bins = (share * (stop - start) / width).astype(int)
-        self._counts += np.bincount(bins, minlength=len(self._counts)) * 1000 / width / self._n
+        cells = max(self._sizes[-1], 1)  # sources of spikes come after them
+        counts = np.bincount(bins[neuron < cells], minlength=len(self._counts))
+        self._counts += counts * 1000 / width / cells
         kept = neuron % self._every == 0
         share, neuron = share[kept], neuron[kept].astype(np.int64)
         colour = np.zeros(len(neuron), np.uint8)

@@ -16,6 +16,7 @@ from izhi_core.study.ranges import Range, is_whole
 from izhi_core.study.spec import Sample
 from izhi_core.study.spelling import keeps_case
 
+WINDOW = "window"
 MAX_CONDITIONS = 1_000_000
 _MOST_COMPARED = 5000  # labels, for a suggestion
 
@@ -137,6 +138,10 @@ def grid_axis(name: str, given: Any) -> Axis:
     is_plain = kinds <= {int, float} or kinds == {bool}
     labels = values if is_plain else [_as_text(value) for value in values]
     return Axis(dimension_name(name), labels, [{name: value} for value in values])
+
+
+def window_axis(windows: dict[str, tuple[int, int]]) -> Axis:
+    return Axis(WINDOW, list(windows), [{"keep_ms": list(each)} for each in windows.values()])
 
 
 def case_axis(cases: dict[str, Any], vary: dict[str, Any], lines: dict[str, str]) -> Axis:

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from izhi_core.errors import SettingError
 from izhi_core.models.presets import resolve
 
 FACTOR = 4
@@ -13,5 +14,7 @@ def altered(preset: str, parameters: dict[str, Any], check: str, folder: Path) -
     network = resolve(preset, parameters, folder)
     if check == "step":
         return parameters | {"dt_ms": 1 / (FACTOR * network.steps_per_ms)}
+    if network.keep_ms:
+        raise SettingError("keep_ms", "keep_ms or windows fix which time is measured.")
     measured_ms = network.duration_ms - network.transient_ms
     return parameters | {"duration_ms": network.transient_ms + FACTOR * measured_ms}

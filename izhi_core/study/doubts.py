@@ -40,6 +40,18 @@ class Doubts:
             about = (message,) if place[-1] in ("file", "matrix", "edges", "names") else place
             self.found.setdefault(about, (SettingError(place, message), index))
 
+    def consider_pooling(self, network: Network, index: Index) -> None:
+        """For a study whose measures of weights take all plastic projections together."""
+        kinds = {(x.sign, x.synapse.reversal_mv): name for name, x in network.plastic.items()}
+        if len(kinds) > 1:
+            first, second, *_ = kinds.values()
+            message = (
+                f"the measures of weights mix '{first}' and '{second}', which act unlike each "
+                f"other. Choose with `analysis: {{projections: [{first}]}}`."
+            )
+            key = "projections", second, "plasticity"
+            self.found.setdefault(("pooling",), (SettingError(key, message), index))
+
     def _differs(self, what: Hashable, value: Any) -> Any:
         """The first condition's value, if this is another."""
         first = self._seen.setdefault(what, value)

@@ -9,7 +9,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from izhi_core.errors import IzhiError, SettingError, unknown
+from izhi_core.errors import IzhiError, Key, SettingError, unknown
 from izhi_core.files.reading import Reading
 from izhi_core.files.schema import locate_file, under
 from izhi_core.files.yaml_file import YamlFile
@@ -26,6 +26,7 @@ from izhi_core.study.doubts import Doubts
 from izhi_core.study.identity import Identity, identify, run_id
 from izhi_core.study.paths import value_at, with_overrides
 from izhi_core.study.places import place_of
+from izhi_core.study.readout import readout_axis
 from izhi_core.study.sizes import (
     MANY,
     MAX_SEARCHES,
@@ -38,7 +39,15 @@ from izhi_core.study.spelling import Spelling
 
 BASE_CASE = "base"
 _ODD_SHARES = (0.3137, 0.7193)  # of a range, to come upon values that are not round
-_STORED_NAMES = ("neuron", "population", "status", "time_ms", "window_ms", "frequency_hz")
+_STORED_NAMES: tuple[str, ...] = (
+    "neuron",
+    "population",
+    "status",
+    "time_ms",
+    "window_ms",
+    "frequency_hz",
+)
+_STORED_NAMES += ("projection", "synapse", "weight_time_ms", "weight_bin")
 
 
 class Condition(NamedTuple):
@@ -96,8 +105,8 @@ class Study:
         return [run_id(each.digest, seed, k) for each in self.conditions for k in replicates]
 
 
-# The names of the numbers that these settings give, for cells (True) or for networks.
-NumericMeasures = Callable[[Analysis, bool], list[str]]
+# The names of the numbers that these settings give, by whether all are cells and any learn.
+NumericMeasures = Callable[[Analysis, bool, bool], list[str]]
 
 
 def read_study(path: Path, memory_mb: float, numeric_measures: NumericMeasures) -> Study:
@@ -123,6 +132,7 @@ class _Loader:
         self.doubts = Doubts()
         self.memory_mb = memory_mb
         self.populations: dict[str, None] = {}
+        self.plastic: dict[str, None] = {}
         self.only_cells = self.has_step = True
         self.readings: dict[int, Reading] = {}  # by identity, as conditions share them
         self.found: dict[tuple[str, str], Any] = {}  # labels, as an axis may be long to search
@@ -190,6 +200,8 @@ class _Loader:
         for name, given in spec.grid.items():
             with under("grid", name):
                 axes.append(design_axes.grid_axis(name, given))
+        if spec.windows:
+            axes.append(design_axes.window_axis(spec.windows))
         self._check_searched(axes)
         if spec.find:  # its ends are conditions like any other, and show what it is that tips
             ends = [spec.find.nearest(each) for each in spec.find.ends]
@@ -199,7 +211,7 @@ class _Loader:
         if spec.fit:  # until it is known
             lowest = spec.fit.setting([0] * len(spec.fit.ranges))
             self.design.fitted = [lowest] * math.prod(self.design.shape)
-        taken = set(_STORED_NAMES)
+        taken = {*_STORED_NAMES, *[design_axes.WINDOW] * bool(spec.windows)}
         for name in spec.grid:
             if dimension_name(name) in taken:
                 raise SettingError(("grid", name), f"'{name}' cannot name a dimension. Use cases.")
@@ -208,7 +220,9 @@ class _Loader:
         for axis in axes:
             for path in {path for overrides in axis.overrides for path in overrides}:
                 if (owner := owners.setdefault(path, axis.name)) != axis.name:
-                    key = ("sample", "ranges", path) if axis.name == "sample" else ("grid", path)
+                    key: Key = ("grid", path)
+                    key = ("sample", "ranges", path) if axis.name == "sample" else key
+                    key = ("windows",) if spec.windows and axis.name == design_axes.WINDOW else key
                     raise SettingError(key, f"'{path}' is also set by a {owner}. Keep one of them.")
 
     def _check_searched(self, axes: list[Axis]) -> None:
@@ -240,12 +254,12 @@ class _Loader:
         else:
             return
         with under("analysis"):
-            computed = self.numeric_measures(spec.analysis, self.only_cells)
+            computed = self._measures(self.only_cells)
         for name in (name for name in names if name not in computed):
             with under(*key, name):
                 try:
                     spec.analysis.also = [*spec.analysis.also, name]
-                    if name not in self.numeric_measures(spec.analysis, self.only_cells):
+                    if name not in self._measures(self.only_cells):
                         raise IzhiError(f"'{name}' is not one number. Choose another measure.")
                 except SettingError as error:
                     raise IzhiError(str(error)) from None
@@ -332,12 +346,15 @@ class _Loader:
     def _condition(self, index: Index) -> Condition:
         network, cost = self._network(index)
         self.populations |= dict.fromkeys(network.neurons)
+        self.plastic |= dict.fromkeys(network.plastic)
         self.readings |= {id(each): each for _, each in network.readings()}
         self.only_cells &= network.n_neurons == 1
         if not any(index):
             cells = network.populations.values()
             self.has_step = not any(x.size and x.equations.is_discrete for x in cells)
         self.doubts.consider(network, index, lambda: self.design.parameters(index))
+        if len(network.plastic) > 1 and not self.spec.analysis.projections:
+            self.doubts.consider_pooling(network, index)
         return Condition(index, identify(network), cost)
 
     def _place(self, error: SettingError, index: Index) -> str:
@@ -387,10 +404,22 @@ class _Loader:
                     self._axis(name)
             return baseline | self._labels(self.spec.baseline)
 
+    def _measures(self, only_cells: bool, *, may_learn: bool = False) -> list[str]:
+        return self.numeric_measures(
+            self.spec.analysis, only_cells, may_learn or bool(self.plastic)
+        )
+
     def _check_analysis(self, *, only_cells: bool, populations: bool) -> None:
         """The populations are known only once every condition has been seen."""
         with under("analysis"):
-            measures = self.numeric_measures(self.spec.analysis, only_cells)
+            measures = self._measures(only_cells, may_learn=not populations)
+            for name in self.spec.analysis.projections or () if populations else ():
+                if name not in self.plastic:
+                    message = unknown("plastic projection", name, self.plastic)
+                    raise SettingError("projections", message)
+            if self.spec.analysis.readout is not None:
+                lengths = {axis.name: len(axis.labels) for axis in self.design.axes}
+                readout_axis(self.spec.analysis.readout, lengths, self.design.replicates)
         for i, expectation in enumerate(self.spec.expect):
             if expectation.measure not in measures:
                 message = unknown("computed measure", expectation.measure, measures)

@@ -4,6 +4,7 @@ import re
 
 from izhi_core.errors import Key, SettingError
 from izhi_core.files.yaml_file import YamlFile
+from izhi_core.study.axes import WINDOW
 from izhi_core.study.design import Design, Index
 from izhi_core.study.paths import split_path
 from izhi_core.study.spec import StudySpec
@@ -24,6 +25,8 @@ def place_of(
                 key = ("find", "along", path)
             elif axis.name == "sample":
                 key = ("sample", "ranges", path)
+            elif axis.name == WINDOW and spec.windows:
+                key = ("windows", label)
             elif axis.name == "case":
                 is_named = isinstance(spec.cases, dict) and label in spec.cases
                 key = ("cases", label, path) if is_named else ("vary", path)

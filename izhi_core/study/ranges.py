@@ -7,7 +7,17 @@ from pydantic import model_validator
 from izhi_core.errors import IzhiError
 from izhi_core.files.schema import Number, Positive, PositiveCount, Settings
 
-_WHOLE_NUMBERS = ("n_neurons", "in_degree", "size", "count", "duration_ms", "transient_ms")
+_WHOLE_NUMBERS = (
+    "n_neurons",
+    "in_degree",
+    "size",
+    "count",
+    "duration_ms",
+    "transient_ms",
+    "out_degree",
+    "total",
+    "every_ms",
+)
 
 
 def is_whole(path: str) -> bool:

@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 from izhi_core.errors import IzhiError, SettingError
 from izhi_core.files.schema import (
     AnyCase,
+    Count,
     NonNegative,
     Number,
     OneOrMore,
@@ -102,7 +103,7 @@ class StudySpec(Settings):
     description: Text = ""
     """Shown at the top of the report."""
     preset: Annotated[str, AnyCase] = "izhikevich2003"
-    """izhikevich2003, brunel2000, cell or network."""
+    """The kind of network: one of the presets below."""
     base: dict[str, Any] = {}
     """Fixed parameters."""
     grid: dict[str, Any] = {}
@@ -113,6 +114,9 @@ class StudySpec(Settings):
     """One parameter at a time: each value becomes a case."""
     sample: Sample | None = None
     """A space-filling sample."""
+    windows: dict[str, tuple[Count, PositiveCount]] = {}
+    """Named stretches [from, to] of each run, in ms. They become the axis `window`, and only they
+    are stored."""
     baseline: dict[str, Any] = {}
     """Each axis's value in the condition that the others are compared with."""
     replicates: PositiveCount | Until = 1

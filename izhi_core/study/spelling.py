@@ -16,17 +16,21 @@ from izhi_core.models.neurons.registry import find_model
 from izhi_core.models.presets.cell import Cell
 from izhi_core.study.paths import NAMED, split_path
 
-_SETTING = (
-    "base",
-    "grid",
-    "vary",
-    "cases",
-    "sample",
-    "find",
-    "fit",
-)  # the other sections only refer
+# The other sections only refer to parameters.
+_SETTING = ("base", "grid", "vary", "cases", "sample", "find", "fit")
 _RANGES = (("sample", "ranges"), ("fit", "ranges"), ("find", "along"))
-_CASED_VALUES = ("cell_type", "file", "matrix", "source", "target", "name", "array", "column")
+_CASED_VALUES = (
+    "cell_type",
+    "file",
+    "matrix",
+    "edges",
+    "names",
+    "source",
+    "target",
+    "name",
+    "array",
+    "column",
+)
 
 
 def keeps_case(path: str, value: Any) -> bool:
@@ -57,7 +61,7 @@ class Spelling:
 
     def key(self, parent: Key, key: str) -> str:
         """The spelling under which `key` is kept."""
-        if parent == ("cases",):
+        if parent in (("cases",), ("windows",)):
             return key
         if (path := self._path_of(parent)) is None:
             return key.lower()
@@ -69,9 +73,11 @@ class Spelling:
     def is_text(self, key: Key) -> bool:
         """Whether the value there is a name, even if it looks like a number."""
         path = self._path_of(key) or []
-        if key[:1] in (("expect",), ("baseline",)) and key[-1] in ("population", "case"):
+        if key[:1] in (("expect",), ("baseline",)) and key[-1] in ("population", "case", "window"):
             return True
         if key in (("find", "population"), ("fit", "population")):
+            return True
+        if key[:2] == ("analysis", "projections") or "columns" in path[2:] or path[2:] == ["names"]:
             return True
         is_end = len(path) == 3 and path[0] == "projections" and path[2] in ("source", "target")
         is_name = len(path) > 1 and path[-1] in ("name", "array", "column")

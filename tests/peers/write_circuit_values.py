@@ -102,7 +102,11 @@ def wirings():
                 parrots = nest.Create("parrot_neuron", N)
                 waving = {"rate": 30.0, "amplitude": 30.0 * varies, "frequency": 8.0}
                 source = nest.Create("sinusoidal_poisson_generator", waving)
-                nest.Connect(source, parrots[: N // 2] if what == "lesion" else parrots, syn_spec={"delay": dt})
+                nest.Connect(
+                    source,
+                    parrots[: N // 2] if what == "lesion" else parrots,
+                    syn_spec={"delay": dt},
+                )
                 weight, delay = projection.get("weight", 1.0), 1.0
                 if what == "lognormal":
                     weight = nest.random.lognormal(np.log(0.7 / np.sqrt(5)), np.sqrt(np.log(5)))
@@ -113,7 +117,10 @@ def wirings():
                 repeats = {"allow_multapses": "total" in projection}
                 nest.Connect(parrots, cells, rule | repeats, {"weight": weight, "delay": delay})
                 rates.append(rates_of(cells).mean())
-            sources = {"spikes": {"rate_hz": sine if varies else 30}, "silence": 0.5 * (what == "lesion")}
+            sources = {
+                "spikes": {"rate_hz": sine if varies else 30},
+                "silence": 0.5 * (what == "lesion"),
+            }
             given = {"sources": sources, "projection": {"delay_ms": 1} | projection}
             yield {"peer": "NEST", "what": what, "dt_ms": dt, **given} | with_error(rates)
 
@@ -167,11 +174,15 @@ def learning():
             for i, times in enumerate(POST):
                 fires[np.rint(np.array(times) / dt).astype(int) - 1, i] = 1
             table = {"fires": b2.TimedArray(fires, dt * b2.ms)}
-            targets = b2.NeuronGroup(len(POST), "q : 1", threshold="fires(t, i) > 0", namespace=table)
+            targets = b2.NeuronGroup(
+                len(POST), "q : 1", threshold="fires(t, i) > 0", namespace=table
+            )
             model = f"""w : 1
                 dx/dt = -x / ({rule.get("tau_plus_ms", 20)} * ms) : 1 (event-driven)
                 dy/dt = -y / ({rule.get("tau_minus_ms", 20)} * ms) : 1 (event-driven)"""
-            links = b2.Synapses(sources, targets, model, on_pre="\n".join(on_pre), on_post="\n".join(on_post))
+            links = b2.Synapses(
+                sources, targets, model, on_pre="\n".join(on_pre), on_post="\n".join(on_post)
+            )
             links.connect()
             links.w, links.pre.delay = 0.5, np.array(DELAYS)[links.i[:]] * b2.ms
             b2.run(300 * b2.ms)

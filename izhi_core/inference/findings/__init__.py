@@ -4,11 +4,12 @@ import pandas as pd
 
 from izhi_core.inference import answers
 from izhi_core.inference.excitability import CURRENT, has_fi_curves
-from izhi_core.inference.findings import cells, fits, samples, spread
+from izhi_core.inference.findings import cells, fits, samples, spread, truth
 from izhi_core.inference.findings.axes import axis_findings
 from izhi_core.inference.findings.checks import with_checks
 from izhi_core.inference.findings.finding import Finding, sentences
 from izhi_core.inference.findings.interactions import interaction_findings
+from izhi_core.inference.findings.readout import readout_findings
 from izhi_core.inference.findings.states import baseline_finding
 from izhi_core.inference.findings.thresholds import threshold_findings
 from izhi_core.inference.findings.warnings import of_study, warnings
@@ -37,6 +38,8 @@ def _of_effects(sweep: Sweep) -> list[Finding]:
     if sweep.swept and (sweep.record("measured_spikes") == 0).all():
         body = "Every rate is 0, so nothing can be compared. Strengthen the input."
         return [Finding("No run has a spike after the transient.", body), *warnings(sweep)]
+    if (table := truth.truth_table(sweep)) is not None:
+        return [truth.truth_finding(sweep, table), *warnings(sweep)]
     if has_fi_curves(sweep):
         found, axes = cells.fi_findings(sweep) + cells.fi_course(sweep) + _at_fastest(sweep), []
     elif cells.is_gallery(sweep):
@@ -52,7 +55,8 @@ def _of_effects(sweep: Sweep) -> list[Finding]:
     found += spread.split_findings(sweep) + spread.variance_findings(sweep)
     if not sweep.swept or not (sweep.only_cells or "sample" in sweep.swept):
         found.append(baseline_finding(sweep))
-    return found + warnings(sweep)
+    found = readout_findings(sweep) + found + warnings(sweep)
+    return sorted(found, key=lambda each: each.kind == "warning")
 
 
 def _at_fastest(sweep: Sweep) -> list[Finding]:

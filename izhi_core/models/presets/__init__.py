@@ -8,14 +8,14 @@ from izhi_core.models.network import Network
 from izhi_core.models.presets.brunel2000 import Brunel2000
 from izhi_core.models.presets.cell import Cell
 from izhi_core.models.presets.izhikevich2003 import Izhikevich2003
-from izhi_core.models.presets.izhikevich2006 import Izhikevich2006
+from izhi_core.models.presets.izhikevich2006 import Polychronous
 from izhi_core.models.presets.potjans2014 import Potjans2014
 from izhi_core.models.presets.preset import Preset
 from izhi_core.models.presets.vogels_abbott2005 import VogelsAbbott2005
 
 PRESETS: dict[str, type[Preset] | type[Network]] = {
     "izhikevich2003": Izhikevich2003,
-    "izhikevich2006": Izhikevich2006,
+    "izhikevich2006": Polychronous,
     "brunel2000": Brunel2000,
     "vogels_abbott2005": VogelsAbbott2005,
     "potjans2014": Potjans2014,

@@ -13,7 +13,7 @@ from izhi_core.models.timing import Integrator
 _OWN_RULE = {"rule": "izhikevich2006"}
 
 
-class Izhikevich2006(TwoPopulations):
+class Polychronous(TwoPopulations):
     """The network of Izhikevich (2006), after the author's `spnet.cpp`: sparse, with delays and
     spike-timing-dependent plasticity, and driven by one neuron a ms."""
 
