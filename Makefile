@@ -2,7 +2,8 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 PEERS := .venv-peers
-KERNEL_TESTS := cells circuits engine measures networks peers random selections stimuli
+KERNEL_TESTS := cells circuit_peers circuits engine learning measures networks peers random selections
+KERNEL_TESTS += sources stimuli wiring
 SNAKEFILES := Snakefile workflow
 
 .PHONY: run install test test-slurm test-bounds test-arm test-kills lint format replicate docs bench peer-values lock
@@ -67,6 +68,7 @@ peer-values: install $(PEERS)/installed
 	$(BIN)/python tests/peers/write_trains.py
 	$(PEERS)/bin/python tests/peers/write_values.py
 	$(PEERS)/bin/python tests/peers/write_engine_values.py
+	$(PEERS)/bin/python tests/peers/write_circuit_values.py
 
 lock: install
 	$(BIN)/python -m pip freeze --exclude-editable > requirements.lock

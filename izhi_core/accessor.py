@@ -89,7 +89,7 @@ class SpikesAccessor:
         ]
 
     def weights(self, projection: str | None = None) -> pd.DataFrame:
-        """One run's last plastic weights: a row for each synapse, in the form that `edges` takes."""
+        """One run's last plastic weights: a row for each synapse, as `edges` takes them."""
         if "synapse_count" not in self._given:
             raise IzhiError("no weights were kept. Set `keep_weights: true` beside `plasticity`.")
         run = self._one_run(_NEEDS)

@@ -129,7 +129,7 @@ def test_the_weights_learnt_from_given_spikes(entry, tmp_path):
     (tmp_path / "e.csv").write_text("\n".join(["source,target,delay", *rows]))
     link = {"edges": str(tmp_path / "e.csv"), "weight": 0.5, "plasticity": entry["plasticity"]}
     run = simulate(**taught(tmp_path, TRAINS["pre"], TRAINS["post"], entry["dt_ms"], **link))
-    assert np.ptp(entry["weights"]) > 0.05
+    assert len(set(entry["weights"])) > 4  # so not all at a bound
     np.testing.assert_allclose(run.izhi.weights().weight, entry["weights"], rtol=1e-9)
     sent = run.trace_current.sum("trace_time_ms") * entry["dt_ms"]
     np.testing.assert_allclose(sent, entry["sent"], rtol=1e-9)

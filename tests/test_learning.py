@@ -110,13 +110,13 @@ def test_the_2006_network_has_the_authors_rates_and_weights():
 
     found = {s: xr.concat([metrics(s, seed) for seed in range(5)], "seed") for s in (10, 100)}
     for (seconds, population, measure), (mean, sd) in expected.items():
-        values = found[seconds][measure].sel(population=population)
+        values = found[seconds][measure].sel(population=population).values
         error = np.hypot(sd, values.std(ddof=1)) / np.sqrt(5)
         assert values.mean() == pytest.approx(mean, abs=3 * error), (seconds, population, measure)
 
 
 def test_songs_cell_has_brian2s_rate_and_weights():
-    """Brian2 over four seeds: 23.1 ± 0.6 Hz, 24.1 ± 1.7% weak, 19.0 ± 0.3% strong, 0.473 ± 0.003."""
+    """Brian2, four seeds: 23.1 ± 0.6 Hz, 24.1 ± 1.7% weak, 19.0 ± 0.3% strong, 0.473 ± 0.003."""
     run = simulate(**published("song2000"), keep_ms=[50_000, 100_000])
     found = analyse(
         run, measures="rate_hz", also=["weak_fraction", "strong_fraction", "mean_weight"]

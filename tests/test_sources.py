@@ -24,7 +24,9 @@ def driven(source, **timing):
 def test_a_poisson_source_is_the_same_at_any_step_and_shared_by_its_targets(rate_hz):
     source = {"size": 60_000 // rate_hz, "spikes": {"rate_hz": rate_hz, "stop_ms": 990}}
     coarse, fine = (driven(source, dt_ms=dt) for dt in (1, 0.125))
-    assert_same_spikes(coarse, fine)
+    one, other = (x.izhi.spikes().sort_values(["neuron", "time_ms"]) for x in (coarse, fine))
+    np.testing.assert_array_equal(one.neuron, other.neuron)
+    np.testing.assert_allclose(one.time_ms, other.time_ms, rtol=0, atol=1 / 1024)  # as stored
     assert coarse.spike_count == pytest.approx(59_400, abs=4 * np.sqrt(59_400))
     assert stats.kstest(coarse.spike_time_ms, stats.uniform(0, 990).cdf).pvalue > 0.001
     assert stats.chisquare(np.bincount(coarse.spike_neuron)[2:]).pvalue > 0.001

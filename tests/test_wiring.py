@@ -140,7 +140,7 @@ def test_a_heavy_tail_reaches_the_targets():
 @pytest.mark.parametrize(("synapse", "least"), [("exponential", 0), ("delta", 0.05)])
 def test_normal_delays_are_rounded_and_never_too_short(synapse, least):
     found = wiring(in_degree=50, delay_ms={"normal": [0.75, 0.5]}, synapse=synapse)
-    counts = np.bincount(np.rint(10 * found.delay_ms).astype(int).clip(max=20))
+    counts = np.bincount(np.rint(10 * found.delay_ms).astype(int).clip(upper=20))
     shares = np.diff(truncated(0.75, 0.5, least).cdf([*(np.arange(21) - 0.5) / 10, np.inf]))
     assert not counts[shares == 0].any()
     assert stats.chisquare(counts[shares > 0], len(found) * shares[shares > 0]).pvalue > 0.001
@@ -154,9 +154,9 @@ def test_what_is_built_is_what_is_simulated():
     matrix = synapses.pivot(index="source", columns="target", values="weight").values
     a, b, c, d, v, u = (cells[name].values.copy() for name in ("a", "b", "c", "d", "v0", "u0"))
     fired, spikes = np.zeros(50, bool), []
-    for step in range(250):
+    for _ in range(250):
         current = 6.0 * (cells.population == "excitatory").values + matrix[fired].sum(axis=0)
-        for _ in range(2):
+        for _half in range(2):
             v = v + 0.5 * (0.04 * (v * v) + 5 * v + 140 - u + current)
         u = u + a * (b * v - u)
         fired = v >= 30

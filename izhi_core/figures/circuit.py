@@ -89,7 +89,8 @@ def _draw_diagram(panel: Any, network: Network, names: list[str], arrows: list[_
     out = dict(zip(names, np.column_stack([np.cos(angles), np.sin(angles)]), strict=True))
     colours = population_colours([*sorted(set(network.populations) - {EVERYONE}), EVERYONE])
     for name, (x, y) in out.items():
-        centre, ink = reach * out[name], {"fc": "white", "ec": colours[name], "lw": 2, "zorder": 3}
+        centre = reach * out[name]
+        ink: Any = {"fc": "white", "ec": colours[name], "lw": 2, "zorder": 3}
         corner = tuple(centre - 0.8 * _RADIUS)
         square = Rectangle(corner, 1.6 * _RADIUS, 1.6 * _RADIUS, **ink)
         panel.add_patch(square if name in network.sources else Circle(centre, _RADIUS, **ink))
@@ -110,9 +111,13 @@ def _draw_diagram(panel: Any, network: Network, names: list[str], arrows: list[_
         ends = a + 1.1 * _RADIUS * directions[0], b + 1.2 * _RADIUS * directions[1]
         head = ArrowStyle("|-|", widthA=0, widthB=0.35) if each.kind == _INHIBITS else "-|>"
         width = 0.4 + 1.8 * np.sqrt(each.inputs / most)
-        look = {"color": _INK[each.kind], "lw": width, "ls": "--" if each.is_plastic else "-"}
-        shape = {"arrowstyle": head, "connectionstyle": f"arc3,rad={bend}", "mutation_scale": 9}
-        panel.add_patch(FancyArrowPatch(*ends, shrinkA=0, shrinkB=0, **shape, **look))
+        look: Any = {"color": _INK[each.kind], "lw": width, "ls": "--" if each.is_plastic else "-"}
+        shape: Any = {
+            "arrowstyle": head,
+            "connectionstyle": f"arc3,rad={bend}",
+            "mutation_scale": 9,
+        }
+        panel.add_patch(FancyArrowPatch(ends[0], ends[1], shrinkA=0, shrinkB=0, **shape, **look))
     edge = reach + (0.5 if len(names) < 3 else 0.65)
     panel.set(xlim=(-edge, edge), ylim=(-edge, edge), aspect=1)
     panel.set_axis_off()
@@ -131,7 +136,7 @@ def _draw_table(panel: Any, network: Network, names: list[str], arrows: list[_Ar
             if own := [each for each in arrows if each[:2] == (source, target)]:
                 inputs, kinds = sum(each.inputs for each in own), {each.kind for each in own}
                 shade = 0.1 + 0.4 * min(np.sqrt(inputs / most), 1)
-                ink = {"fc": _INK[kinds.pop() if len(kinds) == 1 else _MIXED], "alpha": shade}
+                ink: Any = {"fc": _INK[kinds.pop() if len(kinds) == 1 else _MIXED], "alpha": shade}
                 panel.add_patch(Rectangle((x - 0.48, y - 0.48), 0.96, 0.96, **ink))
                 if len(names) <= 20:
                     panel.text(x, y, number(inputs), ha="center", va="center", size=7)

@@ -155,7 +155,7 @@ def _by_name(table: Table, role: str, free: list[int]) -> dict[str, int]:
     long = {word for word in _WORDS[role] if len(word) > 1 and word not in ("row", "col", "column")}
     fitting = [i for i in free if long & set(words[i])]
     fitting = fitting or [i for i in free if words[i][:1] and words[i][0] in _WORDS[role]]
-    for is_plain in (lambda x: len(x) == 1, lambda x: set(x[-1:]) & _IDENTIFIES):
+    for is_plain in (lambda x: len(x) == 1, lambda x: set(x) & _IDENTIFIES):
         if len(fitting) > 1:
             fitting = [i for i in fitting if is_plain(words[i])] or fitting
     if len(fitting) > 1:

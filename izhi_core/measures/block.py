@@ -12,12 +12,13 @@ import xarray as xr
 from izhi_core.errors import IzhiError
 from izhi_core.files.python import describe_failure
 from izhi_core.jit.compiler import call
-from izhi_core.measures import coincidence, contrast, guard, kernels, spectra, steps, weights
+from izhi_core.measures import coincidence, contrast, guard, kernels, spectra, steps
 from izhi_core.measures.arithmetic import ratio
 from izhi_core.measures.definition import PopulationSpikes
 from izhi_core.models.network import EVERYONE
 from izhi_core.store.reading import Piece, read_pieces, read_runs
 from izhi_core.store.selection import flat
+from izhi_core.store.weights import last_weights
 from izhi_core.study.analysis import Analysis
 
 _KEPT_SPIKES = 2**22  # a block with more than these reads them again for each pass
@@ -74,7 +75,7 @@ class Block:
     @lazy
     def last_weights(self) -> np.ndarray:
         """The plastic synapses in each bin of size, and then the sum of their sizes."""
-        return weights.at_the_end(self._spikes, self.settings.projections)
+        return last_weights(self._spikes, self.settings.projections)
 
     @lazy
     def counts(self) -> np.ndarray:

@@ -1,7 +1,6 @@
 """Which neuron of a population a file means by a name or a number."""
 
 import re
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -50,20 +49,23 @@ class Roster(NamedTuple):
         )
 
 
-def names_in(columns: Iterable[Labels], population: str, size: int) -> tuple[str, ...]:
+def names_in(columns: list[Labels], population: str, size: int) -> tuple[str, ...]:
     """All that the files call a population's neurons, in the order of a directory."""
-    names: dict[str, None] = {}
-    for labels in columns:
-        _, firsts = np.unique(labels.codes, return_index=True)
-        for code in np.argsort(firsts).tolist():
-            names[labels.distinct[code]] = None
-            if len(names) > size:
-                count = len({name for each in columns for name in each.distinct})
-                raise IzhiError(
-                    f"{labels.place(code)}: '{labels.distinct[code]}' is one neuron too many. The "
-                    f"files name {count:,} in '{population}', which has {size:,}. Correct the "
-                    "name or the size, or list the population's `names`."
-                )
+    firsts = [
+        (row, k, code)
+        for k, labels in enumerate(columns)
+        for code, row in enumerate(np.unique(labels.codes, return_index=True)[1].tolist())
+    ]
+    names: dict[str, tuple[int, int]] = {}  # each with where it first stands
+    for _, k, code in sorted(firsts):
+        names.setdefault(columns[k].distinct[code], (k, code))
+    if len(names) > size:
+        name, (k, code) = list(names.items())[size]
+        raise IzhiError(
+            f"{columns[k].place(code)}: '{name}' is one neuron too many. The files name "
+            f"{len(names):,} in '{population}', which has {size:,}. Correct the name or the size, "
+            "or list the population's `names`."
+        )
     return tuple(sorted(names, key=_with_numbers_in_order))
 
 

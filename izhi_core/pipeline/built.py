@@ -36,7 +36,7 @@ def build(network: Network, seed: int, replicate: int) -> Built:
     simulation = Simulation(network, seed, replicate)
     neurons = pd.concat([_neurons(group) for group in simulation.groups]).rename_axis("neuron")
     columns = ["projection", "source", "target", "weight", "delay_ms"]
-    parts = []
+    parts: list[pd.DataFrame] = []
     for name, projection in network.projections.items():
         part = pd.DataFrame(connections(simulation, name)._asdict())
         part["source"] += network.neurons[projection.source].start

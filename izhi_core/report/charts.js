@@ -36,9 +36,9 @@ function chart(spec, label, onClick) {
   return { element, view, drawn: view.runAsync() };
 }
 
-function pictureSpec({ window, raster, neurons, every, line }, caption, width) {
+function pictureSpec({ window, after = "", raster, neurons, every, line }, caption, width) {
   const time = (shown) => ({
-    field: "t", type: "quantitative", title: "time (ms)",
+    field: "t", type: "quantitative", title: `time (ms)${after}`,
     scale: { domain: window, nice: false, zero: false }, axis: shown ? { tickCount: 4 } : null,
   });
   const panels = [], isCell = !raster || neurons === 1;

@@ -82,7 +82,7 @@ def wirings():
     sine = {"kind": "sines", "frequency_hz": 8.0, "amplitude": 30.0, "offset": 30.0}
     normal = {"normal": [0.5, 0.5], "min": 0}
     cases = {
-        "out_degree": ({"out_degree": 40, "weight": 1.0}, {"rule": "fixed_outdegree", "outdegree": 40}),
+        "out_degree": ({"out_degree": 40}, {"rule": "fixed_outdegree", "outdegree": 40}),
         "total": ({"total": 16000, "weight": 1.0}, {"rule": "fixed_total_number", "N": 16000}),
         "one_to_one": ({"one_to_one": True, "weight": 12.0}, {"rule": "one_to_one"}),
         "lognormal": ({"in_degree": 40, "weight": {"lognormal": [0.7, 1.4]}}, None),
@@ -140,7 +140,8 @@ RULES = [
         ["y += 1", CLIP.format("0.1 * x")],
     ),
     (
-        {"rule": "stdp", "a_plus": 0.2, "a_minus": 0.1, "pairs": "nearest", "update": "multiplicative"},
+        {"rule": "stdp", "a_plus": 0.2, "a_minus": 0.1, "pairs": "nearest"}
+        | {"update": "multiplicative"},
         ["q_post += w", "x = 1", CLIP.format("-0.1 * y * (w - 0.2) / 0.8")],
         ["y = 1", CLIP.format("0.2 * x * (1 - w) / 0.8")],
     ),

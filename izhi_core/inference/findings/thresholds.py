@@ -180,7 +180,8 @@ def recheck_thresholds(sweep: Sweep, found: list[dict[str, Any]], way: Way) -> R
             )
             verb = "move" if len(moved) > 1 else "moves"
             parts.append(
-                f"{way.there}, {count} clearly {verb}. Furthest off is that{whose(here)}: {numbers}."
+                f"{way.there}, {count} clearly {verb}. "
+                f"Furthest off is that{whose(here)}: {numbers}."
             )
     for here, there in changed[:2]:
         what = f"there is a threshold, at {value_of(find, there.threshold.value)}."
