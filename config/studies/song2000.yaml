@@ -20,6 +20,5 @@ base:
 grid:
   populations.input.spikes.rate_hz: [10, 15, 25, 40]
 windows: {first: [0, 2000], last: [90000, 100000]}
-baseline: {window: last}
 replicates: 5
 analysis: {measures: [rate_hz, mean_weight, strong_fraction, weak_fraction]}

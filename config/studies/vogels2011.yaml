@@ -26,5 +26,4 @@ base:
 grid:
   projections.ie.plasticity.target_hz: [3, 10, 20]
 windows: {before: [0, 1000], after: [8000, 10000]}
-baseline: {window: after}
 replicates: 3

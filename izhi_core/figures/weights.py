@@ -51,7 +51,7 @@ def courses(spikes: xr.Dataset, sweep: Sweep) -> Figure:
                     estimate(means.transpose(..., "replicate").values),
                     means.weight_time_ms / 1000,
                 )
-                right.plot(time_s, result.mean, color=colour, label=short(label, 36))
+                right.plot(time_s, result.mean, color=colour, label=short(label, 44))
                 right.fill_between(time_s, result.low, result.high, color=colour, alpha=0.2, lw=0)
         title = short(names[k])
         if learning:

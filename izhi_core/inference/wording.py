@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from izhi_core.inference.sweep import Place, Sweep
+from izhi_core.study.axes import WINDOW
 
 
 def number(value: Any, sign: str = "") -> str:
@@ -60,11 +61,11 @@ def amount(sweep: Sweep, measure: str, value: Any) -> str:
 
 def label(sweep: Sweep, axis: str, index: int) -> str:
     text = sweep.texts(axis)[index]
-    return f"“{text}”" if axis in ("case", "window") else text
+    return f"“{text}”" if axis in ("case", WINDOW) else text
 
 
 def setting(sweep: Sweep, axis: str, index: int) -> str:
-    noun = {"case": "the case", "window": "the window", "sample": "sample point"}.get(axis, axis)
+    noun = {"case": "the case", WINDOW: "the window", "sample": "sample point"}.get(axis, axis)
     return f"{noun} {label(sweep, axis, index)}"
 
 

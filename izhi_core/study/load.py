@@ -350,7 +350,7 @@ class _Loader:
         self.readings |= {id(each): each for _, each in network.readings()}
         self.only_cells &= network.n_neurons == 1
         if not any(index):
-            cells = network.populations.values()
+            cells = network.cells.values()
             self.has_step = not any(x.size and x.equations.is_discrete for x in cells)
         self.doubts.consider(network, index, lambda: self.design.parameters(index))
         if len(network.plastic) > 1 and not self.spec.analysis.projections:

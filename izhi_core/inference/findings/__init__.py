@@ -15,6 +15,7 @@ from izhi_core.inference.findings.thresholds import threshold_findings
 from izhi_core.inference.findings.warnings import of_study, warnings
 from izhi_core.inference.sweep import Sweep, per_sweep
 from izhi_core.inference.wording import setting
+from izhi_core.study.axes import WINDOW
 
 
 @per_sweep
@@ -51,12 +52,24 @@ def _of_effects(sweep: Sweep) -> list[Finding]:
             body = sentences(each.body, "The runs here are the sample's points.")
             found.append(Finding(each.title, body, each.axis))
     else:
-        found += axis_findings(sweep, axes) + interaction_findings(sweep, axes)
+        found += _of_axes(sweep, axes) + interaction_findings(sweep, axes)
     found += spread.split_findings(sweep) + spread.variance_findings(sweep)
     if not sweep.swept or not (sweep.only_cells or "sample" in sweep.swept):
         found.append(baseline_finding(sweep))
     found = readout_findings(sweep) + found + warnings(sweep)
     return sorted(found, key=lambda each: each.kind == "warning")
+
+
+def _of_axes(sweep: Sweep, axes: list[str]) -> list[Finding]:
+    """The other axes are told in the last window, as they may not have acted yet in the first."""
+    if WINDOW not in axes:
+        return axis_findings(sweep, axes)
+    last = len(sweep.labels[WINDOW]) - 1
+    found = axis_findings(sweep.around(WINDOW, last), [axis for axis in axes if axis != WINDOW])
+    where = f"This is in {setting(sweep, WINDOW, last)}."
+    return axis_findings(sweep, [WINDOW]) + [
+        x._replace(body=sentences(x.body, where)) for x in found
+    ]
 
 
 def _at_fastest(sweep: Sweep) -> list[Finding]:

@@ -121,9 +121,7 @@ def _finding(cause: Cause) -> Finding:
         _effects_in_words(cause, told),
         _other_values(cause, lead, shape),
         _other_turns(cause, told[1:], shape),
-        f"But {populations.in_words(cause, parts)}."
-        if (parts := populations.in_populations(cause))
-        else "",
+        populations.beside_the_whole(cause),
         states.change_of_state(sweep, before, after, where, with_rhythm=not has_peak),
         check.text,
         _moved_jump(cause, lead, shape),

@@ -94,8 +94,11 @@ def _lags(sweep: Sweep, place: Place) -> str:
         at = (p, *place[1:])
         if result.low[at] > 0.1 and 2 * result.n[at] >= sweep.metrics.sizes["replicate"]:
             rest = names[1 - p] if len(names) == 2 else "others"
-            parts.append(f"the {name} neurons fire {number(result.mean[at])} ms after the {rest}")
-    return capital(listed(parts, 4)) + "." if parts else ""
+            parts.append((name, f"{number(result.mean[at])} ms", rest))
+    if len(parts) > 1:
+        late = listed([f"{name} by {lag}" for name, lag, _ in parts])
+        return f"Some populations fire after the others: {late}."
+    return "".join(f"The {name} neurons fire {lag} after the {rest}." for name, lag, rest in parts)
 
 
 def baseline_finding(sweep: Sweep) -> Finding:

@@ -9,6 +9,7 @@ from izhi_core.inference.findings import states
 from izhi_core.inference.findings.causes import Cause
 from izhi_core.inference.findings.shapes import Shape
 from izhi_core.inference.wording import capital, label, listed, percent, setting, the
+from izhi_core.study.axes import WINDOW
 
 _BECOMES = {
     "silent": "falls silent",
@@ -55,6 +56,8 @@ def subject_of(cause: Cause, effect: Contrast) -> str:
     sweep, axis, k = cause.sweep, cause.axis, cause.ends(effect)[1]
     if axis == "case":
         return capital(setting(sweep, axis, k))
+    if axis == WINDOW:
+        return f"Going to {setting(sweep, axis, k)}"
     return f"Setting {axis} to {label(sweep, axis, k)}"
 
 
