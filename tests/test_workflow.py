@@ -95,6 +95,7 @@ def test_the_tables_match_the_stores(finished):
     assert list(table) == [*GRID, "replicate", "population", "run_id", "status", "rate_hz"]
     np.testing.assert_allclose(table.rate_hz, metrics.rate_hz.values.ravel())
     written, returned = pd.read_csv(folder / "effects.csv"), izhi_core.effects(metrics)
+    written["caveat"] = written.caveat.astype(object).fillna("")
     assert len(written) == 3 * 3
     pd.testing.assert_frame_equal(
         written.drop(columns="note"), returned.drop(columns="note"), check_dtype=False

@@ -77,6 +77,9 @@ def _draw_run(axes: Any, run: xr.Dataset, window_ms: Window, dot: float) -> dict
         values = series[name].values.reshape(len(names), -1)
         for k in reversed(shown):
             axis.plot(series.time_ms, values[k], color=colours[names[k]], lw=0.6)
+        if axis is bottom and np.isnan(values).all():
+            say_empty(axis, "no voltages")
+            axis.set_yticks([])
         axis.set_ylabel("rate (Hz)" if axis is middle else "mean v (mV)")
     bottom.set_xlabel("time (ms)")
     return {names[k]: colours[names[k]] for k in shown}

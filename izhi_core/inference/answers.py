@@ -210,11 +210,13 @@ def _fit_notes(
         )
     if others:
         settings = "; ".join(in_words(each.setting) for each in others)
-        notes.append(
-            f"The targets do not determine the parameters, as these fit as well: {settings}."
-            if best.is_near
-            else f"But the means lie inside the bands at {settings}."
-        )
+        if not best.is_near:
+            notes.append(f"But the means lie inside the bands at {settings}.")
+        elif all(each.verdict == "yes" for each in (best, *others)):
+            notes.append(f"The targets do not determine the parameters. These fit too: {settings}.")
+        else:
+            doubt = "The targets may not determine the parameters."
+            notes.append(f"{doubt} These fit about as well: {settings}.")
     elif len(fit.ranges) > len(fit.targets) and best.verdict != "no":
         notes.append("With more parameters than targets, other settings are likely to fit as well.")
     return notes

@@ -93,6 +93,8 @@ class Call:
             self._plan = Plan(config, paths, memory_mb)
             self.studies = {_alias(each): each for each in self._plan.studies.values()}
             print(*self._plan.describe(), sep="\n", file=sys.stderr)
+            if config.progress and all(all(x.is_current.values()) for x in self.studies.values()):
+                self.say_where_to_look()  # as without a job there is no `onsuccess`
         for name, each in self.studies.items():
             if not each.missing:  # so the rule `gather` has nothing to wait for
                 write_atomically(Path(self._prefixed(self.gathered.format(study=name))), "")
@@ -195,7 +197,7 @@ class Call:
         self.stop_watching()
         for each in self.studies.values():
             if each.orders["draw"].is_current():
-                if self._watcher:
+                if self._plan and self._plan.config.progress:
                     print(f"\n{first_findings(each.folder)}", file=sys.stderr)
                 page = each.folder.absolute() / "report.html"
                 spec = each.study.spec

@@ -84,7 +84,7 @@ def _plan_of(study: Any, name: str | None, config: Config) -> Plan:
     if isinstance(study, Mapping):
         return _plan_of_mapping(study, name, config)
     if not isinstance(study, str | os.PathLike):
-        raise IzhiError(f"the study is a {type(study).__name__}. Give a file's path or a dict.")
+        raise IzhiError(f"a study is a file's path or a dict, not {type(study).__name__}.")
     if name is not None:
         raise IzhiError("a study file is named by its stem. Leave `name` out, or rename the file.")
     path, *others = find_studies([os.fspath(study)], [shipped()])

@@ -1,5 +1,6 @@
 """A progress bar of runs, and telling it of those that a search or a check adds on the way."""
 
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -23,7 +24,8 @@ class Progress:
         elif runs and self._is_shown:
             from tqdm import tqdm  # whose plain bar needs no widgets in a notebook
 
-            self._bar = tqdm(desc=self._name, total=runs, bar_format=_FORMAT, ncols=88)
+            width = min(shutil.get_terminal_size().columns - 1, 100)
+            self._bar = tqdm(desc=self._name, total=runs, bar_format=_FORMAT, ncols=width)
 
     def advance(self, runs: int) -> None:
         if self._bar is not None:

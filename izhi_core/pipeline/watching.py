@@ -25,7 +25,7 @@ _FIRST = 3
 class Watcher:
     def __init__(self, plan: Plan) -> None:
         self._plan, self._done = plan, threading.Event()
-        self._bar = Progress(textwrap.shorten(", ".join(plan.studies), 24), is_shown=True)
+        self._bar = Progress(", ".join(plan.studies)[:24], is_shown=True)
         self._wanted = {run.id for run in plan.missing}
         self._bar.expect(len(self._wanted))
         self._seen = set((plan.results / "runs").glob("*.zarr"))

@@ -42,8 +42,9 @@ def _finding(sweep: Sweep, fit: Fit, each: Fitted) -> Finding:
     best, count = each.best, sweep.metrics.sizes["replicate"]
     where = ", ".join(setting(sweep, a, k) for a, k in each.at.items() if a in sweep.swept)
     found = answers.in_words(best.setting)
+    has_equal = any(other.verdict == "yes" for other in each.others)
     title = {
-        "yes": f"the targets are met at {found}{', among other settings' * bool(each.others)}.",
+        "yes": f"the targets are met at {found}{', among other settings' * has_equal}.",
         "undecided": f"it is undecided whether the best fit, {found}, meets the targets.",
         "no": f"the best fit, {found}, misses the targets."
         if each.others
