@@ -17,9 +17,7 @@ from izhi_core.study.paths import with_overrides
 Index = tuple[int, ...]
 
 # Whatever in a cell's parameters draws random numbers.
-_RANDOM = re.compile(
-    r'\b(noise|random_levels|poisson|uniform|normal|lognormal|of_r|spikes|silence)"', re.I
-)
+_RANDOM = re.compile(r'\b(noise|random_levels|poisson|uniform|normal|lognormal|of_r)"', re.I)
 
 
 def draws_nothing(design: dict[str, Any]) -> bool:

@@ -179,8 +179,10 @@ def recheck_thresholds(sweep: Sweep, found: list[dict[str, Any]], way: Way) -> R
                 f"{len(moved)} of {counted(len(both), 'threshold')}" if moved else "no threshold"
             )
             verb = "move" if len(moved) > 1 else "moves"
-            parts.append(f"{way.there}, {count} clearly {verb}.")
-            parts.append(f"Furthest off is that{whose(here)}: {numbers}.")
+            parts.append(
+                f"{way.there}, {count} clearly {verb}. "
+                f"Furthest off is that{whose(here)}: {numbers}."
+            )
     for here, there in changed[:2]:
         what = f"there is a threshold, at {value_of(find, there.threshold.value)}."
         what = what if there.is_found else f"{there.note[:1].lower()}{there.note[1:]}"
