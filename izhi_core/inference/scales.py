@@ -14,6 +14,8 @@ _LEAST = {
     "adaptation_index": 0.02,
     "silent_fraction": 0.02,
     "burst_fraction": 0.02,
+    "strong_fraction": 0.01,
+    "weak_fraction": 0.01,
     "saturated_fraction": 0.02,
     "pairwise_correlation": 0.002,
     "lag_ms": 0.2,
