@@ -6,7 +6,16 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from typing import Any
 
-from benchmarks.harness import Contender, Result, check_rates, interleave, on_cores, peer, table
+from benchmarks.harness import (
+    Contender,
+    Result,
+    check_rates,
+    interleave,
+    on_cores,
+    peer,
+    released,
+    table,
+)
 from benchmarks.peers import numpy_loop
 from izhi_core.engine.sharing import Shared
 from izhi_core.engine.simulation import Simulation
@@ -34,7 +43,10 @@ def izhi(
             rates = simulation.rates_hz()
             build_s, loop_s = build_s + built - started, loop_s + time.perf_counter() - built
             rate_hz += rates[-1, 200:].mean()
-        return {"build_s": build_s / times, "loop_s": loop_s / times, "rate_hz": rate_hz / times}
+        each_hz = rates[:, network.transient_ms :].mean(axis=1).tolist()
+        found = {f"{name}_hz": hz for name, hz in zip(network.neurons, each_hz, strict=True)}
+        times_s = {"build_s": build_s / times, "loop_s": loop_s / times}
+        return found | times_s | {"rate_hz": rate_hz / times}
 
     return run
 
@@ -67,9 +79,15 @@ def side_by_side(contender: Contender) -> Contender:
     return run
 
 
-def compare(title: str, contenders: dict[str, Contender], yardstick: str, repeats: int) -> None:
+def compare(
+    title: str,
+    contenders: dict[str, Contender],
+    yardstick: str,
+    repeats: int,
+    rates_within: float = 0.06,
+) -> None:
     results = interleave(contenders, repeats)
-    check_rates(results)
+    check_rates(results, rates_within)
 
     def rows() -> Iterator[list[object]]:
         for name, each in results.items():
@@ -99,6 +117,7 @@ def main() -> None:
             "Brian2": stack.enter_context(peer("brian2", 1000, 1000)),
             "NEST": stack.enter_context(peer("nest", "izhikevich2003", 1)),
             "NumPy": numpy_loop.run,
+            "izhi 0.1.0": stack.enter_context(released()),
             "izhi": izhi(times=10),
             "izhi, float32": izhi(times=10, precision="float32"),
             "izhi in a batch, with building": in_a_batch(BATCH_RUNS),

@@ -4,11 +4,15 @@ import json
 import os
 import statistics
 import subprocess
+import sys
+import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
+PEERS_PYTHON = ROOT / ".venv-peers" / "bin" / "python"
+RELEASED = "43c1bb3"
 Result = dict[str, float]
 Contender = Callable[[int], Result]
 
@@ -28,12 +32,33 @@ def on_cores(count: int) -> Iterator[None]:
 
 
 @contextmanager
-def peer(name: str, *arguments: object) -> Iterator[Contender]:
-    """A worker in the peers' environment, which simulates once for each seed sent to it."""
+def released_tree() -> Iterator[Path]:
+    """The files of izhi 0.1.0, from the history."""
+    archive = subprocess.run(
+        ["git", "archive", RELEASED], cwd=ROOT, check=True, capture_output=True
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+        yield Path(folder)
+
+
+@contextmanager
+def released() -> Iterator[Contender]:
+    """The default run of 0.1.0."""
+    with released_tree() as tree, peer("released", python=sys.executable, path=tree) as run:
+        yield run
+
+
+@contextmanager
+def peer(
+    name: str, *arguments: object, python: str | Path = PEERS_PYTHON, path: str | Path = ""
+) -> Iterator[Contender]:
+    """A worker, by default in the peers' environment, that simulates once for each seed it gets."""
     script = ROOT / "benchmarks" / "peers" / f"{name}_worker.py"
-    command = [ROOT / ".venv-peers" / "bin" / "python", script, *map(str, arguments)]
+    command = [python, script, *map(str, arguments)]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    with subprocess.Popen(command, env=os.environ | {"PYNEST_QUIET": "1"}, **pipes) as worker:
+    env = os.environ | {"PYNEST_QUIET": "1", "PYTHONPATH": str(path)}
+    with subprocess.Popen(command, env=env, **pipes) as worker:
 
         def answer() -> Result:
             return json.loads(next(line for line in worker.stdout if line.startswith("{")))
@@ -55,9 +80,9 @@ def interleave(contenders: dict[str, Contender], repeats: int) -> dict[str, Resu
     }
 
 
-def check_rates(results: dict[str, Result]) -> None:
+def check_rates(results: dict[str, Result], within: float) -> None:
     rates = {name: each["rate_hz"] for name, each in results.items()}
-    if max(rates.values()) > 1.06 * min(rates.values()):
+    if max(rates.values()) > (1 + within) * min(rates.values()):
         raise SystemExit(f"the contenders simulate different things: their rates are {rates}")
 
 

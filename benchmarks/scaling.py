@@ -14,7 +14,11 @@ from benchmarks.sweeps import sweep
 
 
 def _run(parameters: dict[str, Any]) -> Result:
-    warm_up = {"n_neurons": min(parameters["n_neurons"], 100_000), "duration_ms": 201}
+    warm_up = {"duration_ms": 1, "transient_ms": 0}
+    if "n_neurons" in parameters:
+        warm_up["n_neurons"] = min(parameters["n_neurons"], 100_000)
+    else:
+        warm_up["scale"] = 0.05
     izhi(**parameters | warm_up)(0)  # loads the kernels
     result = izhi(**parameters)(0)
     peak = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())

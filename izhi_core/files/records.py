@@ -47,7 +47,7 @@ def read_records(path: Path, array: str | None, is_header: IsHeader, reading: Re
     names = [*(header.cells if header else ()), *[""] * len(used)][: len(used)]
     if header and lacks_corner(sheet, header, first, np.flatnonzero(used)[-1]):
         names = ["", *names[:-1]]
-    kept = np.flatnonzero(used).tolist()
+    kept = [i for i, name in enumerate(names) if name or used[i]]
     if header and len(kept) > 1 and is_unnamed(names[kept[0]]) and any(names):
         reading.skipped.append(f"the index in column {kept.pop(0) + 1}")
     passed = [x for x in (*sheet.head[:first], *sheet.comments) if x.number != _line_of(header)]

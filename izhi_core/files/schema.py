@@ -5,8 +5,9 @@ import reprlib
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import (
     AfterValidator,
@@ -37,7 +38,25 @@ def _abridged(message: str) -> str:
     return message if len(message) <= _MOST_CHARACTERS else f"{message[:half]}…{message[-half:]}"
 
 
+class _Lazy(cached_property):
+    """`cached_property` without Python 3.11's lock, which all instances and threads share."""
+
+    def __get__(self, instance: Any, owner: Any = None) -> Any:
+        if instance is None:
+            return self
+        value = instance.__dict__[self.attrname] = self.func(instance)
+        return value
+
+
+if TYPE_CHECKING:  # which knows the types of the real one
+    lazy = cached_property
+else:
+    lazy = _Lazy
+
+
 def as_number(value: Any) -> Any:
+    if type(value) in (int, float) and -1e300 < value < 1e300:  # nearly all are
+        return value + 0
     if isinstance(value, str) and "," in value:
         raise IzhiError(f"{_brief(value)} has a comma. Write numbers like 0.8 or 1000.")
     is_array = getattr(value, "size", 1) != 1
@@ -89,7 +108,9 @@ OneOrMore = BeforeValidator(_as_list)
 class Settings(BaseModel):
     """A mapping of known keys."""
 
-    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True, defer_build=True)
+    model_config = ConfigDict(
+        extra="forbid", use_attribute_docstrings=True, defer_build=True, ignored_types=(_Lazy,)
+    )
 
     @model_validator(mode="before")
     @classmethod

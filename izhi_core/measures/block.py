@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,7 @@ import xarray as xr
 
 from izhi_core.errors import IzhiError
 from izhi_core.files.python import describe_failure
+from izhi_core.files.schema import lazy
 from izhi_core.jit.compiler import call
 from izhi_core.measures import coincidence, contrast, guard, kernels, spectra, steps
 from izhi_core.measures.arithmetic import ratio
@@ -24,14 +24,6 @@ from izhi_core.study.analysis import Analysis
 _KEPT_SPIKES = 2**22  # a block with more than these reads them again for each pass
 _FEW_STEPS = 3.5  # three, and a half for interpolated spike times
 STEP = "run_step_ms"
-
-
-class lazy(cached_property):
-    """`cached_property` without Python 3.11's lock, which all instances and threads share."""
-
-    def __get__(self, instance: Any, owner: Any = None) -> Any:
-        value = instance.__dict__[self.attrname] = self.func(instance)
-        return value
 
 
 class Block:

@@ -99,6 +99,8 @@ class Drawn(Settings):
                 ends = tuple(math.copysign(exp(each), self.lognormal[0]) for each in ends)
         else:
             ends = self.uniform or _over_r(*self.of_r or ())
+        if self.min is None and self.max is None:
+            return min(ends), max(ends)
         low, high = self.bounds
         return min(max(min(ends), low), high), max(min(max(ends), high), low)
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -12,7 +11,7 @@ from pydantic import Field, model_validator
 from izhi_core.errors import Key, SettingError, unknown
 from izhi_core.files.reading import Reading
 from izhi_core.files.records import Labels
-from izhi_core.files.schema import AnyCase, under
+from izhi_core.files.schema import AnyCase, lazy, under
 from izhi_core.models import cautions
 from izhi_core.models.feasibility import check_projection, conductance_unit
 from izhi_core.models.neurons.model import SPLIT_INTEGRATORS, Model
@@ -82,29 +81,29 @@ class Network(Timing):
     def network(self, folder: Path | None = None) -> "Network":
         return self
 
-    @cached_property
+    @lazy
     def steps_per_ms(self) -> int:
         return round(1 / (self.dt_ms or 1))
 
-    @cached_property
+    @lazy
     def cells(self) -> dict[str, Population]:
         """The populations that have a model."""
         return {name: each for name, each in self.populations.items() if not each.spikes}
 
-    @cached_property
+    @lazy
     def sources(self) -> dict[str, SpikeSource]:
         return {name: each.spikes for name, each in self.populations.items() if each.spikes}
 
-    @cached_property
+    @lazy
     def plastic(self) -> dict[str, Projection]:
         return {name: each for name, each in self.projections.items() if each.plasticity}
 
-    @cached_property
+    @lazy
     def n_neurons(self) -> int:
         """With the sources of spikes."""
         return sum(population.size for population in self.populations.values())
 
-    @cached_property
+    @lazy
     def neurons(self) -> dict[str, range]:
         """Each population's neuron numbers, then those of `all`."""
         ranges, first = {}, 0
@@ -113,7 +112,7 @@ class Network(Timing):
             first = ranges[name].stop
         return ranges | {EVERYONE: range(sum(each.size for each in self.cells.values()))}
 
-    @cached_property
+    @lazy
     def kept_ms(self) -> range:
         """The stretch of the run that is stored. The run ends with it."""
         return range(*self.keep_ms or (self.duration_ms,))
@@ -132,7 +131,7 @@ class Network(Timing):
         every_ms = self.weights_every_ms or max(math.ceil(self.duration_ms / 100), 100)
         return range(0, self.kept_ms.stop, every_ms)
 
-    @cached_property
+    @lazy
     def rate_ranges_hz(self) -> dict[str, tuple[float, float]]:
         """The lowest and the highest rate of each Poisson source."""
         poisson = {name: each for name, each in self.sources.items() if not each.file}

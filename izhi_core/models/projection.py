@@ -1,6 +1,5 @@
 """The synapses from one population to another."""
 
-from functools import cached_property
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -9,7 +8,17 @@ from pydantic import Discriminator, Field, Tag, field_serializer, model_validato
 from izhi_core.errors import SettingError
 from izhi_core.files.edges import EdgeList, read_edges
 from izhi_core.files.matrices import Matrix, read_matrix
-from izhi_core.files.schema import Count, File, Fraction, NonNegative, Number, Settings, Text, under
+from izhi_core.files.schema import (
+    Count,
+    File,
+    Fraction,
+    NonNegative,
+    Number,
+    Settings,
+    Text,
+    lazy,
+    under,
+)
 from izhi_core.models.distributions import Drawn, Value, form_of, span_of
 from izhi_core.models.edges import Edges, connect
 from izhi_core.models.plasticity import Plasticity, ShortTerm
@@ -120,7 +129,7 @@ class Projection(Settings):
     def _by_content(self, file: Any) -> str | None:
         return file and self.content.digest
 
-    @cached_property
+    @lazy
     def rule(self) -> str | None:
         """The key that says which pairs are connected. None for all to all."""
         values = vars(self)
@@ -141,7 +150,7 @@ class Projection(Settings):
     def has_listed_delays(self) -> bool:
         return bool(self.edges and self.listed.delays_ms is not None)
 
-    @cached_property
+    @lazy
     def content(self) -> Matrix | Edges:
         """The file's synapses."""
         raise RuntimeError("a network must call read_file first")
@@ -165,7 +174,7 @@ class Projection(Settings):
             return self.content.delays_ms + self._given_delays_ms[0]
         return None
 
-    @cached_property
+    @lazy
     def delay_range_ms(self) -> tuple[float, float]:
         if (listed := self.listed_delays_ms) is not None:
             return float(listed.min()), float(listed.max())
@@ -181,7 +190,7 @@ class Projection(Settings):
         """Whether the weights that spikes deliver change."""
         return bool(self.plasticity or self.short_term)
 
-    @cached_property
+    @lazy
     def is_dense(self) -> bool:
         """Whether it is stored as a full matrix."""
         is_plain = not isinstance(self.weight, Drawn) or self.weight.is_plain
