@@ -90,9 +90,15 @@ class SpikesAccessor:
 
     def weights(self, projection: str | None = None) -> pd.DataFrame:
         """One run's last plastic weights: a row for each synapse, as `edges` takes them."""
-        if "synapse_count" not in self._given:
-            raise IzhiError("no weights were kept. Set `keep_weights: true` beside `plasticity`.")
         run = self._one_run(_NEEDS)
+        if "synapse_count" not in run or not run.synapse_count.any():
+            raise IzhiError("no weights were kept. Set `keep_weights: true` in base.")
+        end_ms = run.run_duration_ms + run.get("run_start_ms", 0)
+        if EVERYONE not in run.population or not (run.weight_time_ms == end_ms).any():
+            raise IzhiError(
+                "the kept weights are those of whole projections at the end of the run. Select "
+                "neither a population nor a weight_time_ms."
+            )
         names = np.atleast_1d(run.projection.values).tolist()
         if projection not in (None, *names):
             raise IzhiError(unknown("plastic projection", projection, names))

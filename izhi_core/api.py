@@ -88,8 +88,7 @@ def simulate(
     keys = RunKeys.read({"seed": seed, "replicate": replicate, "threads": threads})
     network = resolve(preset, with_overrides({}, parameters))
     check_fits(estimate(network), memory_mb())
-    for _, message in network.warnings():
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
+    _warn_about(network)
     pieces: list[tuple[np.ndarray, np.ndarray]] = []
     order = RunOrder(network, network_digest(network), keys.seed, keys.replicate, keys.threads)
     (run,) = run_together([order], lambda times, cells: pieces.append((times.copy(), cells.copy())))
@@ -112,7 +111,14 @@ def built(
     from izhi_core.study.paths import with_overrides
 
     keys = RunKeys.read({"seed": seed, "replicate": replicate, "threads": 1})
-    return build(resolve(preset, with_overrides({}, parameters)), keys.seed, keys.replicate)
+    network = resolve(preset, with_overrides({}, parameters))
+    _warn_about(network)
+    return build(network, keys.seed, keys.replicate)
+
+
+def _warn_about(network: Any) -> None:
+    for _, message in network.warnings():
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
 
 
 def analyse(spikes: "xr.Dataset", **settings: Any) -> "xr.Dataset":

@@ -123,6 +123,17 @@ def test_a_conductance_too_large_for_the_step_is_no_quiet_error():
     assert run(0.25).spike_count == 0
 
 
+@pytest.mark.parametrize(("integrator", "g"), [("izhikevich2003", 3), ("euler", 1.5), ("rk4", 2.5)])
+def test_the_cells_own_conductance_counts_towards_instability(integrator, g):
+    """Left to run at 1 ms, these would depolarise a cell that is only inhibited."""
+    synapse = {"kind": "exponential", "tau_ms": 1e6, "reversal_mv": -80, "initial": g}
+    stimulus = {"kind": "poisson", "rate_hz": 0, "weight": 0, "synapse": synapse}
+    cell = {"preset": "cell", "integrator": integrator, "stimulus": stimulus}
+    with pytest.warns(RuntimeWarning, match="diverged"):
+        simulate(**cell)
+    assert simulate(**cell, dt_ms=0.25).mean_voltage_mv.max() < -70
+
+
 @each_of("learning")
 def test_the_weights_learnt_from_given_spikes(entry, tmp_path):
     rows = [f"{i},{j},{delay}" for i, delay in enumerate(TRAINS["delays_ms"]) for j in (0, 1)]

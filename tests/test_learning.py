@@ -8,6 +8,7 @@ import xarray as xr
 from helpers import SMALL, assert_same_spikes, published, simulate_study, taught
 
 from izhi_core import IzhiError, analyse, simulate
+from izhi_core.pipeline.studies import load_study
 
 GAPS = np.array([-30, -4, -1, 0, 1, 2, 17.0])  # the target's spike − the arrival
 STDP = {"rule": "stdp", "a_plus": 0.1, "a_minus": 0.07, "tau_minus_ms": 30, "w_max": 4}
@@ -243,3 +244,43 @@ def test_memory_does_not_grow_with_what_is_not_kept():
 def test_what_cannot_learn_is_refused(change, message):
     with pytest.raises(IzhiError, match=message):
         simulate(**PLASTIC | change)
+
+
+def test_a_study_of_learning_is_judged_where_it_has_acted(project):
+    claim = {"claim": "", "measure": "mean_weight", "change": "rises"}
+    study = load_study(
+        project.study(
+            preset="izhikevich2006",
+            grid={"plasticity.learning_rate": [0, 1], "plasticity.pairs": ["all", "nearest"]},
+            windows={"Before": [0, 1000], "After": [9000, 10_000]},
+            expect=claim | {"to": {"plasticity.pairs": "all"}},
+        )
+    )
+    assert list(study.baseline.values()) == [1, "nearest", "Before"]
+    assert study.spec.expect[0].at == {"window": "After"}
+
+
+def test_a_field_neither_turns_learning_on_nor_regrows_a_cut_pathway():
+    off = {"preset": "izhikevich2006", "duration_ms": 300, "plasticity": "none"}
+    assert "weight_mean" not in simulate(**off | {"plasticity.w_max": 12})
+    assert simulate(**PLASTIC, strength_ee=0).projection.values.tolist() == ["ei"]
+
+
+def test_learning_that_cannot_act_and_selections_that_hide_the_weights_are_told():
+    with pytest.warns(RuntimeWarning, match="no weight can change within the run's 900 ms"):
+        simulate(preset="izhikevich2006", duration_ms=900)
+    run = simulate(**PLASTIC)
+    for part in (run.sel(weight_time_ms=100), run.sel(population="inhibitory")):
+        with pytest.raises(IzhiError, match="Select neither"):
+            part.izhi.weights()
+    with pytest.raises(IzhiError, match="Keep all weight_time_ms"):
+        analyse(run.sel(weight_time_ms=slice(0, 200)))
+
+
+def test_a_threshold_unit_fires_at_a_threshold_that_float32_rounds_down():
+    unit = {"size": 1, "model": "mcculloch_pitts"}
+    populations = {"a": unit | {"current": 1}, "b": unit | {"parameters": {"v_threshold": 0.7}}}
+    for weight, count in ((0.7, 999), (0.6999, 0)):
+        link = {"p": {"source": "a", "target": "b", "weight": weight}}
+        run = simulate(preset="network", populations=populations, projections=link)
+        assert (run.spike_neuron == 1).sum() == count

@@ -42,6 +42,9 @@ EDGE_FORMS = {
     "savetxt": lambda p: np.savetxt(p, EDGES),
     "savetxt with a header": lambda p: np.savetxt(p, EDGES.iloc[:, ::-1], header="w post pre"),
     "pandas without names": lambda p: pd.DataFrame(EDGES.values).to_csv(p),
+    "pandas without names or index": lambda p: pd.DataFrame(EDGES.values).to_csv(p, index=False),
+    "PyNN": lines("{0}\t{1}\t0\t{2}", EDGES, "# columns = ['i', 'j', 'delay', 'weight']\n"),
+    "with a spread": lambda p: EDGES.assign(weight_sd=9).iloc[:, ::-1].to_csv(p),
     "names": lambda p: NAMED.to_csv(p, index=False),
     "names and no header": lambda p: NAMED.to_csv(p, index=False, header=False, sep="\t"),
     "write_edgelist": lines("{} {} {{'weight': {}}}", NAMED),
@@ -126,6 +129,8 @@ def test_identifiers_numbers_from_1_and_undirected_graphs(tmp_path):
         ("source,target\n0,1\n1,2\n2,l", {}, r"e.csv:4: there is no neuron l in 'a'"),
         ("a b\nc d\n# so far\ne a", {}, r"e.csv:4: 'e' is one neuron too many. The files name 5"),
         ("source,target,weight\n0,1,2\n1,2,", {}, r"e.csv:3: column 3 holds ''"),
+        ("source,target,delay_steps\n0,1,2", {}, "e.csv:1: .* is no time"),
+        ("source,target\n7.20576E+17,1", {}, "e.csv:2: the identifier .* has lost digits"),
         ("source,target,delay\n0,1,2\n1,2,-1", {}, r"e.csv:3: the delay is negative"),
         ("source,target,delay\n0,1,2\n1,2,0", {"synapse": "delta"}, "e.csv:3: a delta synapse"),
         (
@@ -167,6 +172,9 @@ def test_a_spike_that_cannot_be_sent_is_named_with_its_line(content, message, tm
         (wired, "pre,post,weight,type\n0,1,5,gap\n1,2,3,chemical", "edges of every kind"),
         (wired, "pre,post,weight (pA)\n0,1,5", "in pA, and this synapse takes mV/ms"),
         (wired, "pre,post,delay\n0,1,0.4", "0.4 ms is rounded to whole steps"),
+        (wired, "0,1\n1,2", "pandas writes the same above"),
+        (wired, "0 0 1\n1 0 0\n0 1 0", "If it is a matrix"),
+        (wired, "node1,node2\nA,B\nB,C", "name 3 of the 4 neurons"),
         (wired, "pre,post\nA,B\nB,C", "name 3 of the 4 neurons"),
     ],
 )

@@ -73,10 +73,23 @@ def test_what_is_no_single_crossing_is_told_as_such(mean, keys, outcome):
         assert search(mean, is_exact=True)[0].outcome == outcome
 
 
-def test_chance_alone_gives_no_threshold():
+@pytest.mark.parametrize("within", [0.2, 2.5])
+def test_chance_alone_gives_no_threshold_and_no_hint_of_one(within):
     rng = np.random.default_rng(0)
-    outcomes = {search(lambda x: rng.normal(size=len(x)))[0].outcome for _ in range(12)}
-    assert outcomes <= {"unclear", "spent"}
+    found = [search(lambda x: rng.normal(size=len(x)), within=within)[0] for _ in range(40)]
+    assert {each.outcome for each in found} <= {"unclear", "spent"}
+    assert np.isnan([each.low for each in found]).all()
+
+
+def test_a_bisection_finds_a_crossing_right_beside_undefined_values():
+    found, _ = search(lambda x: np.where(x > 4.1, 4.2 - x, np.nan), is_exact=True, within=0.001)
+    assert found.low <= 4.2 <= found.high
+
+
+def test_a_fit_reaches_a_small_value_in_a_wide_range():
+    asked = Fit.read({"ranges": {"a": [0, 100]}, "targets": {"p": 0.4321}, "within": {"p": 0.001}})
+    (best, *_), _ = drive(fit_parameters(asked, 0, is_exact=True), lambda a: a)
+    assert best["a"] == pytest.approx(0.4321, abs=0.001)
 
 
 def test_a_bisection_brackets_the_truth_in_few_runs_and_keeps_to_a_step():

@@ -36,7 +36,9 @@ def test_a_poisson_source_is_the_same_at_any_step_and_shared_by_its_targets(rate
 
 def test_a_rate_follows_its_waveform():
     sine = {"kind": "sines", "frequency_hz": 2, "amplitude": 30, "offset": 30}
-    times = driven({"size": 1000, "spikes": {"rate_hz": sine}}, dt_ms=0.1).spike_time_ms / 1000
+    fine, coarse = (driven({"size": 1000, "spikes": {"rate_hz": sine}}, dt_ms=x) for x in (0.1, 1))
+    np.testing.assert_array_equal(fine.population_rate_hz[1], coarse.population_rate_hz[1])
+    times = fine.spike_time_ms / 1000
     assert (
         stats.kstest(times, lambda t: t + (1 - np.cos(4 * np.pi * t)) / (4 * np.pi)).pvalue > 0.001
     )

@@ -57,6 +57,8 @@ def test_an_out_degree_is_exact_and_its_delays_do_not_follow_the_target():
     for _, same_delay in found.groupby("delay_ms"):
         assert is_even((same_delay.target - A) // 100, B // 100)
     assert pairs(wiring(out_degree=50)) < pairs(found)
+    few = wiring(out_degree=3, delay_ms={"in_turn": [0, 1, 2.5, 7]})
+    assert few.delay_ms.value_counts().tolist() == [3 * A // 4] * 4
 
 
 def test_a_total_draws_both_ends_with_replacement_and_each_weight_anew():
@@ -168,7 +170,7 @@ def test_what_is_built_is_what_is_simulated():
 
 def test_weights_that_change_sign_are_pointed_out():
     with pytest.warns(RuntimeWarning, match=r"15\.9% of these weights .* add `min: 0`"):
-        simulate(**circuit(in_degree=1, weight={"normal": [1, 1]}), duration_ms=1, transient_ms=0)
+        wiring(in_degree=1, weight={"normal": [1, 1]})
 
 
 CONDUCTS = {"kind": "alpha", "reversal_mv": -80}

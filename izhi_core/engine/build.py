@@ -153,7 +153,8 @@ class CellGroup(Group):
         packed, outbox = Packed(cells), Packed(self.outbox)
         if self._conducting:
             stable_to = np.inf if model.is_discrete else STABLE_TO[str(network.integrator)]
-            call(neurons.set_most_conductance, 0, model.derivative, packed, stable_to)
+            lowest = float(min(cells.conductances.reversals))
+            call(neurons.set_most_conductance, 0, model.derivative, packed, lowest, stable_to)
         first, last = self._recording()
 
         self.stages += first

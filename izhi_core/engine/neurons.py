@@ -106,11 +106,16 @@ def _unless_unstable(conductances: Any, i: int, state: Any, dt: float) -> Any:
     return with_v(state, np.nan if is_unstable else state[0])
 
 
-def set_most_conductance(_: int, derivative: Any, cells: Cells, stable_to: float) -> None:
+def set_most_conductance(
+    _: int, derivative: Any, cells: Cells, lowest_reversal: float, stable_to: float
+) -> None:
+    """The cell's own conductance adds to the synapses', most where these pull v down."""
     for i in range(len(cells.state[0])):
-        state, p = at(cells.state, i), at(cells.parameters, i)
-        per_current = derivative(state, 1.0, p)[0] - derivative(state, 0.0, p)[0]
-        cells.conductances.most[i] = stable_to / abs(per_current)
+        state, p = with_v(at(cells.state, i), lowest_reversal), at(cells.parameters, i)
+        rate, nudge = derivative(state, 0.0, p)[0], 2.0**-6
+        own = (rate - derivative(with_v(state, state[0] + nudge), 0.0, p)[0]) / nudge
+        left = max(stable_to - max(own, 0.0) * cells.dt, stable_to / 4)
+        cells.conductances.most[i] = left / abs(derivative(state, 1.0, p)[0] - rate)
 
 
 def advanced(step: int, equations: Equations, cells: Cells, i: int, state: Any, dt: float) -> Any:

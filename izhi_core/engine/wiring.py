@@ -278,7 +278,8 @@ def _by_source(link: Link, steps_per_ms: int) -> tuple[np.ndarray, np.ndarray, A
     call(rules.place_by_source, link.first, len(link.targets), starts, targets, ranks, choice)
     if ranks is None or not isinstance(delay, InTurn):
         return starts, targets, None
-    steps = np.rint(np.multiply(delay.in_turn, steps_per_ms))[ranks % len(delay.in_turn)]
+    turns = ranks + np.repeat(np.arange(len(link.sources)) * rule[1], np.diff(starts))
+    steps = np.rint(np.multiply(delay.in_turn, steps_per_ms))[turns % len(delay.in_turn)]
     return starts, targets, _filled(steps, _delay_type(projection, steps_per_ms))
 
 

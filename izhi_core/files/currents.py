@@ -47,6 +47,7 @@ class Current(NamedTuple):
     digest: str
     unit: str  # of the current, if the file gives one
     reading: Reading
+    name: str  # of its column
 
 
 @cached_until_edited
@@ -77,7 +78,7 @@ def read_current(path: Path, choices: Choices = Choices()) -> Current:  # noqa: 
     others = [i for i in range(len(table.names)) if i not in (clock, current)]
     reading.skipped += [table.called(i) for i in others]
     rows = np.stack([times, values], axis=1) + 0.0
-    return Current(rows, digest_of(rows.shape, [rows]), unit, reading)
+    return Current(rows, digest_of(rows.shape, [rows]), unit, reading, table.names[current])
 
 
 class _Columns:

@@ -27,6 +27,8 @@ _WORDS = {
 }
 _IDENTIFIES = {"id", "ids", "name", "index", "idx", "neuron", "cell", "node", "gid"}
 _KINDS = {"type", "kind", "sign", "transmitter", "neurotransmitter", "polarity", "projection"}
+_COUNTED = {"step", "steps", "samples", "bins", "ticks", "timesteps"}
+_SPREADS = {"sd", "std", "stdev", "var", "variance", "sem", "err", "error", "min", "max"}
 _NAME_THEM = "Head the columns source, target, weight and delay_ms, or name them with `columns`."
 # As `networkx.write_edgelist` writes by default: 0 1 {'weight': 0.5}
 _NODE = r"(\([^)]*\)|[^\s,;]+)"
@@ -66,7 +68,10 @@ def read_edges(
         current = electric_unit(name) if len(words_of(name)) > 1 else None
         weight_unit = re.sub("[uμ]", "µ", unit[1]) if unit else current.symbol if current else ""
     if "delay" in found:
-        units = filter(None, map(time_unit, words_of(table.names[found["delay"]])))
+        words = words_of(table.names[found["delay"]])
+        if _COUNTED & set(words):
+            raise IzhiError(f"{table.top}: {said['delay']}, which is no time. Give it in ms.")
+        units = filter(None, map(time_unit, words))
         unit_of_time = next(units, "ms")
         delays = np.round(table.numbers(found["delay"]) * MS_IN[unit_of_time], 9)
         said["delay"] += f", in {unit_of_time}"
@@ -116,6 +121,11 @@ def _roles(table: Table, given: dict[str, str | None], reading: Reading) -> dict
         if len(others) > len(wanted) and not given:
             raise IzhiError(f"{table.top}: {len(others)} columns have no names. {_NAME_THEM}")
         found |= dict(zip(wanted, others, strict=False))
+        if len(table.cells) == len(others) > 2 and not given:
+            reading.doubts.append(
+                f"{table.top}: this is read as a list of edges, but is as wide as it is long. If "
+                "it is a matrix, give it as `matrix`; if not, give the columns names."
+            )
     else:
         for role in sorted(wanted, key=lambda each: each != "delay"):
             found |= _by_name(table, role, [i for i in others if i not in found.values()])
@@ -152,6 +162,7 @@ def _by_name(table: Table, role: str, free: list[int]) -> dict[str, int]:
         i: words_of(table.names[i].rpartition(".")[2] if table.lines is None else table.names[i])
         for i in free
     }
+    free = [i for i in free if not _SPREADS & set(words[i])]
     long = {word for word in _WORDS[role] if len(word) > 1 and word not in ("row", "col", "column")}
     fitting = [i for i in free if long & set(words[i])]
     fitting = fitting or [i for i in free if words[i][:1] and words[i][0] in _WORDS[role]]
@@ -161,6 +172,6 @@ def _by_name(table: Table, role: str, free: list[int]) -> dict[str, int]:
     if len(fitting) > 1:
         raise IzhiError(
             f"{table.top}: {listed([table.called(i) for i in fitting])} could each be the {role}. "
-            f"Choose with `columns: {{{role}: {table.names[fitting[0]]}}}`."
+            f"Name the right one in `columns: {{{role}: …}}`."
         )
     return {role: fitting[0]} if fitting else {}

@@ -18,10 +18,11 @@ def _is_heading(name: str) -> bool:
 
 @cached_until_edited
 def read_names(path: Path) -> tuple[list[str], Reading]:
-    """From the first column that is headed like one, or else the first."""
+    """From the column `name`, the first that is headed like one, or else the first."""
     reading = Reading(path)
     table = read_records(path, None, lambda names: any(map(_is_heading, names)), reading)
-    column = next((i for i, name in enumerate(table.names) if _is_heading(name)), 0)
+    headed = [i for i, name in enumerate(table.names) if _is_heading(name)]
+    column = next((i for i in headed if "name" in table.names[i].lower()), (*headed, 0)[0])
     labels = labels_in(table, column)
     names: dict[str, None] = {}
     for row, code in enumerate(labels.codes.tolist()):

@@ -25,17 +25,22 @@ from izhi_core.files.sheet import (
 from izhi_core.files.tables import MARK, Table, is_unnamed, lacks_corner, split_names
 from izhi_core.files.text import parse_scalar
 from izhi_core.files.traces import table_of_arrays
+from izhi_core.files.units import words_of
 
 IsHeader = Callable[[list[str]], bool]
 
 _MOST_TITLES = 20
+_GENERIC = {"node", "neuron", "cell", "partner", "vertex", "name", "soma", "unit", "label", "id"}
 
 
 def read_records(path: Path, array: str | None, is_header: IsHeader, reading: Reading) -> Table:
     """Without the index that pandas or R wrote before the columns."""
     kind = format_of(path)
     if kind not in ("text", "workbook"):
-        return table_of_arrays(read_arrays(path, kind), array, reading)
+        arrays = read_arrays(path, kind)
+        if all(hasattr(each, "tocsr") for each in arrays.numeric.values()):
+            raise IzhiError(f"{path}: this is a sparse matrix, not a list. Give it as `matrix`.")
+        return table_of_arrays(arrays, array, reading)
     sheet = read_sheet(path, array, TABLES_OR_ARRAYS)
     header, first = _find_header(sheet, is_header)
     if first == len(sheet.lines):
@@ -74,11 +79,14 @@ def _find_header(sheet: Sheet, is_header: IsHeader) -> tuple[Line | None, int]:
             return line._replace(cells=names), i + 1
     first = next(i for i, each in enumerate(head) if len(each.filled) >= min(width, 2))
     top, below = head[first], head[first + 1 :]
-    if below and _heads(top, below):
+    if below and (_heads(top, below) or _numbers_columns(sheet, top, below)):
         return top, first + 1
     above = [each for each in sheet.comments if each.number < top.number]
     for line in reversed(above[-_MOST_TITLES:]):
-        for names in split_names(line.text, width):
+        text = re.sub(
+            r"""(?i)columns\s*=\s*[\[(](.*)[\])]""", _unquoted, line.text
+        )  # as PyNN has it
+        for names in split_names(text, width):
             if is_header(names):
                 return line._replace(cells=names), first
     return None, first
@@ -89,8 +97,36 @@ def _heads(top: Line, below: list[Line]) -> bool:
     if top.cells[0] == "" and all(row.cells[0] for row in below):
         return len(top.filled) > 1 and (counts_up(top.filled) or not top.has_number)
     return not top.has_number and any(
-        cell and all(is_number(row.cells[i]) for row in below) for i, cell in enumerate(top.cells)
+        (cell and all(is_number(row.cells[i]) for row in below))
+        or (
+            _is_generic(cell)
+            and not any(_is_generic(row.cells[i]) for row in below)
+            and all(map(_is_generic, top.filled[:2]))
+        )
+        for i, cell in enumerate(top.cells)
     )
+
+
+def _is_generic(name: str) -> bool:
+    return bool(_GENERIC.intersection(words_of(name))) or bool(re.fullmatch(r"x|[XV][12]", name))
+
+
+def _numbers_columns(sheet: Sheet, top: Line, below: list[Line]) -> bool:
+    """Whether it is the 0, 1, … that pandas writes above columns without names."""
+    if sheet.is_aligned or top.filled != [str(i) for i in range(len(top.filled))]:
+        return False
+    for i in range(len(top.filled)):
+        if not any(row.cells[i].lstrip("-").isdecimal() for row in below):
+            return True
+    sheet.doubts.append(
+        f"{sheet.path}:{top.number}: this row is read as data, but pandas writes the same above "
+        "columns without names. Give the columns names."
+    )
+    return False
+
+
+def _unquoted(found: re.Match[str]) -> str:
+    return re.sub("['\"]", "", found[1])
 
 
 def column_called(table: Table, wanted: str) -> int:
@@ -140,5 +176,10 @@ def labels_in(table: Table, column: int) -> Labels:
         if not text or text.lower() in MISSING:
             place = table.place(int(np.argmax(codes == code)))
             raise IzhiError(f"{place}: {table.called(column)} names no neuron. Fill the gap.")
+        if isinstance(number := parse_scalar(str(found[code])), float) and abs(number) >= 2**53:
+            raise IzhiError(
+                f"{table.place(int(np.argmax(codes == code)))}: the identifier {found[code]} has "
+                "lost digits. Save the column again as text or as whole numbers."
+            )
     places = {text: k for k, text in enumerate(dict.fromkeys(texts))}
     return Labels(table, list(places), np.array([places[text] for text in texts], int)[codes])

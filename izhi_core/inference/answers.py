@@ -112,8 +112,10 @@ def _note(sweep: Sweep, threshold: Threshold, log: Log) -> str:
         where = dict.fromkeys(f"{each:g}" for each in (lacking.min(), lacking.max()))
         note += (
             f" Left out are {len(lacking):,} of {len(x):,} runs, at {' to '.join(where)}, in which "
-            f"{name} is NaN."
+            f"{name} is NaN, for lack of spikes or as they diverged."
         )
+        if threshold.outcome in ("above", "below") and not is_exact:
+            note += " The crossing may lie right beside those: narrow the range to there."
     if threshold.outcome == "found":
         near = np.argsort(np.abs(x - threshold.value), kind="stable")
         near = near[: 2 if is_exact else len(x) // 2]
@@ -189,8 +191,10 @@ def _fit_notes(
             + ("." if best.is_near else " and max_runs, or widen the bands.")
         )
     if best.verdict == "no" and not others:
+        is_bracketed = True
         for name, target in fit.targets.items():
             seen = np.array(log[name])[np.isfinite(log[name])]
+            is_bracketed &= bool(len(seen) and seen.min() <= target <= seen.max())
             if not len(seen):
                 notes.append(f"No run has a value of {the(sweep, name)}.")
             elif not seen.min() <= target <= seen.max():
@@ -203,11 +207,18 @@ def _fit_notes(
             for path, span in fit.ranges.items()
             if not span.at(0.02) < best.setting[path] < span.at(0.98)
         ]
-        notes.append(
-            f"The fit stops at an end of the range of {listed(at_ends)}: widen that."
-            if at_ends
-            else "The targets may exclude each other: fit another parameter too, or raise max_runs."
-        )
+        if is_bracketed and len(fit.targets) == 1:
+            advice = (
+                "Runs fell on both sides of the target, so the measure may jump across it. Narrow "
+                "the ranges around the nearest setting, or widen the band with `within`."
+            )
+        elif at_ends:
+            advice = f"The fit stops at an end of the range of {listed(at_ends)}: widen that."
+        elif is_bracketed:
+            advice = "The targets may exclude each other: fit another parameter, or raise max_runs."
+        else:
+            advice = "Widen the ranges, or fit another parameter too."
+        notes.append(advice)
     if others:
         settings = "; ".join(in_words(each.setting) for each in others)
         if not best.is_near:

@@ -95,7 +95,7 @@ def _apart(points: np.ndarray, distance: float) -> list[np.ndarray]:
 
 def _is_done(path: _Path, is_exact: bool) -> bool:
     is_hit = is_exact and _loss(path.errors[-1]).min() < _NEAR**2
-    return bool(is_hit or np.ptp(path.points[-1], axis=0).max() < 1e-4)
+    return bool(is_hit or np.ptp(path.points[-1], axis=0).max() < 1e-6)
 
 
 def _best_run(path: _Path) -> np.ndarray:

@@ -17,6 +17,7 @@ from izhi_core.study.questions import Find
 _POINTS, _EXACT_POINTS = 11, 21  # of the scan
 _FIRST_RUNS, _MOST_RUNS = 4, 64  # at each of them
 _LIKELY, _CLEAR = 0.07, 0.005  # the chance of so one-sided a count, were the share a half
+_SURE = 0.001  # the same, of all the runs on one side of a crossing
 _LEAST_ROUND, _GROWTH = 16, 0.25
 _MOST_UNDEFINED = 0.1  # of the runs near the crossing
 _STRAYS = 0.01  # runs on the wrong side however far away, so that the curve's tails weigh little
@@ -58,9 +59,19 @@ def _bisect(find: Find) -> Search[Threshold]:
     points = _scan_points(find, _EXACT_POINTS)
     values = (yield [Trial({find.parameter: x}, 0) for x in points])[:, 0]
     sides = np.where(values > find.level, 1, -1) * np.isfinite(values)
+    runs = len(points)
+    # A latency, for one, takes its largest values right beside those where it has none.
+    while not _crossings(points, sides) and runs < find.max_runs:
+        edges = [k for k in range(1, len(points)) if (sides[k - 1] == 0) != (sides[k] == 0)]
+        middles = {k: find.nearest((points[k - 1] + points[k]) / 2) for k in edges}
+        if not (k := next((k for k in edges if middles[k] not in points), 0)):
+            break
+        value, runs = (yield [Trial({find.parameter: middles[k]}, 0)]).item(), runs + 1
+        points.insert(k, middles[k])
+        sides = np.insert(sides, k, (1 if value > find.level else -1) * math.isfinite(value))
     if len(crossings := _crossings(points, sides)) != 1:
         return Threshold("several", crossings=crossings) if crossings else _one_sided(sides)
-    ((low, high),), runs = crossings, len(points)
+    ((low, high),) = crossings
     rises = bool(sides[points.index(high)] > 0)
     while high - low > 2 * find.half_width * (1 + 1e-9):
         if (middle := find.nearest((low + high) / 2)) in (low, high):
@@ -127,11 +138,31 @@ def _scan(tally: _Tally) -> Search[Threshold]:
     return Threshold("unclear" if tally.left else "spent")
 
 
+def _is_borne_out(tally: _Tally, guess: Threshold) -> Search[bool]:
+    """Whether the runs on each side of the scan's crossing, taken together, are clearly on theirs.
+
+    Among many values some lean one way and some the other by chance, even if nothing changes.
+    """
+    points = sorted(tally.counts)
+    before, after = [x for x in points if x <= guess.low], [x for x in points if x >= guess.high]
+    for side, is_above in ((before, not guess.rises), (after, guess.rises)):
+        while True:
+            tried, defined, above = tally.at(side).sum(axis=1)
+            if bdtr(defined - above if is_above else above, defined, 0.5) < _SURE:
+                break
+            if tried >= 4 * _MOST_RUNS or not tally.left:
+                return False
+            yield from tally.run(np.resize(side, max(tried // 2, _LEAST_ROUND // 2)).tolist())
+    return True
+
+
 def _estimate(find: Find) -> Search[Threshold]:
     tally = _Tally(find)
     guess = yield from _scan(tally)
     if guess.outcome != "found":
         return guess
+    if not (yield from _is_borne_out(tally, guess)):
+        return Threshold("unclear" if tally.left else "spent")
     (start, stop), wanted = find.ends, find.half_width
     near = undefined = 0
     while True:

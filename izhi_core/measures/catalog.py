@@ -60,6 +60,9 @@ def recorded(settings: Analysis, names: list[str]) -> list[str]:
 def numeric(settings: Analysis, only_cells: bool, learns: bool = False) -> list[str]:
     """Those of the chosen measures that give one number for a run and population."""
     names = chosen(settings, only_cells=only_cells, learns=learns)
+    known = available(settings)
+    for name in (name for name in names if known[name].default == "learning" and not learns):
+        raise IzhiError(f"'{name}' is a measure of plastic synapses, and there are none.")
     return [name for name in names if name not in NOT_NUMBERS]
 
 

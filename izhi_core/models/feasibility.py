@@ -102,7 +102,7 @@ def _check_start(projection: Projection, low: float, high: float) -> None:
         raise SettingError("weight", message)
     elif min(abs(least), abs(greatest)) < low or max(abs(least), abs(greatest)) > high:
         what = f"is {least:g}" if least == greatest else f"runs from {least:.3g} to {greatest:.3g}"
-        advice = "" if least == greatest else ", or give the weight a `min` and a `max`"
+        advice = "" if least == greatest else ", or narrow the weights"
         message = f"the weight {what}, in size outside {bounds}. Widen these{advice}."
         raise SettingError("weight", message)
 

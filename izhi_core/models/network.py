@@ -189,11 +189,14 @@ class Network(Timing):
             lowest_hz = self.rate_ranges_hz.get(name, (0, 0))[0]
             found = cautions.of_source(source, lowest_hz, self.duration_ms, self.steps_per_ms)
             yield from ((("populations", name, "spikes", *key), doubt) for key, doubt in found)
+        for name, population in self.populations.items():
+            found = cautions.of_lesion(population, self.duration_ms)
+            yield from ((("populations", name, *key), doubt) for key, doubt in found)
         for name, each in self.projections.items():
             rosters = [self.roster(end) for end in (each.source, each.target) if each.edges]
-            found = cautions.of_projection(
-                each, rosters, self.current_unit(each), self.steps_per_ms
-            )
+            targets = [x for k, x in self.cells.items() if each.target in (k, EVERYONE)]
+            times = self.duration_ms, self.steps_per_ms
+            found = cautions.of_projection(each, rosters, targets, *times)
             yield from ((("projections", name, *key), doubt) for key, doubt in found)
         for place, reading in self.readings():
             for doubt in reading.doubts:
@@ -228,7 +231,7 @@ class Network(Timing):
         if not self.kept_ms or not self.transient_ms < self.kept_ms.stop <= self.duration_ms:
             raise SettingError(
                 "keep_ms",
-                f"write keep_ms as [from, to], with an end after transient_ms "
+                f"write {list(self.keep_ms or ())} as [from, to], with an end after transient_ms "
                 f"({self.transient_ms}) and within duration_ms ({self.duration_ms}).",
             )
         if self.sources and not self.neurons[EVERYONE]:

@@ -20,6 +20,11 @@ from izhi_core.models.stimuli.timed import Timed
 BINS = 100  # of the stored histograms, from w_min to w_max
 
 
+_ONE_OR_MORE_PAIRS = BeforeValidator(
+    lambda x: [x] if isinstance(x, list) and x and isinstance(x[0], int | float) else x
+)
+
+
 class Definition(NamedTuple):
     """What the engine compiles. `p` holds the rule's numbers as attributes."""
 
@@ -39,7 +44,9 @@ class Rule(Timed):
     """When learning begins. The traces run from the start."""
     stop_ms: Positive | None = None
     """When it ends. Default: with the run."""
-    pauses_ms: list[tuple[NonNegative, Positive]] = Field(default_factory=list)
+    pauses_ms: Annotated[list[tuple[NonNegative, Positive]], _ONE_OR_MORE_PAIRS] = Field(
+        default_factory=list
+    )
     """[[from, to], …]: times in between without learning."""
     learning_rate: NonNegative = 1
     """Multiplies every change."""

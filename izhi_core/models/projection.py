@@ -30,10 +30,10 @@ _ABOUT_EDGES = {"columns", "numbered_from", "both_ways"}
 
 
 class InTurn(Settings):
-    """Delays that every source has equally often."""
+    """Delays that occur equally often."""
 
     in_turn: Annotated[list[NonNegative], Field(min_length=1)]
-    """With `out_degree`: a source's synapses take these one after the other, and start over."""
+    """With `out_degree`: the synapses take these one after the other, source by source."""
 
 
 def _delay_form(value: Any) -> str:

@@ -11,7 +11,7 @@ from izhi_core.files.reading import digest_of
 from izhi_core.files.schema import File, NonNegative, Text, under
 from izhi_core.files.spike_times import SpikeList, read_spikes
 from izhi_core.models.rosters import ELSEWHERE, Roster
-from izhi_core.models.stimuli import Stimuli, Waveform, summed_current
+from izhi_core.models.stimuli import Stimuli, Waveform
 from izhi_core.models.stimuli.recorded import TimeUnit
 from izhi_core.models.stimuli.timed import Timed
 
@@ -92,9 +92,10 @@ class SpikeSource(Timed):
         self._trains = _trains_of(self.listed, roster, self.numbered_from, duration_ms)
 
     def rates_hz(self, steps: range, steps_per_ms: int) -> np.ndarray:
-        """In each of these steps."""
-        constant = self.rate_hz if isinstance(self.rate_hz, float) else 0.0
-        rates = summed_current(constant, self.waveforms, steps, steps_per_ms)
+        """The mean over each of these steps."""
+        rates = np.full(len(steps), self.rate_hz if isinstance(self.rate_hz, float) else 0.0)
+        for each in self.waveforms:
+            each.add_to(rates, steps, steps_per_ms, as_means=True)
         shares = np.zeros(len(steps))
         for on, share in self.spans(steps_per_ms):
             shares[max(on.start - steps.start, 0) : max(on.stop - steps.start, 0)] = share

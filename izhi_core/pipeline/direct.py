@@ -42,6 +42,8 @@ class Options(Settings):
 def run_study(study: Any, options: Options, *, show_progress: bool) -> StudyPlan:
     """As far as `metrics.zarr`."""
     config = Config(results=str(Path(options.results).expanduser().absolute()))
+    if Path(config.results).is_file():
+        raise IzhiError(f"{options.results} is a file. Give `results` a folder.")
     try:
         plan = _plan_of(study, options.name, config)
         plan.cut_batches(options.cores, shortest=_SHORTEST_BATCH_SECONDS, rounds=_BATCHES_A_CORE)

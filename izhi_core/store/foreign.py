@@ -35,6 +35,8 @@ def foreign_run(spikes: Any, neuron: Any, given: dict[str, Any]) -> xr.Dataset:
         time_ms, neuron = _of_table(spikes)
     else:
         time_ms, neuron, known = _of_trains(getattr(spikes, "spiketrains", spikes), given)
+    if isinstance(duration := given.get("duration_ms"), float) and duration % 1:
+        raise IzhiError(f"duration_ms is {duration:g}. Round it to whole ms, as the bins are.")
     extent = Extent.read(known | given)
     if extent.transient_ms >= extent.duration_ms:
         raise IzhiError("transient_ms leaves nothing of duration_ms to measure. Shorten it.")
@@ -127,7 +129,9 @@ def _in_order(time_ms: np.ndarray, neuron: np.ndarray, extent: Extent) -> tuple[
     if len(time_ms) != len(neuron):
         message = f"time_ms has {len(time_ms):,} values and neuron {len(neuron):,}."
         raise IzhiError(f"{message} Give each one value for every spike.")
-    if len(wrong := neuron[(neuron % 1 != 0) | (neuron < 0) | (neuron >= extent.n_neurons)]):
+    if len(wrong := neuron[neuron % 1 != 0]):
+        raise IzhiError(f"{wrong[0]:g} is no neuron's number. Give the times first, then neurons.")
+    if len(wrong := neuron[(neuron < 0) | (neuron >= extent.n_neurons)]):
         raise IzhiError(
             f"there is no neuron {wrong[0]:g} among {extent.n_neurons:,}. Number them from 0 to "
             f"{extent.n_neurons - 1:,}, or raise n_neurons."

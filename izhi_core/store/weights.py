@@ -26,6 +26,9 @@ def last_weights(spikes: xr.Dataset, projections: list[str] | None) -> np.ndarra
     times = np.atleast_1d(spikes.weight_time_ms.values).tolist()
     if spikes.sizes.get("weight_bin") != BINS or "weight_time_ms" not in spikes.dims:
         raise IzhiError("the weights' histograms are not whole. Select runs or populations only.")
+    learns = ~np.isnan(flat(spikes, "weight_min").reshape(len(ends), -1)).all(axis=1)
+    if not set(ends[learns].tolist()) <= set(times):
+        raise IzhiError("the last weights are not among those selected. Keep all weight_time_ms.")
     order = *run_dims(spikes), "population", "projection", ...
     for end in set(ends.tolist()) & set(times):
         last = spikes[["weight_mean", "weight_histogram"]].sortby("weight_bin")

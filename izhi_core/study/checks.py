@@ -15,6 +15,8 @@ def altered(preset: str, parameters: dict[str, Any], check: str, folder: Path) -
     if check == "step":
         return parameters | {"dt_ms": 1 / (FACTOR * network.steps_per_ms)}
     if network.keep_ms:
-        raise SettingError("keep_ms", "keep_ms or windows fix which time is measured.")
+        raise SettingError(
+            "keep_ms", "keep_ms or windows fix the measured time. Add a later window."
+        )
     measured_ms = network.duration_ms - network.transient_ms
     return parameters | {"duration_ms": network.transient_ms + FACTOR * measured_ms}

@@ -36,9 +36,25 @@ class Doubts:
                         "swap their random numbers. Give each a `name`, to keep them paired."
                     )
                     doubts.append((("populations", name, "stimulus"), message))
+        if network.plastic:
+            doubts += self._of_weights(network)
         for place, message in doubts:
             about = (message,) if place[-1] in ("file", "matrix", "edges", "names") else place
             self.found.setdefault(about, (SettingError(place, message), index))
+
+    def _of_weights(self, network: Network) -> list[tuple[Key, str]]:
+        rules = {k: x.plasticity for k, x in network.projections.items() if x.plasticity}
+        name, bounds = next(iter(rules)), {(x.w_min, x.w_max) for x in rules.values()}
+        if self._differs("plastic", list(rules)) is not None:
+            message = "other projections learn in other conditions, so the measures of weights "
+            return [(("projections", name, "plasticity"), message + "compare unlike synapses.")]
+        if self._differs("bounds", bounds) is not None:
+            message = (
+                "strong_fraction and weak_fraction are tenths of the range from w_min to w_max, "
+                "which differs between conditions. Compare mean_weight."
+            )
+            return [(("projections", name, "plasticity", "w_max"), message)]
+        return []
 
     def consider_pooling(self, network: Network, index: Index) -> None:
         """For a study whose measures of weights take all plastic projections together."""

@@ -24,7 +24,7 @@ from izhi_core.study.cost import Cost, check_fits, estimate
 from izhi_core.study.design import Design, Index, draws_nothing
 from izhi_core.study.doubts import Doubts
 from izhi_core.study.identity import Identity, identify, run_id
-from izhi_core.study.paths import value_at, with_overrides
+from izhi_core.study.paths import split_path, value_at, with_overrides
 from izhi_core.study.places import place_of
 from izhi_core.study.readout import readout_axis
 from izhi_core.study.sizes import (
@@ -201,6 +201,8 @@ class _Loader:
             with under("grid", name):
                 axes.append(design_axes.grid_axis(name, given))
         if spec.windows:
+            if "keep_ms" in self.base:
+                raise SettingError(("base", "keep_ms"), "give keep_ms or windows, not both.")
             axes.append(design_axes.window_axis(spec.windows))
         self._check_searched(axes)
         if spec.find:  # its ends are conditions like any other, and show what it is that tips
@@ -274,8 +276,8 @@ class _Loader:
                 tried = ", ".join(f"{path} {value:g}" for path, value in probe.items())
                 advice = "give find a `step`" if find else "move it from fit to grid"
                 raise IzhiError(
-                    f"{self._place(error, index)}: {key[0]} would try {tried}, but {error} "
-                    f"If the parameter takes only certain values, {advice}."
+                    f"{self._place(error, index)}: {key[0]} would try values such as {tried}. If "
+                    f"the parameter takes only certain values, {advice}. As it is, {error}"
                 ) from None
 
     def _check_checks(self) -> None:
@@ -324,7 +326,19 @@ class _Loader:
 
     def _base_value(self, path: str) -> Any:
         value = value_at(self.base, path)
+        if value is None and path.rpartition(".")[0].endswith(("plasticity", "short_term")):
+            return self._default_of_rule(path)
         return self._defaults.get(path) if value is None else value
+
+    def _default_of_rule(self, path: str) -> Any:
+        *above, section, field = split_path(path, self.base)
+        for index in likely_mistakes(self.design.axes):
+            for name, projection in self._network(index)[0].projections.items():
+                rule = getattr(projection, section)
+                if above[1:] in ([], [name]) and rule and field in type(rule).model_fields:
+                    own = type(rule).model_fields[field]
+                    return None if own.is_required() else own.default
+        return None
 
     def _look_ahead(self) -> None:
         """Find most mistakes without waiting for all the conditions before them."""
@@ -427,6 +441,13 @@ class _Loader:
             if populations:
                 with under("expect", i, "population"):
                     expectation.population = self._population(expectation.population)
+            named = {key for side in Expectation.SELECTIONS for key in getattr(expectation, side)}
+            if self.spec.windows and design_axes.WINDOW not in named:  # where the findings are
+                expectation.at = expectation.at | {design_axes.WINDOW: [*self.spec.windows][-1]}
+            if self.spec.find and (ends := self.design.axes[-1]).name not in map(
+                dimension_name, named
+            ):
+                expectation.at = expectation.at | {ends.name: ends.labels[0]}  # so that it is told
             for side in Expectation.SELECTIONS:
                 selection = getattr(expectation, side)
                 with under("expect", i, side.rstrip("_")):

@@ -13,6 +13,7 @@ NAMED = {
     "populations": Population.__pydantic_fields__,
     "projections": Projection.__pydantic_fields__,
 }
+_SHORT_FOR = {"synapse": "kind", "plasticity": "rule"}
 _MOST_PARTS = 30
 _MOST_VALUES = 1_000_000
 
@@ -98,9 +99,11 @@ def _is_name(path: list[str], depth: int) -> bool:
 
 
 def _container(node: Any, path: list[str], depth: int) -> Any:
-    """Undo the short forms: a lone item for a list of one, and a synapse given by its kind."""
-    if isinstance(node, str) and path[depth - 1] == "synapse":
-        return {"kind": node}
+    """Undo the short forms: a lone item for a list of one, and one value for a whole mapping."""
+    if isinstance(node, str) and path[depth - 1] in _SHORT_FOR:
+        return {_SHORT_FOR[path[depth - 1]]: node}
+    if isinstance(node, int | float) and any(x.startswith("silence") for x in path[:depth][-2:]):
+        return {"fraction": node}
     if path[depth].isdecimal() and not _is_name(path, depth) and not isinstance(node, list):
         return [] if node is None else [node]
     return node if isinstance(node, dict | list) else {}

@@ -3,10 +3,10 @@
 import math
 from typing import Annotated, Any
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from izhi_core.errors import IzhiError, SettingError
-from izhi_core.files.schema import Number, Positive, PositiveCount, Settings
+from izhi_core.files.schema import Number, Positive, PositiveCount, Settings, as_number
 from izhi_core.study.ranges import Span, is_whole
 
 MOST_RUNS = 100_000  # of one search
@@ -34,7 +34,7 @@ class Find(Settings):
     """Whose measure."""
     step: Positive | None = None
     """Try only multiples of this, as a delay needs."""
-    max_runs: Annotated[PositiveCount, Field(ge=50, le=MOST_RUNS)] = 1000
+    max_runs: Annotated[int, Field(ge=50, le=MOST_RUNS), BeforeValidator(as_number)] = 1000
     """The budget for each threshold."""
 
     @model_validator(mode="after")
@@ -112,7 +112,8 @@ class Fit(Settings):
     population: str = "all"
     """Whose measures."""
     max_runs: Annotated[PositiveCount, Field(le=MOST_RUNS)] | None = None
-    """The budget for each fit, without its confirmation. Default: 500 for each parameter."""
+    """The budget for each fit, without its confirmation. For each parameter, at least 100 and by
+    default 500."""
 
     @model_validator(mode="after")
     def _consistent(self) -> "Fit":
@@ -141,6 +142,7 @@ class Fit(Settings):
         for (path, span), share in zip(sorted(self.ranges.items()), shares, strict=True):
             value = span.at(float(share))
             scale = value * math.log(span.stop / span.start) if span.log else span.stop - span.start
+            scale = min(scale, max(abs(value), scale / 1000))  # small values keep their digits
             value = round(value, 0 if is_whole(path) else 3 - math.floor(math.log10(scale)))
             value = min(max(value, span.start), span.stop)
             setting[path] = round(value) if value % 1 == 0 else value

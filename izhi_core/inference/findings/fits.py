@@ -48,7 +48,8 @@ def _finding(sweep: Sweep, fit: Fit, each: Fitted) -> Finding:
         "undecided": f"it is undecided whether the best fit, {found}, meets the targets.",
         "no": f"the best fit, {found}, misses the targets."
         if each.others
-        else f"no setting was found that meets the targets. The nearest is {found}.",
+        else "no setting was found that meets the targets."
+        + f" The nearest is {found}." * bool(np.isfinite(best.mean).any()),
     }[best.verdict]
     how = "There" if sweep.is_noiseless else f"On {counted(count, 'fresh replicate')},"
     whose = f" in “{fit.population}”" * (fit.population != "all")
@@ -90,12 +91,18 @@ def until_findings(sweep: Sweep) -> list[Finding]:
         if not (is_known := counts & np.isfinite(halves)).any():
             short.append(f"No {what} {the(sweep, name)} has an interval, as it is NaN.")
         elif (widest := halves[is_known].max()) > wanted * (1 + 1e-9):
-            advice = f"About {float(f'{count * (widest / wanted) ** 2:.2g}'):,.0f} would do."
+            advice = f"About {float(f'{count * (widest / wanted) ** 2:.2g}'):,.0f} would do"
+            advice += ": raise max."
             if np.max(result.resolution) > wanted:
-                advice = "The measure is too coarse for that: run longer."
+                advice = "The measure's values are too coarse for that: run longer, and raise max."
             short.append(
                 f"The widest interval of {'an' if sweep.swept else 'the'} {what} "
                 f"{the(sweep, name)} is ±{amount(sweep, name, widest)}, not ±{wanted:g}. {advice}"
+            )
+        elif not sweep.is_noiseless and not np.nanmax(np.abs(values), initial=0):
+            short.append(
+                f"Every run gave 0 for {the(sweep, name)}, which does not rule out a rare event. "
+                "Raise min, or run longer."
             )
         else:
             every = "every" if sweep.swept else "the"

@@ -52,6 +52,8 @@ def _against_chance(sweep: Sweep) -> Finding:
     )
     if is_clear[place] and found.low[place] <= readout.chance(sweep):
         score += " The interval is more cautious than the test, so the gain may be slight."
+    if not is_clear[place] and found.p_adjusted[place] * (sweep.settings.readout_shuffles + 1) < 4:
+        score += " Only a shuffle or two did as well: raise readout_shuffles to decide."
     parts = [
         f"{percent(found.mean[at])} from {name}" + " (may be chance)" * (not is_clear[at])
         for name, at in _parts(sweep, place)

@@ -81,7 +81,8 @@ def _boundary(sweep: Sweep, find: Find, every: list[Located], axes: list[str]) -
         share = f" in {len(found):,} of {len(every):,} conditions" * (len(found) < len(every))
         share = share or ", by condition" * (" to " in span)
         title = f"{name} {verb} {level} at {find.parameter} {span}{share}."
-        told = [f"{value_of(find, x.threshold.value)} at {_where(sweep, x)}" for x in found]
+        form = "{} at ({})" if len(axes) > 1 else "{} at {}"
+        told = [form.format(value_of(find, x.threshold.value), _where(sweep, x)) for x in found]
         if len(axes) == 1:  # the axis is named once
             told[1:] = [each.replace(f" at {axes[0]} ", " at ") for each in told[1:]]
         how = "bisection's bracket" if answers.record(sweep)["is_exact"] else "95% interval"

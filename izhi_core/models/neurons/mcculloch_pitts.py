@@ -7,7 +7,9 @@ from izhi_core.models.neurons.model import Model, Parameter, State
 
 
 def summed_input(state: State, current: float, p: Any) -> State:
-    return (current,)
+    """Weights are stored to seven digits, so an input that misses by less has reached."""
+    is_all_but = 0 < p.v_threshold - current < 1e-6 * max(abs(p.v_threshold), 1.0)
+    return (p.v_threshold if is_all_but else current,)
 
 
 def unchanged(state: State, p: Any) -> State:

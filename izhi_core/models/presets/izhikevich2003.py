@@ -78,7 +78,7 @@ class Izhikevich2003(TwoPopulations):
     """Further inputs to the inhibitory neurons."""
     plasticity: Plasticity = None
     """A learning rule. `inhibitory` acts from inhibitory to excitatory neurons, and any other on
-    all excitatory synapses."""
+    all excitatory synapses. A pathway of weight 0 stays cut."""
 
     @model_validator(mode="after")
     def _consistent(self) -> "Izhikevich2003":
@@ -141,7 +141,7 @@ class Izhikevich2003(TwoPopulations):
             "weight": {"uniform": [0, weight * scale[self.weight_scaling]]},
             "delay_ms": {"uniform": [self.delay_ms, self.delay_max_ms]} if drawn else self.delay_ms,
             "synapse": {"tau_ms": self._scaled(self.pulse_ms)},
-            "plasticity": self.plasticity if self._learns(source, target) else None,
+            "plasticity": self.plasticity if weight and self._learns(source, target) else None,
         }
 
     def _learns(self, source: str, target: str) -> bool:

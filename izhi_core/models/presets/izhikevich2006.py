@@ -37,7 +37,8 @@ class Polychronous(TwoPopulations):
     thalamic_input: Number = 20
     """The current that one neuron, drawn anew, gets in each ms."""
     plasticity: Plasticity = Field(_OWN_RULE, validate_default=True)
-    """Of the excitatory synapses. Without a `rule` it is the paper's, and `none` fixes them."""
+    """Of the excitatory synapses, or for `inhibitory` of the others. Without a `rule` it is the
+    paper's, and `none` fixes them."""
     stimulus_exc: Stimuli = Field(default_factory=list)
     """Further inputs to the excitatory neurons."""
     stimulus_inh: Stimuli = Field(default_factory=list)
@@ -50,6 +51,7 @@ class Polychronous(TwoPopulations):
 
     def parts(self) -> dict[str, Any]:
         n_exc = round(0.8 * self.n_neurons)
+        learner = INH if getattr(self.plasticity, "rule", "") == "inhibitory" else EXC
         thalamus = {"kind": "kick", "amplitude": self.thalamic_input}
         return {
             "populations": {
@@ -74,13 +76,14 @@ class Polychronous(TwoPopulations):
                     "autapses": False,
                     "weight": self.weight_exc,
                     "delay_ms": {"in_turn": list(range(self.delay_max_ms + 1))},
-                    "plasticity": self.plasticity,
+                    "plasticity": self.plasticity if learner == EXC else None,
                 },
                 INH: {
                     "source": INH,
                     "target": EXC,
                     "out_degree": self.out_degree,
                     "weight": -self.weight_inh,
+                    "plasticity": self.plasticity if learner == INH else None,
                 },
             },
         }

@@ -39,6 +39,7 @@ _PROBABILITIES = {
 # In nF, MΩ, mV, ms and nA.
 _CELL = {"c_m": 0.25, "r_m": 40, "e_leak": -65, "v_reset": -65, "v_threshold": -50}
 _WEIGHT, _TAU_MS = 0.08781, 0.5  # a potential of 0.15 mV
+_RHEOBASE = 15 / 40
 _SYNAPSE = {"kind": "exponential", "tau_ms": _TAU_MS}
 
 
@@ -111,11 +112,18 @@ class Potjans2014(Preset):
         )
         spikes = {"kind": "poisson", "rate_hz": self.scale * rate_hz, "weight": _WEIGHT / root}
         is_poisson = self.background == "poisson"
+        current = (1 - root) * recurrent + (1 - root * is_poisson) * outside
+        if not is_poisson and current < _RHEOBASE < outside:
+            raise SettingError(
+                "background",
+                f"at scale {self.scale:g}, a constant background leaves {name} below threshold, "
+                "and activity may never start. Use `background: poisson`, or a larger scale.",
+            )
         return {
             "size": self._size(name),
             "model": "leaky_if",
             "parameters": _CELL | {"refractory_ms": 2, "v0": {"normal": [v0_mean, v0_sd]}},
-            "current": (1 - root) * recurrent + (1 - root * is_poisson) * outside,
+            "current": current,
             "stimulus": [spikes | {"synapse": _SYNAPSE}] * is_poisson,
             "silence": self.silence.get(name),
         }

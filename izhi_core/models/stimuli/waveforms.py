@@ -36,9 +36,11 @@ class Waveform(Timed):
         """What the step is too long for, if anything."""
         return None
 
-    def add_to(self, total: np.ndarray, steps: range, steps_per_ms: int) -> None:
+    def add_to(
+        self, total: np.ndarray, steps: range, steps_per_ms: int, *, as_means: bool = False
+    ) -> None:
         """If it fits the steps, each takes the value at its start. Else each takes its charge."""
-        fits = self.fits(steps_per_ms)
+        fits = not as_means and self.fits(steps_per_ms)
         for span, share in self.spans(steps_per_ms):
             first, stop = max(span.start, steps.start), min(span.stop, steps.stop)
             if first < stop:
