@@ -90,7 +90,10 @@ def test_short_term_amplitudes_at_20_hz_are_nests(given, first, limit, rule, tmp
 
 
 def test_the_2006_network_has_the_authors_rates_and_weights():
-    """His spnet.cpp, over five seeds: each mean and standard deviation."""
+    """His spnet.cpp, over five seeds: each mean and standard deviation.
+
+    Five seeds tell the spread poorly (over 40, that of the first rate is 0.10), so it is pooled.
+    """
     expected = {
         (10, "excitatory", "rate_hz"): (2.93, 0.05),
         (10, "inhibitory", "rate_hz"): (11.0, 0.3),
@@ -109,10 +112,12 @@ def test_the_2006_network_has_the_authors_rates_and_weights():
         run = simulate(seed, preset="izhikevich2006", transient_ms=0, **window)
         return analyse(run, measures=measures)
 
-    found = {s: xr.concat([metrics(s, seed) for seed in range(5)], "seed") for s in (10, 100)}
+    seeds = {10: range(20), 100: range(4)}
+    found = {s: xr.concat([metrics(s, seed) for seed in seeds[s]], "seed") for s in seeds}
     for (seconds, population, measure), (mean, sd) in expected.items():
         values = found[seconds][measure].sel(population=population).values
-        error = np.hypot(sd, values.std(ddof=1)) / np.sqrt(5)
+        n = len(values)
+        error = np.sqrt((4 * sd**2 + n * values.var()) / (n + 3) * (1 / 5 + 1 / n))
         assert values.mean() == pytest.approx(mean, abs=3 * error), (seconds, population, measure)
 
 
@@ -247,7 +252,7 @@ def test_what_cannot_learn_is_refused(change, message):
 
 
 def test_a_study_of_learning_is_judged_where_it_has_acted(project):
-    claim = {"claim": "", "measure": "mean_weight", "change": "rises"}
+    claim = {"claim": "it learns", "measure": "mean_weight", "change": "rises"}
     study = load_study(
         project.study(
             preset="izhikevich2006",

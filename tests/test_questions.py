@@ -181,7 +181,7 @@ FIT = "fit:\n  ranges: {weight_inh: [0.5, 2]}\n  targets: {rate_hz: 12}\n"
         (FIND.replace("excitatory_ratio: [0.7, 0.9]", "delay_ms: [0, 9]"), ":2: .* a `step`"),
         (FIND + FIT, ":4: a study takes one of"),
         (FIT.replace("12", "0"), ":3: 5% of 0"),
-        (FIT.replace("weight_inh", "excitatory_ratio"), ":2: fit would try excitatory_ratio 2"),
+        (FIT.replace("weight_inh", "excitatory_ratio"), ":2: fit would try .* excitatory_ratio 2"),
         ("replicates:\n  until: {rate: 1}", ":2: unknown measure"),
         ("replicates:\n  until: {rate_hz: 1}\n  maks: 5", ":3: unknown key 'maks'"),
         ("seed: 1\nreplicates: 0", ":2: replicates is 0"),

@@ -87,7 +87,7 @@ def test_a_report_says_what_happened_and_keeps_names_as_text(project):
     )
     assert table.n_nan.to_dict() == {f"'{MARKUP}": 0, "quiet": 5, "broken": 5}
     assert figures(project, folder.name) == {
-        *("raster", "rasters_case", "rasters_dt_ms", "regimes", "spectrum"),
+        *("raster", "rasters_case", "rasters_dt_ms", "regimes", "spectrum", "circuit"),
         *("curves_rate_hz", "curves_cv_isi", "heatmap_rate_hz", "forest_rate_hz"),
     }
     with report(project, folder.name) as page:

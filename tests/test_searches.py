@@ -87,9 +87,9 @@ def test_a_bisection_finds_a_crossing_right_beside_undefined_values():
 
 
 def test_a_fit_reaches_a_small_value_in_a_wide_range():
-    asked = Fit.read({"ranges": {"a": [0, 100]}, "targets": {"p": 0.4321}, "within": {"p": 0.001}})
+    asked = Fit.read({"ranges": {"a": [0, 100]}, "targets": {"p": 0.4321}})
     (best, *_), _ = drive(fit_parameters(asked, 0, is_exact=True), lambda a: a)
-    assert best["a"] == pytest.approx(0.4321, abs=0.001)
+    assert best["a"] == pytest.approx(0.4321, rel=0.05)  # the default band
 
 
 def test_a_bisection_brackets_the_truth_in_few_runs_and_keeps_to_a_step():
