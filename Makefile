@@ -6,7 +6,7 @@ KERNEL_TESTS := cells circuit_peers circuits engine learning measures networks p
 KERNEL_TESTS += sources stimuli wiring
 SNAKEFILES := Snakefile workflow
 
-.PHONY: run install test test-slurm test-bounds test-arm test-kills lint format replicate docs bench peer-values lock
+.PHONY: run install test test-long test-slurm test-bounds test-arm test-kills lint format replicate docs bench peer-values lock
 
 run: install
 	@$(BIN)/snakemake --cores $(CORES) --quiet all --config progress=true
@@ -22,7 +22,10 @@ install: .venv/installed
 	touch $@
 
 test: install
-	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadfile
+	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadfile -m 'not long and not slurm'
+
+test-long: install
+	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadfile -m long
 
 test-slurm: install
 	tests/slurm/run.sh

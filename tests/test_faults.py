@@ -20,6 +20,7 @@ from helpers import DATA, Project, heed_ctrl_c
 
 import izhi_core
 
+pytestmark = pytest.mark.long
 STUDY = {
     "grid": {"thalamic_gain_exc": [4, 5]},
     "replicates": 40,

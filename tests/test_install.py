@@ -10,6 +10,7 @@ from contextlib import contextmanager
 import pytest
 from helpers import ROOT, SMALL, Project
 
+pytestmark = pytest.mark.long
 PIP = [sys.executable, "-m", "pip", "--quiet"]
 OFFLINE = ["--no-deps", "--no-index", "--no-build-isolation"]
 

@@ -211,6 +211,7 @@ def test_a_network_that_cannot_fit_is_refused_with_the_estimate():
         simulate(n_neurons=5_000_000)
 
 
+@pytest.mark.long
 def test_long_runs_are_streamed_and_measured_in_pieces(project):
     """About 15 million spikes, which take 180 MB whole."""
     study = project.study(

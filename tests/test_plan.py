@@ -25,6 +25,7 @@ from izhi_core.store.index import RunIndex
 chances = st.integers(0, 10**6).map(random.Random)
 
 
+@pytest.mark.long
 def test_any_story_ends_with_the_results_of_a_fresh_folder(tmp_path):
     known, finished = {}, Story(tmp_path / "finished", expect="rises")
     finished.build()

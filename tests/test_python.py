@@ -25,6 +25,7 @@ STUDY = {
 }
 
 
+@pytest.mark.long
 def test_sweep_shares_runs_with_snakemake_and_outlasts_an_interrupt(project, monkeypatch, capsys):
     monkeypatch.chdir(project.folder)
     monkeypatch.setattr(direct, "_SHORTEST_BATCH_SECONDS", 1e-4)
@@ -122,6 +123,7 @@ def test_spikes_that_make_no_run_are_refused(arguments, message):
         from_spikes(*arguments, n_neurons=2, duration_ms=100)
 
 
+@pytest.mark.long
 def test_the_tutorial_runs(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", f"{BIN}{os.pathsep}{os.environ['PATH']}")
     monkeypatch.setenv("JUPYTER_PATH", f"{sys.prefix}/share/jupyter")

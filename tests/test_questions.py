@@ -30,6 +30,7 @@ def sweep(project, monkeypatch):
     return lambda **study: izhi_core.sweep(study, cores=1, progress=False, name="s")
 
 
+@pytest.mark.long
 def test_the_default_network_tips_where_brute_force_says_on_any_cores_and_after_a_break(
     tmp_path, monkeypatch
 ):

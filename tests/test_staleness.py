@@ -13,6 +13,7 @@ import pytest
 from helpers import DATA, ROOT, SMALL, Project
 from mishaps import SnakemakeStory
 
+pytestmark = pytest.mark.long
 NOTHING = "Nothing to be done"
 
 

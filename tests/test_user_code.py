@@ -139,6 +139,7 @@ call(take_arrivals, 0, np.zeros(3), np.zeros((2, 2)))
 """
 
 
+@pytest.mark.long
 def test_no_kernel_leaves_its_arrays(project):
     """A kernel cannot raise, so numba prints the error. The last call shows that it would."""
     output = project.run(

@@ -102,6 +102,7 @@ def test_the_tables_match_the_stores(finished):
     )
 
 
+@pytest.mark.long
 def test_one_core_and_a_cpu_without_wide_vectors_give_the_same_bits(finished, project):
     project.study(**STUDY)
     project.spikes_only(cores=1, env={"NUMBA_CPU_NAME": "generic"})
@@ -141,6 +142,7 @@ def test_analysis_settings_and_a_users_measure_rerun_only_the_analysis(copy):
         assert (copy.open("metrics")["size"].sel(population="all") == 200 * factor).all()
 
 
+@pytest.mark.long
 def test_every_way_to_name_a_study(finished, copy, tmp_path):
     assert NOTHING in copy.snakemake("--configfile", "s.yaml", studies=None)
     copy.study("t", replicates=2)
@@ -165,6 +167,7 @@ def test_snakemakes_own_report(copy):
     assert "curves_rate_hz.png" in (copy.folder / "all.html").read_text()
 
 
+@pytest.mark.long
 def test_a_dask_cluster_gives_the_same_numbers(copy):
     from distributed import Client, LocalCluster
 

@@ -13,7 +13,6 @@ from izhi_core.engine.inputs import kicks, poisson_spikes, random_current
 from izhi_core.engine.integrators import INTEGRATORS, STABLE_TO, next_state
 from izhi_core.engine.pathway import Pathway
 from izhi_core.engine.random import Stream, draw_per_neuron
-from izhi_core.engine.spikes import SpikeLog
 from izhi_core.engine.wiring import Link
 from izhi_core.jit.compiler import Packed, Stage, aligned_zeros, call, padded
 from izhi_core.models.distributions import Drawn
@@ -36,7 +35,7 @@ class CellGroup(Group):
             setup.segment_steps if self._varies else 1, self.population.current, self.real
         )
         self._add_random_inputs()
-        self._add_projections(setup.logs.common[thread], setup.most_spikes)
+        self._add_projections(Packed(setup.logs.common[thread]), setup.most_spikes)
         # In an order of their own, so that no added input changes how the others' sum is rounded.
         channels = [self._channels[key] for key in sorted(self._channels)]
         self._conducting = [each for each in channels if each.synapse.reversal_mv is not None]
@@ -86,7 +85,7 @@ class CellGroup(Group):
             elif isinstance(source, Noise | RandomLevels):
                 self.stages += random_current(source, level, stream, self.network, self._shared)
 
-    def _add_projections(self, log: SpikeLog, most_spikes: dict[str, int]) -> None:
+    def _add_projections(self, log: Packed, most_spikes: dict[str, int]) -> None:
         ranges = self.network.neurons
         for name, projection in self._onto.items():
             if not ranges[projection.source]:

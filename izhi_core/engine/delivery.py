@@ -17,7 +17,7 @@ from izhi_core.engine.wiring import (
     sparse_rows,
     weight_levels,
 )
-from izhi_core.jit.compiler import Stage
+from izhi_core.jit.compiler import Packed, Stage
 from izhi_core.jit.intrinsics import BLOCK, add_rows, at, copy_block, prefetch
 
 _ROWS_AT_ONCE = 16  # about as many streams as a processor prefetches
@@ -94,7 +94,7 @@ def _add_synapses(ring: np.ndarray, base: int, synapses: Synapses, count: int) -
         ring[np.uint64(slot - len(ring) if slot >= len(ring) else slot), target] += weight
 
 
-def delivery_stage(link: Link, channel: Channel, log: SpikeLog, shared: Shared) -> Stage:
+def delivery_stage(link: Link, channel: Channel, log: Packed, shared: Shared) -> Stage:
     common = log, link.sources.start, channel.ring
     if not link.projection.is_dense:
         rows = sparse_rows(link, channel.steps_per_ms)

@@ -6,7 +6,6 @@ import numpy as np
 
 from izhi_core.engine import learning
 from izhi_core.engine.channels import Channel
-from izhi_core.engine.spikes import SpikeLog
 from izhi_core.engine.wiring import Link, Rows, Synapses, sparse_rows
 from izhi_core.jit.compiler import Packed, Stage
 from izhi_core.models.maths import exp
@@ -17,7 +16,7 @@ from izhi_core.models.plasticity import BINS, Rule, numbers_of
 class Pathway:
     """`before` precedes the neurons' step, and `after` follows the exchange of spikes."""
 
-    def __init__(self, link: Link, channel: Channel, log: SpikeLog, network: Network) -> None:
+    def __init__(self, link: Link, channel: Channel, log: Packed, network: Network) -> None:
         self.link, self._per_ms = link, network.steps_per_ms
         projection, rule = link.projection, link.projection.plasticity
         self.bundles = bundles = _bundled(sparse_rows(link, self._per_ms), link)
@@ -56,7 +55,7 @@ class Pathway:
             rate=np.zeros(1),
         )
 
-    def _add_rule(self, rule: Rule, state: Any, log: SpikeLog, network: Network) -> None:
+    def _add_rule(self, rule: Rule, state: Any, log: Packed, network: Network) -> None:
         how, weights, p = rule.definition(), self.bundles.weights, state.value.p
         periods = np.floor(np.reshape(rule.periods_ms(), (-1, 2)) * self._per_ms + 1e-6)
         self.before.insert(0, Stage(learning.begin_step, state, periods.astype(np.int64)))

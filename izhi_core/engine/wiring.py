@@ -5,6 +5,7 @@ nor the split of the targets among threads changes anything.
 """
 
 import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -83,7 +84,11 @@ class Levels(NamedTuple):
 def weight_levels(weight: Drawn | float) -> Levels:
     if not isinstance(weight, Drawn):
         return Levels(float(np.float32(weight)), 1.0, uniform_pair, 0.0, 0.0)
-    pair, offset, scale, *_ = sampler_of(weight)
+    return _levels_of(*sampler_of(weight)[:3])
+
+
+@lru_cache(maxsize=256)
+def _levels_of(pair: Any, offset: float, scale: float) -> Levels:
     reach = (0, 1) if pair is uniform_pair else (-NORMAL_REACH, NORMAL_REACH)
     low, high = sorted(offset + scale * end for end in reach)
     # The second term keeps every weight exact in float32.

@@ -3,10 +3,11 @@
 from typing import Any
 
 import numpy as np
-import seaborn as sns
+from matplotlib import colormaps
 from matplotlib.figure import Figure
 
 from izhi_core.figures.style import (
+    PALETTE,
     evenly,
     is_logarithmic,
     is_numeric,
@@ -115,7 +116,8 @@ def profiles(sweep: Sweep, name: str, dim: str) -> Figure:
         chosen = evenly(len(labels), _MOST_LINES)
         ordered = axis != "sample" and is_numeric(labels)
         chosen = sorted(chosen, key=labels.__getitem__) if ordered else chosen
-        palette = sns.color_palette("viridis" if ordered or not axis else "colorblind", len(chosen))
+        shades = colormaps["viridis"](np.linspace(0, 1, len(chosen) + 2)[1:-1])
+        palette: Any = shades if ordered or not axis else PALETTE[: len(chosen)]
         lines, positive = [], [np.empty(0)]
         for k, colour in zip(chosen, palette, strict=True):
             runs = data.isel(sweep.baseline | ({axis: k} if axis else {}))

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import seaborn as sns
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
@@ -44,7 +43,7 @@ def _draw_map(
         side.set_ticks(np.add(ticks, 0.5), names, **(slant if is_crowded else {}))
         side.set_label_text(short(axis, 32))
     panel.tick_params(length=0)
-    sns.despine(ax=panel, left=True, bottom=True)
+    panel.spines[:].set_visible(False)
 
 
 def _mark(panel: Any, holds: np.ndarray, marker: str, offset: float) -> None:
