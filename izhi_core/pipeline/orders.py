@@ -15,7 +15,7 @@ from izhi_core.files.python import load_code
 from izhi_core.pipeline.publish import PRIVATE
 from izhi_core.store.manifest import damage, read_manifest
 from izhi_core.study.identity import digest
-from izhi_core.study.load import Study
+from izhi_core.study.study import Study
 from izhi_core.version import __version__
 
 # A larger store is checked by its files' sizes here, and by their checksums when a job reads it.

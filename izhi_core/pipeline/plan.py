@@ -18,7 +18,7 @@ from izhi_core.store.manifest import mark_damaged, read_manifest
 from izhi_core.store.writing import is_abandoned, remove
 from izhi_core.study.batches import ROUNDS, Batch, Run, make_batches, name_batches, runs_of
 from izhi_core.study.identity import digest, run_id
-from izhi_core.study.load import Study
+from izhi_core.study.study import Study
 
 # Estimates of the disk assume a firing rate, so only what is clearly too much is refused.
 _DISK_MARGIN_MB = 1000

@@ -26,7 +26,7 @@ from izhi_core.study.batches import Run, make_batches, name_batches
 from izhi_core.study.cost import check_fits, estimate
 from izhi_core.study.design import Design
 from izhi_core.study.identity import identify, run_id
-from izhi_core.study.load import Condition
+from izhi_core.study.study import Condition
 
 _SHORTEST_BATCH_SECONDS = 0.5
 _WORTH_WORKERS_SECONDS = 4  # of work so far, as they take a while to start

@@ -4,7 +4,8 @@ from pathlib import Path
 
 from izhi_core.measures import catalog
 from izhi_core.pipeline.machine import memory_mb
-from izhi_core.study.load import Study, read_study
+from izhi_core.study.load import read_study
+from izhi_core.study.study import Study
 
 
 def load_study(path: Path, max_memory_mb: float | None = None) -> Study:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol
 
 from izhi_core.study.design import Design
 from izhi_core.study.identity import digest
-from izhi_core.study.load import Condition, Study
+from izhi_core.study.study import Condition, Study
 
 _LONGEST = 15  # times the shortest batch: the most work that a failure can lose
 ROUNDS = 2  # batches a core, where they are long enough, to even out errors in the estimates

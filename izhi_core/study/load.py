@@ -3,106 +3,40 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
-from functools import cache, cached_property, partial
-from itertools import product
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from izhi_core.errors import IzhiError, Key, SettingError, unknown
 from izhi_core.files.reading import Reading
 from izhi_core.files.schema import locate_file, under
 from izhi_core.files.yaml_file import YamlFile
 from izhi_core.models.network import Network
-from izhi_core.models.presets import PRESETS, resolve
+from izhi_core.models.presets import PRESETS
 from izhi_core.study import axes as design_axes
 from izhi_core.study.analysis import Analysis
 from izhi_core.study.axes import Axis, dimension_name
+from izhi_core.study.baseline import BASE_CASE, Base
 from izhi_core.study.case_table import read_cases
-from izhi_core.study.checks import altered
 from izhi_core.study.cost import Cost, check_fits, estimate
 from izhi_core.study.design import Design, Index, draws_nothing
 from izhi_core.study.doubts import Doubts
-from izhi_core.study.identity import Identity, identify, run_id
-from izhi_core.study.paths import split_path, value_at, with_overrides
+from izhi_core.study.identity import identify
+from izhi_core.study.paths import with_overrides
 from izhi_core.study.places import place_of
 from izhi_core.study.readout import readout_axis
+from izhi_core.study.searchable import check_checks, check_probes, check_searched
 from izhi_core.study.sizes import (
     MANY,
-    MAX_SEARCHES,
     check_declared_size,
     check_size,
     likely_mistakes,
 )
 from izhi_core.study.spec import Expectation, Sample, StudySpec
 from izhi_core.study.spelling import Spelling
+from izhi_core.study.study import Condition, Study
 
-BASE_CASE = "base"
-_ODD_SHARES = (0.3137, 0.7193)  # of a range, to come upon values that are not round
-_STORED_NAMES: tuple[str, ...] = (
-    "neuron",
-    "population",
-    "status",
-    "time_ms",
-    "window_ms",
-    "frequency_hz",
-)
-_STORED_NAMES += ("projection", "synapse", "weight_time_ms", "weight_bin")
-
-
-class Condition(NamedTuple):
-    place: Index
-    identity: Identity
-    cost: Cost
-
-    @property
-    def digest(self) -> str:
-        return self.identity.digest
-
-
-@dataclass
-class Study:
-    path: Path
-    text: str
-    spec: StudySpec
-    design: Design
-    conditions: list[Condition]
-    baseline: dict[str, Any]
-    warnings: list[str]  # each with its file and line
-    files: list[str] = field(default_factory=list)  # what was understood of each data file
-    is_exact: bool = False  # of a search: no random number enters its runs
-    has_step: bool = True  # unlike a model that ticks
-
-    @property
-    def name(self) -> str:
-        return self.path.stem
-
-    @cached_property
-    def folder(self) -> str:
-        return str(self.path.absolute().parent)
-
-    @property
-    def step_is_unchecked(self) -> bool:
-        is_swept = any(axis.name == "dt_ms" and axis.labels[1:] for axis in self.design.axes)
-        is_swept = is_swept or "dt_ms" in self.spec.vary
-        return self.has_step and not is_swept and "step" not in self.spec.checks
-
-    @property
-    def most_runs(self) -> int:
-        """That a search may take, without the checks."""
-        spec, conditions = self.spec, len(self.conditions)
-        if spec.find:
-            return conditions // 2 * spec.find.max_runs + self.design.n_runs
-        if spec.fit:
-            return conditions * spec.fit.budget + 4 * self.design.n_runs
-        return conditions * (spec.until.max if spec.until else self.design.replicates)
-
-    @cached_property
-    def run_ids(self) -> list[str]:
-        """In the order of the results: by condition, then by replicate. A search may end with
-        others."""
-        seed, replicates = self.design.seed, range(self.design.replicates)
-        return [run_id(each.digest, seed, k) for each in self.conditions for k in replicates]
+_STORED_NAMES = ("neuron", "population", "status", "time_ms", "window_ms", "frequency_hz")
 
 
 # The names of the numbers that these settings give, by whether all are cells and any learn.
@@ -145,7 +79,8 @@ class _Loader:
             if spec.preset not in PRESETS:
                 raise SettingError("preset", unknown("preset", spec.preset, PRESETS))
             with under("base"):
-                self.base = with_overrides({}, spec.base)
+                self.fixed = with_overrides({}, spec.base)
+            self.base = Base(spec.preset, self.fixed, self.folder)
             cases, lines = self._cases()
             check_declared_size(spec, len(cases))
             if spec.sample and spec.sample.size > MANY:  # drawing it all takes long, too
@@ -157,7 +92,7 @@ class _Loader:
             conditions = [self._condition(index) for index in self.design.indices()]
             baseline = self._baseline()
             self._check_question()
-            self._check_checks()
+            check_checks(spec, self.design, self.folder, self.memory_mb)
             self._check_analysis(only_cells=self.only_cells, populations=True)
         except SettingError as error:
             raise IzhiError(f"{self.file.place(error.key)}: {error}") from None
@@ -193,7 +128,9 @@ class _Loader:
     def _lay_out(self, cases: dict[str, Any], lines: dict[str, str], sample: Sample | None) -> None:
         spec, axes = self.spec, []
         if cases or spec.vary:
-            axes.append(self._with_base_case(design_axes.case_axis(cases, spec.vary, lines)))
+            axes.append(design_axes.case_axis(cases, spec.vary, lines))
+            if spec.baseline.get("case", BASE_CASE) == BASE_CASE:
+                self.base.add_as_case(axes[-1])
         if sample:
             with under("sample"):
                 axes.append(design_axes.sample_axis(sample, spec.seed))
@@ -201,14 +138,14 @@ class _Loader:
             with under("grid", name):
                 axes.append(design_axes.grid_axis(name, given))
         if spec.windows:
-            if "keep_ms" in self.base:
+            if "keep_ms" in self.fixed:
                 raise SettingError(("base", "keep_ms"), "give keep_ms or windows, not both.")
             axes.append(design_axes.window_axis(spec.windows))
-        self._check_searched(axes)
+        check_searched(spec, axes)
         if spec.find:  # its ends are conditions like any other, and show what it is that tips
             ends = [spec.find.nearest(each) for each in spec.find.ends]
             axes.append(design_axes.grid_axis(spec.find.parameter, ends))
-        self.design = Design(spec.preset, self.base, axes, spec.first_replicates, spec.seed)
+        self.design = Design(spec.preset, self.fixed, axes, spec.first_replicates, spec.seed)
         check_size(math.prod(self.design.shape), spec.first_replicates, ("grid",))
         if spec.fit:  # until it is known
             lowest = spec.fit.setting([0] * len(spec.fit.ranges))
@@ -227,30 +164,13 @@ class _Loader:
                     key = ("windows",) if spec.windows and axis.name == design_axes.WINDOW else key
                     raise SettingError(key, f"'{path}' is also set by a {owner}. Keep one of them.")
 
-    def _check_searched(self, axes: list[Axis]) -> None:
-        find, fit = self.spec.find, self.spec.fit
-        if not (find or fit):
-            return
-        key = ("find", "along") if find else ("fit", "ranges")
-        swept = {path for axis in axes for overrides in axis.overrides for path in overrides}
-        for path in swept.intersection(find.along if find else fit.ranges if fit else ()):
-            message = f"'{path}' is also set by grid, cases or vary. Keep one of them."
-            raise SettingError((*key, path), message)
-        if (count := math.prod(len(axis.labels) for axis in axes)) > MAX_SEARCHES:
-            message = (
-                f"{count:,} searches are over the limit of {MAX_SEARCHES:,}. Use fewer values."
-            )
-            raise SettingError(key[0], message)
-
     def _check_question(self) -> None:
         """Its measures and population, and values of the kind that the search will try."""
-        spec, probes = self.spec, []
+        spec = self.spec
         if find := spec.find:
             key, names = ("find", "where"), list(find.where)
-            probes = [{find.parameter: find.nearest(find.span.at(x))} for x in _ODD_SHARES]
         elif fit := spec.fit:
             key, names = ("fit", "targets"), list(fit.targets)
-            probes = [fit.setting([x] * len(fit.ranges)) for x in (1, *_ODD_SHARES)]
         elif spec.until:
             key, names = ("replicates", "until"), list(spec.until.until)
         else:
@@ -268,77 +188,7 @@ class _Loader:
         if searched := spec.find or spec.fit:
             with under(key[0], "population"):
                 searched.population = self._population(searched.population)
-        for index, probe in product(likely_mistakes(self.design.axes), probes):
-            try:
-                parameters = with_overrides(self.design.parameters(index), probe)
-                check_fits(estimate(resolve(spec.preset, parameters, self.folder)), self.memory_mb)
-            except SettingError as error:
-                tried = ", ".join(f"{path} {value:g}" for path, value in probe.items())
-                advice = "give find a `step`" if find else "move it from fit to grid"
-                raise IzhiError(
-                    f"{self._place(error, index)}: {key[0]} would try values such as {tried}. If "
-                    f"the parameter takes only certain values, {advice}. As it is, {error}"
-                ) from None
-
-    def _check_checks(self) -> None:
-        preset = self.spec.preset
-        for check, index in product(self.spec.checks, likely_mistakes(self.design.axes)):
-            try:
-                parameters = altered(preset, self.design.parameters(index), check, self.folder)
-                check_fits(estimate(resolve(preset, parameters, self.folder)), self.memory_mb)
-            except SettingError as error:
-                message = f"the {check} cannot be checked, as {error} Or remove this check."
-                raise SettingError("checks", message) from None
-
-    def _with_base_case(self, axis: Axis) -> Axis:
-        """Cases are measured against the base, so add it unless one of them stands for it."""
-        if "case" in self.spec.baseline and self.spec.baseline["case"] != BASE_CASE:
-            return axis
-        if BASE_CASE not in axis.labels and self._case_like_base(axis) is None:
-            axis.labels.insert(0, BASE_CASE)
-            axis.overrides.insert(0, {})
-        return axis
-
-    def _case_like_base(self, axis: Axis) -> int | None:
-        base_value = cache(self._base_value)
-        for i, overrides in enumerate(axis.overrides):
-            if all(base_value(path) == value for path, value in overrides.items()):
-                return i
-        return None
-
-    @cached_property
-    def _defaults(self) -> dict[str, Any]:
-        preset = self.spec.preset
-        fields = {
-            k: each for k, each in PRESETS[preset].model_fields.items() if not each.is_required()
-        }
-        defaults = {
-            name: each.get_default(call_default_factory=True) for name, each in fields.items()
-        }
-        with suppress(IzhiError):  # the base may be whole only together with an axis
-            network = resolve(preset, self.base, self.folder)
-            defaults |= {"dt_ms": network.dt_ms, "integrator": network.integrator}
-            if preset == "cell":
-                (cell,) = network.populations.values()
-                model = cell.equations
-                defaults |= {"model": cell.model, "v0": model.v0} | model.defaults | cell.parameters
-        return defaults
-
-    def _base_value(self, path: str) -> Any:
-        value = value_at(self.base, path)
-        if value is None and path.rpartition(".")[0].endswith(("plasticity", "short_term")):
-            return self._default_of_rule(path)
-        return self._defaults.get(path) if value is None else value
-
-    def _default_of_rule(self, path: str) -> Any:
-        *above, section, field = split_path(path, self.base)
-        for index in likely_mistakes(self.design.axes):
-            for name, projection in self._network(index)[0].projections.items():
-                rule = getattr(projection, section)
-                if above[1:] in ([], [name]) and rule and field in type(rule).model_fields:
-                    own = type(rule).model_fields[field]
-                    return None if own.is_required() else own.default
-        return None
+        check_probes(spec, self.design, self.folder, self.memory_mb, self._place)
 
     def _look_ahead(self) -> None:
         """Find most mistakes without waiting for all the conditions before them."""
@@ -401,22 +251,11 @@ class _Loader:
         raise IzhiError(unknown("population", name, self.populations))
 
     def _baseline(self) -> dict[str, Any]:
-        baseline = {}
-        for axis in self.design.axes:
-            i = 0
-            if axis.name == "case":
-                named = axis.labels.index(BASE_CASE) if BASE_CASE in axis.labels else None
-                i = (self._case_like_base(axis) or 0) if named is None else named
-            elif axis.name != "sample":
-                with suppress(SettingError):
-                    (path,) = axis.overrides[0]
-                    i = axis.find(self._base_value(path))
-            baseline[axis.name] = axis.labels[i]
         with under("baseline"):
             for name in self.spec.baseline:
                 with under(name):
                     self._axis(name)
-            return baseline | self._labels(self.spec.baseline)
+            return self.base.labels(self.design) | self._labels(self.spec.baseline)
 
     def _measures(self, only_cells: bool, *, may_learn: bool = False) -> list[str]:
         return self.numeric_measures(
@@ -444,9 +283,8 @@ class _Loader:
             named = {key for side in Expectation.SELECTIONS for key in getattr(expectation, side)}
             if self.spec.windows and design_axes.WINDOW not in named:  # where the findings are
                 expectation.at = expectation.at | {design_axes.WINDOW: [*self.spec.windows][-1]}
-            if self.spec.find and (ends := self.design.axes[-1]).name not in map(
-                dimension_name, named
-            ):
+            if self.spec.find and self.spec.find.parameter not in named:
+                ends = self.design.axes[-1]
                 expectation.at = expectation.at | {ends.name: ends.labels[0]}  # so that it is told
             for side in Expectation.SELECTIONS:
                 selection = getattr(expectation, side)
