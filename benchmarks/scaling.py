@@ -14,7 +14,7 @@ from benchmarks.sweeps import sweep
 
 
 def _run(parameters: dict[str, Any]) -> Result:
-    warm_up = {"duration_ms": 1, "transient_ms": 0}
+    warm_up = {"duration_ms": 201, "transient_ms": 0}
     if "n_neurons" in parameters:
         warm_up["n_neurons"] = min(parameters["n_neurons"], 100_000)
     else:
