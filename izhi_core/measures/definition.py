@@ -1,9 +1,10 @@
 """What a measure is, and how one is declared: ours, and those in users' files."""
 
 from collections.abc import Callable
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeVar
 
-import numpy as np
+if TYPE_CHECKING:  # `import izhi_core` loads this file
+    import numpy as np
 
 F = TypeVar("F", bound=Callable[..., Any])
 Default = Literal["always", "networks", "cells", "learning", "on request", "record"]
@@ -12,7 +13,7 @@ Default = Literal["always", "networks", "cells", "learning", "on request", "reco
 class Measure(NamedTuple):
     """`compute(block)` gives an array over run × population, and then over any `dim`."""
 
-    compute: Callable[[Any], np.ndarray]
+    compute: Callable[[Any], "np.ndarray"]
     units: str
     long_name: str
     default: Default = "always"
@@ -22,13 +23,13 @@ class Measure(NamedTuple):
 class PopulationSpikes(NamedTuple):
     """What a user's measure is given: one population in one run, after the transient."""
 
-    time_ms: np.ndarray
-    neuron: np.ndarray  # numbered from 0 within the population
+    time_ms: "np.ndarray"
+    neuron: "np.ndarray"  # numbered from 0 within the population
     n_neurons: int
     start_ms: int
     stop_ms: int
-    rate_hz: np.ndarray  # in 1 ms bins
-    mean_voltage_mv: np.ndarray
+    rate_hz: "np.ndarray"  # in 1 ms bins
+    mean_voltage_mv: "np.ndarray"
 
 
 MEASURES: dict[str, Measure] = {}

@@ -20,7 +20,7 @@ from snakemake.logging import logger
 from snakemake.settings.enums import Quietness
 
 from izhi_core.errors import IzhiError
-from izhi_core.pipeline import machine, publish, recovery
+from izhi_core.pipeline import launcher, machine, publish, recovery, warm
 from izhi_core.pipeline.config import find_studies, read_config
 from izhi_core.pipeline.orders import MAKER_OF
 from izhi_core.pipeline.owners import state_folder
@@ -76,6 +76,7 @@ class Call:
         # Not params, as a change in those would make Snakemake redo finished work.
         os.environ.update(
             IZHI_PYTHON=sys.executable,
+            IZHI_LAUNCHER=launcher.__file__,
             IZHI_PUBLISH=publish.__file__,
             IZHI_DASK_SCHEDULER=config.dask_scheduler or "",
         )
@@ -93,8 +94,10 @@ class Call:
             self._plan = Plan(config, paths, memory_mb)
             self.studies = {_alias(each): each for each in self._plan.studies.values()}
             print(*self._plan.describe(), sep="\n", file=sys.stderr)
-            if config.progress and all(all(x.is_current.values()) for x in self.studies.values()):
-                self.say_where_to_look()  # as without a job there is no `onsuccess`
+            if all(all(each.is_current.values()) for each in self.studies.values()):
+                warm.stop()
+                if config.progress:
+                    self.say_where_to_look()  # as without a job there is no `onsuccess`
         for name, each in self.studies.items():
             if not each.missing:  # so the rule `gather` has nothing to wait for
                 write_atomically(Path(self._prefixed(self.gathered.format(study=name))), "")
@@ -275,6 +278,10 @@ class Call:
                 print(f"Warning: {message}", file=sys.stderr)
         if self._executes and not workflow.dryrun:
             self._begin(plan)
+        if on_cluster or not self._executes or workflow.dryrun:
+            warm.stop()
+        elif not all(all(each.is_current.values()) for each in self.studies.values()):
+            warm.start()
 
     def _force_stale(self) -> None:
         """As --rerun-incomplete does. --forcerun would also make targets of them."""
@@ -296,6 +303,10 @@ class Call:
         plan.claim_folders()
         for each in self.studies.values():
             _alias(each)
+            # A call that was killed after publishing leaves the emptied folder, and Snakemake,
+            # which takes that job for unfinished, would publish from it again.
+            for stage in (stage for stage, is_current in each.is_current.items() if is_current):
+                remove(each.orders[stage].staging)
         for path, job in self._jobs.items():
             write_atomically(Path(path), json.dumps(job))
         if plan.config.progress:

@@ -39,9 +39,11 @@ def run_stage(order: Order, threads: int = 1) -> None:
 
 
 def main(order_file: str, threads: str) -> None:
-    os.environ["ZARR_THREADING__MAX_WORKERS"] = threads  # else one for every core of the machine
     gc.set_threshold(200_000)  # collecting while the libraries load takes a third of that time
     try:
+        import zarr
+
+        zarr.config.set({"threading.max_workers": int(threads)})  # else one for each of the cores
         job = json.loads(Path(order_file).read_bytes())
         if "batch" in job:
             simulate(job["batch"], int(threads))
@@ -57,8 +59,8 @@ def main(order_file: str, threads: str) -> None:
         )
     except KeyboardInterrupt:
         sys.exit(130)
+    gc.freeze()  # or Python collects it all on the way out
 
 
 if __name__ == "__main__":
     main(*sys.argv[1:])
-    gc.freeze()  # or Python collects it all on the way out
