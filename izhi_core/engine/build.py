@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from izhi_core.engine import firing, neurons, recording
-from izhi_core.engine.channels import Channel
+from izhi_core.engine.channels import Channel, Level, fade_all, stays
 from izhi_core.engine.delivery import delivery_stage
 from izhi_core.engine.group import Group, Setup
 from izhi_core.engine.inputs import kicks, poisson_spikes, random_current
@@ -29,7 +29,7 @@ class CellGroup(Group):
         self.pathways: dict[str, Pathway] = {}
         self._onto = self.network.onto(name)
         self._channels: dict[Any, Channel] = {}
-        self._currents: list[np.ndarray] = []
+        self._currents: list[Level] = []
         self._varies = any(isinstance(each, Waveform) for each in self.population.stimulus)
         self._drive = np.full(
             setup.segment_steps if self._varies else 1, self.population.current, self.real
@@ -39,10 +39,14 @@ class CellGroup(Group):
         # In an order of their own, so that no added input changes how the others' sum is rounded.
         channels = [self._channels[key] for key in sorted(self._channels)]
         self._conducting = [each for each in channels if each.synapse.reversal_mv is not None]
+        self.traced = [each for each in self.network.record_neurons if each in self.members]
+        if self.traced or self.network.reset_style == "interpolated":  # these read the inputs again
+            for each in (each for each in channels if each.level.fade is not stays):
+                self.deliveries.insert(0, Stage(fade_all, each.level))
+                each.level = Level(each.level.values, stays)
         self._currents += [x.level for x in channels if not (x.is_jump or x in self._conducting)]
         self.stages += [stage for each in channels for stage in each.before]
         self._add_neurons()
-        self.deliveries[:0] = [stage for each in channels for stage in each.clearing]
 
     def prepare(self, steps: range) -> None:
         if self._varies:
@@ -59,7 +63,9 @@ class CellGroup(Group):
             delays = [
                 int(each.delay_range_ms[1] * per_ms + 0.5)
                 for each in self._onto.values()
-                if each.synapse.key == key and not each.is_dynamic
+                if each.synapse.key == key
+                and self.network.neurons[each.source]
+                and not each.is_dynamic
             ]
             self._channels[key] = Channel(
                 synapse, len(self.members), max(delays, default=0), per_ms
@@ -67,7 +73,8 @@ class CellGroup(Group):
         if initial := synapse.initial:
             first = self._channels[key].ring[0, : len(self.members)]
             stream = self._streams.of_initial(owner)
-            first += self._draw(initial, stream) if isinstance(initial, Drawn) else initial
+            values = self._draw(initial, stream) if isinstance(initial, Drawn) else initial
+            first += self._channels[key].gain * np.float64(values)
         return self._channels[key]
 
     def _add_random_inputs(self) -> None:
@@ -75,10 +82,10 @@ class CellGroup(Group):
         for key, source in self.network.random_inputs(self.name).items():
             stream = self._streams.of_input(key)
             if isinstance(source, Poisson):
-                ring = self._channel(source.synapse, f"input {key}").ring
-                self.stages += poisson_spikes(source, ring, len(self.members), stream, per_ms)
+                channel = self._channel(source.synapse, f"input {key}")
+                self.stages += poisson_spikes(source, channel, len(self.members), stream, per_ms)
                 continue
-            self._currents.append(level := self._zeros())
+            self._currents.append(Level(level := self._zeros(), stays))
             if isinstance(source, Kick):
                 stream = self._streams.of_kicks(source.name)
                 self.stages += kicks(source, level, stream, self.members.start, self.network)
@@ -149,11 +156,13 @@ class CellGroup(Group):
             before = tuple(self._zeros() for _ in cells.state)
             inside = firing.Inside(equations, before)
         jumps = next((each.level for each in self._channels.values() if each.is_jump), None)
-        packed, outbox = Packed(cells), Packed(self.outbox)
         if self._conducting:
             stable_to = np.inf if model.is_discrete else STABLE_TO[str(network.integrator)]
             lowest = float(min(cells.conductances.reversals))
-            call(neurons.set_most_conductance, 0, model.derivative, packed, lowest, stable_to)
+            call(neurons.set_most_conductance, 0, model.derivative, cells, lowest, stable_to)
+            if (most := cells.conductances.most).min() == most.max():  # one array less to read
+                cells = cells._replace(conductances=cells.conductances._replace(most=most[0]))
+        packed, outbox = Packed(cells), Packed(self.outbox)
         first, last = self._recording()
 
         self.stages += first
@@ -162,8 +171,10 @@ class CellGroup(Group):
         if "refractory_ms" in values and len(model.variables) > 1:
             self.stages.append(Stage(neurons.advance_refractory, equations, packed, holds))
         self.stages += [
-            Stage(neurons.integrate, *equations, packed, jumps, holds.resume, before),
-            Stage(firing.detect, style, packed, holds, inside, outbox),
+            Stage(neurons.integrate, *equations, packed, jumps, holds, before),
+            Stage(
+                firing.detect, style, packed, holds, inside, outbox, np.empty(size // 64 + 2, int)
+            ),
         ]
         self.stages += last
         if model.reset is not None:
@@ -181,10 +192,15 @@ class CellGroup(Group):
             self.network.reset_style == "hold_peak",
             values.get("refractory_ms"),
         )
+        if refractory is None and not holds_peak:
+            return neurons.Holds(None, 0.0, None, neurons.whole_step)
+        steps = 0.0 if refractory is None else _in_steps(refractory, self.network.steps_per_ms)
+        is_whole = self.network.reset_style != "interpolated" and not np.any(steps % 1)
         return neurons.Holds(
-            self._zeros(float) if holds_peak or refractory is not None else None,
-            0.0 if refractory is None else _in_steps(refractory, self.network.steps_per_ms),
+            self._zeros(float),
+            steps,
             self._zeros(np.uint8) if holds_peak else None,
+            neurons.whole_step_or_none if is_whole else neurons.share_of_step,
         )
 
     def _recording(self) -> tuple[list[Stage], list[Stage]]:
@@ -196,7 +212,6 @@ class CellGroup(Group):
         sums = self.voltage_sums, self.moments, network.kept_transient_ms, network.steps_per_ms
         first, last = [], [Stage(recording.sample_voltage, cells.state[0], peak, *sums, first_step)]
 
-        self.traced = [each for each in network.record_neurons if each in self.members]
         if self.traced:
             local = np.array(self.traced) - self.members.start
             self.trace_names = names = list(network.trace_units(self.name))
@@ -205,7 +220,7 @@ class CellGroup(Group):
             into = local, self.traces, first_step
             last.append(Stage(recording.sample_traces, cells, peak, *into))
             for each in self._conducting:
-                what = each.level, each.synapse.reversal_mv, cells.state[0]
+                what = each.level.values, each.synapse.reversal_mv, cells.state[0]
                 column = names.index(each.synapse.trace_name)
                 first.append(Stage(recording.sample_conductance, *what, *into, column))
         return first, last

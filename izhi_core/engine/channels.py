@@ -3,7 +3,7 @@
 A channel's `level` is its mean over the step, so the charge is exact at any step.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,10 +12,45 @@ from izhi_core.jit.intrinsics import BLOCK
 from izhi_core.models.maths import exp, exprel
 from izhi_core.models.synapses import Synapse
 
+_FLUSH_STEPS = 32
 
-def clear(_: int, level: np.ndarray) -> None:
-    for i in range(len(level)):
-        level[i] = 0.0
+
+class Level(NamedTuple):
+    """An input to each neuron, and what becomes of it once the step has used it."""
+
+    values: np.ndarray
+    fade: Any
+    decay: float = 0.0
+
+
+def stays(level: Level, i: int) -> None:
+    """A stage of its own sets it."""
+
+
+def ends(level: Level, i: int) -> None:
+    level.values[i] = 0.0
+
+
+def decays(level: Level, i: int) -> None:
+    level.values[i] *= level.decay
+
+
+def value_of(level: Level, i: int) -> float:
+    return level.values[i]
+
+
+def fade(level: Level, i: int) -> None:
+    level.fade(level, i)
+
+
+def fade_all(_: int, level: Level) -> None:
+    for i in range(len(level.values)):
+        fade(level, i)
+
+
+def flush(step: int, values: np.ndarray) -> None:
+    for i in range(0 if step % _FLUSH_STEPS else len(values)):
+        values[i] = _flushed(values[i])
 
 
 def take_arrivals(step: int, level: np.ndarray, ring: np.ndarray) -> None:
@@ -76,14 +111,16 @@ class Channel:
         rows = longest_delay + 1 + (width if width > 1 else 0)
         self.ring = aligned_zeros((rows, padded(size, BLOCK)), float)
         self.before: list[Stage] = []  # the neurons' step
-        self.clearing: list[Stage] = []  # right before delivery, which then finds it in the cache
-        if rows == 1 and synapse.kind in ("pulse", "delta"):  # nothing waits: read it in place
-            self.level = self.ring[0, :size]
-            self.clearing.append(Stage(clear, self.level))
-            return
-        self.level = aligned_zeros((size,), float)
-        kernel: Any
+        self.gain = 1.0  # on what is added to the ring
         decay, mean_decay, e = exp(-1 / tau_steps), exprel(-1 / tau_steps), exp(1.0)
+        if rows == 1 and synapse.kind != "alpha":  # nothing waits, so the ring is the level
+            self.level = Level(self.ring[0, :size], ends)
+            if synapse.kind == "exponential":
+                self.level, self.gain = Level(self.level.values, decays, decay), mean_decay
+                self.before.append(Stage(flush, self.level.values))
+            return
+        self.level = Level(aligned_zeros((size,), float), stays)
+        kernel: Any
         if synapse.kind == "alpha":
             rise = aligned_zeros((size,), float)
             kernel = alpha, decay, e * (mean_decay - decay), rise, e * mean_decay / tau_steps
@@ -91,4 +128,4 @@ class Channel:
             kernel = exponential, decay, mean_decay
         else:
             kernel = (pulse, width) if width > 1 else (take_arrivals,)
-        self.before.append(Stage(kernel[0], self.level, self.ring, *kernel[1:]))
+        self.before.append(Stage(kernel[0], self.level.values, self.ring, *kernel[1:]))

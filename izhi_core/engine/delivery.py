@@ -3,6 +3,8 @@
 Each target receives them by projection and then by rising source, whatever the threads.
 """
 
+from typing import Any
+
 import numpy as np
 
 from izhi_core.engine.channels import Channel
@@ -32,12 +34,13 @@ def deliver_dense(
     ring: np.ndarray,
     lag: int,
     levels: np.ndarray,
-    lowest: float,
+    lowest: int,
     quantum: float,
     n_sources: int,
     starts: np.ndarray,
 ) -> None:
-    """`levels` is the matrix laid flat, and `starts` has room for every spike's row."""
+    """A weight is `quantum` · (`lowest` + its level). `levels` is the matrix laid flat, and
+    `starts` has room for every spike's row."""
     arriving = ring[(step + lag) % len(ring)]
     sources = log.neurons[spikes_of(step, log, first_source, n_sources)]
     count = len(sources)
@@ -55,6 +58,7 @@ def deliver_sparse(
     first_source: int,
     ring: np.ndarray,
     lag: int,
+    gain: Any,
     rows: Rows,
     queue: Synapses,
 ) -> None:
@@ -77,9 +81,9 @@ def deliver_sparse(
             copy_block(queue, queued, rows.synapses, first)
             queued += min(stop - first, BLOCK)
             if queued > _QUEUE:
-                _add_synapses(ring, base, queue, queued)
+                _add_synapses(ring, base, gain, queue, queued)
                 queued = 0
-    _add_synapses(ring, base, queue, queued)
+    _add_synapses(ring, base, gain, queue, queued)
 
 
 def _prefetch_block(synapses: Synapses, first: int) -> None:
@@ -87,9 +91,11 @@ def _prefetch_block(synapses: Synapses, first: int) -> None:
         prefetch(synapses, first + offset)
 
 
-def _add_synapses(ring: np.ndarray, base: int, synapses: Synapses, count: int) -> None:
+def _add_synapses(ring: np.ndarray, base: int, gain: Any, synapses: Synapses, count: int) -> None:
     for i in range(count):
         target, weight, delay = at(synapses, i)
+        if gain is not None:
+            weight = gain * weight
         slot = base + delay
         ring[np.uint64(slot - len(ring) if slot >= len(ring) else slot), target] += weight
 
@@ -99,9 +105,11 @@ def delivery_stage(link: Link, channel: Channel, log: Packed, shared: Shared) ->
     if not link.projection.is_dense:
         rows = sparse_rows(link, channel.steps_per_ms)
         queue = Synapses(*(in_blocks(_QUEUE, x.dtype) if np.ndim(x) else x for x in rows.synapses))
-        return Stage(deliver_sparse, *common, channel.lag, rows, queue)
+        gain = None if channel.gain == 1 else channel.gain
+        return Stage(deliver_sparse, *common, channel.lag, gain, rows, queue)
     lag = channel.lag + round(link.projection.delay_range_ms[0] * channel.steps_per_ms)
     levels = weight_levels(link.projection.weight)
     flat, starts = dense_matrix(link, levels, shared).ravel(), np.empty(link.most_spikes, np.int64)
-    sizes = levels.lowest, levels.quantum, len(link.sources)
+    quantum = levels.quantum if levels.scale else levels.lowest or 1.0  # else all levels are 0
+    sizes = round(levels.lowest / quantum), channel.gain * quantum, len(link.sources)
     return Stage(deliver_dense, *common, lag, flat, *sizes, starts)

@@ -6,6 +6,8 @@
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from izhi_core.engine.neurons import Cells, Equations, Holds, advanced, clamped, free_share, with_v
 from izhi_core.engine.spikes import Outbox, close_step, end_ms, log_failure, send, send_from_inside
 from izhi_core.jit.intrinsics import at, flag_bits, like, lowest_set_bit, moved, put, total
@@ -20,13 +22,22 @@ class Inside(NamedTuple):
     before: Any  # the state from which the step was integrated
 
 
-def detect(step: int, style: Any, cells: Cells, holds: Holds, inside: Any, out: Outbox) -> None:
+def detect(
+    step: int, style: Any, cells: Cells, holds: Holds, inside: Any, out: Outbox, busy: np.ndarray
+) -> None:
     """Hand each flagged neuron to `style`."""
-    out.due[0] = 0
-    for base in range(0, len(cells.state[0]), 64):
-        bits = flag_bits(cells.crossed, base) if len(cells.state[0]) > 1 else cells.crossed[0] + 0
+    out.due[0] = count = 0
+    if len(cells.state[0]) == 1:
+        if cells.crossed[0]:
+            style(step, 0, cells, holds, inside, out)
+    else:  # list the blocks of 64 that have any, without a branch that could be mispredicted
+        for base in range(0, len(cells.state[0]), 64):
+            busy[count] = base
+            count += flag_bits(cells.crossed, base) != 0
+    for k in range(count):
+        bits = flag_bits(cells.crossed, busy[k])
         while bits:
-            style(step, base + lowest_set_bit(bits), cells, holds, inside, out)
+            style(step, busy[k] + lowest_set_bit(bits), cells, holds, inside, out)
             bits &= bits - 1
     close_step(step, out.log)
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from izhi_core.engine.channels import clear
+from izhi_core.engine.channels import Channel
 from izhi_core.engine.random import (
     Stream,
     below,
@@ -46,7 +46,7 @@ def redraw(
     stop: int,
 ) -> None:
     if step == stop:
-        clear(step, level)
+        level[:] = 0.0
     elif start <= step < stop and (step == start or step % interval == 0):
         index = step // interval
         block, slot = index >> 2, min(index >> 2, len(draws.held) - 1)
@@ -163,10 +163,10 @@ def poisson_limits(mean: float) -> tuple[int, np.ndarray]:
 
 
 def poisson_spikes(
-    source: Poisson, ring: np.ndarray, size: int, stream: Stream, steps_per_ms: int
+    source: Poisson, channel: Channel, size: int, stream: Stream, steps_per_ms: int
 ) -> list[Stage]:
     scratch = aligned_zeros((size,), np.int32), buffers(size)[1]
-    weight = float(np.float32(source.weight))
+    ring, weight = channel.ring, float(np.float32(source.weight)) * channel.gain
     stages = []
     for on, share in source.spans(steps_per_ms):
         table = poisson_limits(share * source.rate_hz / (1000 * steps_per_ms))

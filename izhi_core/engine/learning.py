@@ -134,13 +134,19 @@ def launch(
 
 
 def arrive(
-    step: int, ring: np.ndarray, lag: int, bundles: Bundles, flights: Flights, learning: Any
+    step: int,
+    ring: np.ndarray,
+    lag: int,
+    gain: float,
+    bundles: Bundles,
+    flights: Flights,
+    learning: Any,
 ) -> None:
     arriving, left = ring[(step + lag) % len(ring)], 0
     for k in range(flights.under_way[0]):
         bundle, stop, sent = flights.bundles[k, 0], flights.bundles[k, 1], flights.bundles[k, 2]
         if sent + bundles.delays[bundle] == step:
-            _deliver(arriving, bundles, bundle, bundles.sign * flights.shares[k], learning)
+            _deliver(arriving, bundles, bundle, gain * bundles.sign * flights.shares[k], learning)
             bundle += 1
         flight = flights.bundles[left]
         flight[0], flight[1], flight[2], flights.shares[left] = (

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from izhi_core.jit.intrinsics import at, like, put, total
+from izhi_core.engine.channels import Level, fade, value_of
+from izhi_core.jit.intrinsics import at, each, like, put, total
 
 
 class Equations(NamedTuple):
@@ -18,10 +19,10 @@ class Equations(NamedTuple):
 
 
 class Conductances(NamedTuple):
-    levels: tuple[np.ndarray, ...]
+    levels: tuple[Level, ...]
     reversals: tuple[Any, ...]
     highest_v: Any  # that the driving force follows, or None
-    most: np.ndarray  # of each neuron's conductance × dt, beyond which the integrator is unstable
+    most: Any  # of each neuron's conductance × dt, beyond which the integrator is unstable
 
 
 class Cells(NamedTuple):
@@ -31,7 +32,7 @@ class Cells(NamedTuple):
     parameters: Any
     threshold: Any
     drive: np.ndarray  # the shared current at each step of a segment, or one value for all steps
-    currents: tuple[np.ndarray, ...]
+    currents: tuple[Level, ...]
     conductances: Any
     crossed: np.ndarray
     dt: Any
@@ -43,10 +44,11 @@ class Holds(NamedTuple):
     resume: Any  # when each neuron's v is free again
     refractory_steps: Any
     at_peak: Any  # whether `hold_peak` has the neuron, which stops its other variables too
+    free_time: Any  # for how long v moves: the cheapest of three functions that is right
 
 
 def input_current(step: int, cells: Cells, i: int) -> float:
-    return total(cells.drive[step & (len(cells.drive) - 1)], at(cells.currents, i))
+    return total(cells.drive[step & (len(cells.drive) - 1)], each(value_of, cells.currents, i))
 
 
 def free_share(step: int, resume: Any, i: int) -> float:
@@ -55,6 +57,18 @@ def free_share(step: int, resume: Any, i: int) -> float:
         return 1.0
     share = min(step + 1 - resume[i], 1.0)
     return share if share > 1e-9 else 0.0
+
+
+def whole_step(step: int, holds: Holds, i: int, dt: float) -> float:
+    return dt
+
+
+def whole_step_or_none(step: int, holds: Holds, i: int, dt: float) -> float:
+    return dt if holds.resume[i] <= step else like(0.0, dt)
+
+
+def share_of_step(step: int, holds: Holds, i: int, dt: float) -> float:
+    return like(dt * free_share(step, holds.resume, i), dt)
 
 
 def with_v(state: Any, v: float) -> Any:
@@ -68,9 +82,9 @@ def set_initial_state(count: int, initial: Any, state: Any, parameters: Any) -> 
 
 def conducted(conductances: Conductances, i: int, current: float) -> tuple[float, float]:
     """(g, c), such that `current` and the synapses together give c − g·v."""
-    g = like(0.0, current)
-    for k in range(len(conductances.levels)):
-        level = like(conductances.levels[k][i], current)
+    g, levels = like(-0.0, current), each(value_of, conductances.levels, i)  # −0.0 + x is x
+    for k in range(len(levels)):
+        level = like(levels[k], current)
         g, current = g + level, current + level * conductances.reversals[k]
     return g, current
 
@@ -102,7 +116,7 @@ def _unless_unstable(conductances: Any, i: int, state: Any, dt: float) -> Any:
     """Resets would hide the growing error, so the run is made to diverge at once."""
     if conductances is None:
         return state
-    is_unstable = conducted(conductances, i, dt)[0] * dt > conductances.most[i]
+    is_unstable = conducted(conductances, i, dt)[0] * dt > at(conductances.most, i)
     return with_v(state, np.nan if is_unstable else state[0])
 
 
@@ -161,22 +175,36 @@ def move_threshold(_: int, peak: Any, cells: Cells, at_peak: Any) -> None:
             cells.threshold[i] = peak(at(cells.state, i), at(cells.parameters, i))
 
 
+def _jumped(jumps: Any, i: int, state: Any, dt: float) -> Any:
+    if jumps is None:
+        return state
+    return with_v(state, state[0] + (jumps.values[i] if dt > 0 else 0.0))
+
+
+def _fade_conductances(conductances: Any, i: int) -> None:
+    if conductances is not None:
+        each(fade, conductances.levels, i)
+
+
 def integrate(
-    step: int, method: Any, f: Any, reset: Any, cells: Cells, jumps: Any, resume: Any, before: Any
+    step: int, method: Any, f: Any, reset: Any, cells: Cells, jumps: Any, holds: Holds, before: Any
 ) -> None:
-    """Advance every neuron, and flag those that reach the threshold or are no longer finite."""
+    """Advance every neuron, and flag those that reach the threshold or are no longer finite.
+
+    The inputs fade in the same pass, as each pass over the neurons costs about as much as this one.
+    """
     drive = cells.drive[step & (len(cells.drive) - 1)]
     for i in range(len(cells.state[0])):
-        old, dt = at(cells.state, i), cells.dt
+        old, dt = at(cells.state, i), holds.free_time(step, holds, i, cells.dt)
         if before is not None:
             put(before, i, old)
-        if resume is not None:
-            dt = like(dt * free_share(step, resume, i), dt)
-        current, p = total(drive, at(cells.currents, i)), at(cells.parameters, i)
+        current, p = total(drive, each(value_of, cells.currents, i)), at(cells.parameters, i)
         new = _stepped(method, f, cells.conductances, i, old, current, p, dt)
-        new = _unless_unstable(cells.conductances, i, new, dt)
+        new = _jumped(jumps, i, _unless_unstable(cells.conductances, i, new, dt), dt)
+        each(fade, cells.currents, i)
+        _fade_conductances(cells.conductances, i)
         if jumps is not None:
-            new = with_v(new, new[0] + (jumps[i] if dt > 0 else 0.0))
+            fade(jumps, i)
         put(cells.state, i, new)
         threshold = at(cells.threshold, i)
         crossed = not new[0] < threshold

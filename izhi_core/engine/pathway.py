@@ -30,7 +30,8 @@ class Pathway:
             release = learning.Release(rested, numbers_of(projection.short_term))
         launch = Stage(learning.launch, log, link.sources.start, bundles.first, release, flights)
         state = rule and Packed(self._learning(rule))
-        arrive = Stage(learning.arrive, channel.ring, channel.lag, bundles, flights, state)
+        into = channel.ring, channel.lag, channel.gain
+        arrive = Stage(learning.arrive, *into, bundles, flights, state)
         # A jump comes before the spikes of its step, and so does what is learnt from it.
         self.before = [arrive] if channel.is_jump else []
         self.after = [launch] if channel.is_jump else [launch, arrive]

@@ -92,6 +92,20 @@ def total(typing: Any, first: Any, others: Any) -> Any:
 
 
 @intrinsic
+def each(typing: Any, function: Any, members: Any, index: Any) -> Any:
+    """tuple(function(member, index) for member in members), whose types may differ."""
+    calls = [typing.resolve_function_type(function, (kind, types.intp), {}) for kind in members]
+    result = types.BaseTuple.from_types([call.return_type for call in calls])
+
+    def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        pairs = zip(calls, cgutils.unpack_tuple(builder, given[1]), strict=True)
+        items = [context.get_function(function, c)(builder, [x, given[2]]) for c, x in pairs]
+        return context.make_tuple(builder, result, items)
+
+    return result(function, members, types.intp), generate
+
+
+@intrinsic
 def like(typing: Any, value: Any, example: Any) -> Any:
     """`value` in the type of `example`, a number or a tuple."""
 
@@ -150,7 +164,7 @@ def flag_bits(typing: Any, flags: Any, index: Any) -> Any:
 def add_rows(
     typing: Any, out: Any, column: Any, levels: Any, starts: Any, offset: Any, scale: Any
 ) -> Any:
-    """out[c] += offset + scale · Σₖ levels[starts[k] + c], for BLOCK columns from `column`.
+    """out[c] += scale · (offset + Σₖ levels[starts[k] + c]), for BLOCK columns from `column`.
 
     The sums stay in registers, which a loop over columns inside a loop over rows cannot do.
     """
@@ -163,22 +177,22 @@ def add_rows(
             address = _pointer(context, builder, kind, array, index)
             return builder.bitcast(address, vector.as_pointer())
 
-        def spread(value: Any) -> Any:
-            first = builder.insert_element(real(None), value, _HALF_WORD(0))
+        def spread(value: Any, vector: Any) -> Any:
+            first = builder.insert_element(vector(None), value, _HALF_WORD(0))
             return builder.shuffle_vector(first, first, wide(None))
 
-        sums = cgutils.alloca_once_value(builder, wide(None))
+        sums = cgutils.alloca_once_value(builder, spread(given[4], wide))
         count = context.make_array(starts)(context, builder, given[3]).nitems
         with cgutils.for_range(builder, count) as loop:
             start = builder.add(_item(context, builder, starts, given[3], loop.index), given[1])
             row = builder.load(vector_at(levels, given[2], start, narrow), align=2)
             builder.store(builder.add(builder.load(sums), builder.zext(row, wide)), sums)
-        scaled = builder.fmul(spread(given[5]), builder.sitofp(builder.load(sums), real))
+        scaled = builder.fmul(spread(given[5], real), builder.sitofp(builder.load(sums), real))
         target = vector_at(out, given[0], given[1], real)
-        added = builder.fadd(builder.load(target, align=8), builder.fadd(spread(given[4]), scaled))
+        added = builder.fadd(builder.load(target, align=8), scaled)
         builder.store(added, target, align=8)
 
-    return types.void(out, types.intp, levels, starts, types.float64, types.float64), generate
+    return types.void(out, types.intp, levels, starts, types.int32, types.float64), generate
 
 
 @intrinsic

@@ -5,7 +5,6 @@ python -m izhi_core.pipeline.jobs ORDER_FILE THREADS
 
 import gc
 import json
-import os
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from izhi_core.engine.census import connections, weight_course
-from izhi_core.engine.channels import clear
-from izhi_core.jit.compiler import call
+from izhi_core.engine.channels import flush
 from izhi_core.engine.sharing import Shared
 from izhi_core.engine.simulation import Simulation
 from izhi_core.errors import IzhiError
 from izhi_core.files.schema import PositiveCount, Seed, Settings
+from izhi_core.jit.compiler import call
 from izhi_core.models.feasibility import weight_unit
 from izhi_core.models.network import EVERYONE, Network
 from izhi_core.models.presets import resolve
@@ -137,7 +137,7 @@ def _shape_of(network: Network, kept_synapses: dict[str, int]) -> Shape:
 def warm_up() -> None:
     """Load what the first run of any process would: the schemas, and numba's own parts."""
     resolve("izhikevich2003", {})
-    call(clear, 0, np.zeros(1))
+    call(flush, 0, np.zeros(1))
 
 
 def run_batch(conditions: list[dict[str, Any]], path: Path, threads: int) -> None:
