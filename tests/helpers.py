@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 import yaml
 
-from izhi_core.pipeline.simulating import run_batch
+from izhi_core.pipeline.batching import run_batch
 from izhi_core.pipeline.studies import load_study
 from izhi_core.store.datasets import single_run
 from izhi_core.store.index import RunIndex

@@ -9,7 +9,7 @@ from izhi_core import IzhiError, analyse, open_partial, simulate
 from izhi_core.engine.threads import divide
 from izhi_core.measures.metrics import compute_metrics
 from izhi_core.models.presets import Izhikevich2003, resolve
-from izhi_core.pipeline.simulating import run_batch
+from izhi_core.pipeline.batching import run_batch
 from izhi_core.pipeline.studies import load_study
 from izhi_core.study.analysis import Analysis
 from izhi_core.study.batches import Batch, runs_of

@@ -21,6 +21,8 @@ from izhi_core.models.synapses import Synapse
 
 
 class CellGroup(Group):
+    voltage_of_each: Any = None  # ms × neuron, if it is wanted
+
     def __init__(self, setup: Setup, name: str, members: range, thread: int) -> None:
         super().__init__(setup, name, members, thread)
         self._shared, self.model = setup.shared, self.population.equations
@@ -130,8 +132,8 @@ class CellGroup(Group):
         state[0][:] = values.get("v0", self.model.v0)
         call(neurons.set_initial_state, len(self.members), self.model.initial, state, parameters)
         for name, variable in zip(self.model.variables, state, strict=True):
-            if f"{name}0" in values:
-                variable[:] = values[f"{name}0"]
+            if (given := values.get(f"{name}0")) is not None:
+                np.copyto(variable, given, where=~np.isnan(given))  # which some siblings lack
         return state
 
     def _add_neurons(self) -> None:
@@ -209,8 +211,9 @@ class CellGroup(Group):
         peak = cells.threshold if self.model.reset else self.real(np.inf)
         self.voltage_sums = np.zeros(len(network.kept_ms), np.int64)
         self.moments = aligned_zeros((2, padded(len(self.members))), float)
-        sums = self.voltage_sums, self.moments, network.kept_transient_ms, network.steps_per_ms
-        first, last = [], [Stage(recording.sample_voltage, cells.state[0], peak, *sums, first_step)]
+        sums = self.voltage_sums, self.moments, self.voltage_of_each
+        times = network.kept_transient_ms, network.steps_per_ms, first_step
+        first, last = [], [Stage(recording.sample_voltage, cells.state[0], peak, *sums, *times)]
 
         if self.traced:
             local = np.array(self.traced) - self.members.start

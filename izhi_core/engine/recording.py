@@ -19,6 +19,7 @@ def sample_voltage(
     peak: Any,
     sums_over_neurons: np.ndarray,
     moments: np.ndarray,
+    of_each: Any,
     transient_ms: int,
     steps_per_ms: int,
     first_step: int,
@@ -32,6 +33,8 @@ def sample_voltage(
     for i in range(len(v)):
         capped = np.float64(v[i] if v[i] < at(peak, i) else at(peak, i))
         total += float64_bits(capped + _SHIFT)
+        if of_each is not None:
+            of_each[sample, i] = (capped + _SHIFT) - _SHIFT
         if counts:
             moments[0, i] += capped
             moments[1, i] += capped * capped

@@ -49,10 +49,11 @@ class Simulation:
         self.network = network
         self.n_steps, self.steps_done = network.n_steps, 0
         self._first_step = network.kept_ms.start * network.steps_per_ms
-        size = network.n_neurons
+        self.threads = threads = max(1, min(threads, network.n_neurons))
+        self._shares = self._divide()
+        size = self._shares[-1].stop
         most_spikes = {name: network.most_spikes(name) for name in network.neurons}
         extra = sum(most_spikes[name] for name in network.sources)
-        self.threads = threads = max(1, min(threads, size))
         updates = _SEGMENT_UPDATES * min(threads, 2)  # threads lie idle between segments
         # A power of two, so that kernels find their place in a segment with a mask.
         most = min(max(updates // (size + extra), 1), _SEGMENT_STEPS, 2 * self.n_steps - 1)
@@ -60,7 +61,6 @@ class Simulation:
         self._length = np.zeros(1, np.int64)
         shared = shared or Shared(enabled=False)
         shared.next_run()
-        self._shares = divide(network, threads)
         self._logs = logs = SpikeLogs(self._shares, extra, self._segment, shared)
         self._exchanges = exchanges(logs.own, logs.common) if threads > 1 else []
         self._setup = Setup(
@@ -120,11 +120,7 @@ class Simulation:
         network = self.network
         mean = np.full((len(network.neurons), len(network.kept_ms)), np.nan, np.float32)
         variance = np.full(len(network.neurons), np.nan)
-        with np.errstate(all="ignore"):  # the moments of a diverged run
-            first, second = np.concatenate(
-                [group.moments[:, : len(group.members)] for group in self.cell_groups], axis=1
-            ) / (len(network.kept_ms) - network.kept_transient_ms)
-            variances = second - first * first
+        variances = self.variances()
         for row, (name, members) in enumerate(network.neurons.items()):
             if members and name not in network.sources:
                 sums = [x.voltage_sums for x in self.cell_groups if x.members.start in members]
@@ -135,6 +131,14 @@ class Simulation:
                     variance[row] = total / len(members)
         mean[:, self._sound_steps // network.steps_per_ms :] = np.nan
         return Voltages(mean, variance, self._traces())
+
+    def variances(self) -> np.ndarray:
+        """Var_t(v) of each neuron."""
+        with np.errstate(all="ignore"):  # the moments of a diverged run
+            first, second = np.concatenate(
+                [group.moments[:, : len(group.members)] for group in self.cell_groups], axis=1
+            ) / (len(self.network.kept_ms) - self.network.kept_transient_ms)
+            return second - first * first
 
     def _traces(self) -> dict[str, np.ndarray]:
         chosen = self.network.record_neurons
@@ -147,7 +151,10 @@ class Simulation:
                 traces[name][:, max(self._failed_step + 1 - self._first_step, 0) :] = np.nan
         return traces
 
-    def _build(self, thread: int) -> tuple[list[Group], Stage, list[Stage]]:
+    def _divide(self) -> list[range]:
+        return divide(self.network, self.threads)
+
+    def _groups(self, thread: int) -> list[Group]:
         network, share = self.network, self._shares[thread]
         groups: list[Group] = []
         for name in (*network.cells, *network.sources):
@@ -157,6 +164,10 @@ class Simulation:
             )
             if members := range(max(share.start, everyone.start), min(share.stop, everyone.stop)):
                 groups.append(kind(self._setup, name, members, thread))
+        return groups
+
+    def _build(self, thread: int) -> tuple[list[Group], Stage, list[Stage]]:
+        groups = self._groups(thread)
         stages = [stage for group in groups for stage in group.stages]
         stages += self._exchanges[thread : thread + 1]
         stages += [stage for group in groups for stage in group.deliveries]

@@ -26,7 +26,8 @@ def is_ours(connection: socket.socket) -> bool:
 
 def _hand_over(connection: socket.socket, arguments: list[str]) -> bool:
     """Whether the job has started."""
-    request = {"arguments": arguments, "folder": os.getcwd(), "variables": dict(os.environ)}
+    folder = os.getcwd()  # noqa: PTH109 (pathlib takes as long to load as all the rest)
+    request = {"arguments": arguments, "folder": folder, "variables": dict(os.environ)}
     try:
         connection.connect(f"\0{os.environ[ADDRESS]}")
         if not is_ours(connection):

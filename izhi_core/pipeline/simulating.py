@@ -2,29 +2,20 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterator
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from izhi_core.engine.census import connections, weight_course
-from izhi_core.engine.channels import flush
 from izhi_core.engine.sharing import Shared
 from izhi_core.engine.simulation import Simulation
-from izhi_core.errors import IzhiError
 from izhi_core.files.schema import PositiveCount, Seed, Settings
-from izhi_core.jit.compiler import call
 from izhi_core.models.feasibility import weight_unit
 from izhi_core.models.network import EVERYONE, Network
-from izhi_core.models.presets import resolve
-from izhi_core.store.batch import write_batch
 from izhi_core.store.runs import Plastic, Record, Shape, StoredRun
-from izhi_core.study.cost import INTERPRETER_MB, useful_threads
-from izhi_core.study.identity import network_digest, run_id
+from izhi_core.study.identity import run_id
 
-# What a window of conditions may take. Its spikes stay in memory while assembly sorts them back.
-_WINDOW_DISK_MB, _WINDOW_MEMORY_MB, _WINDOW_CONDITIONS = 20, 100, 32
 _PROGRESS_SECONDS = 20
 
 
@@ -90,7 +81,7 @@ class _Progress:
 def _stored(order: RunOrder, simulation: Simulation, spike_count: int) -> StoredRun:
     network, voltages = order.network, simulation.voltages()
     kept = {name: connections(simulation, name) for name in network.plastic if network.keep_weights}
-    shape = _shape_of(network, {name: len(each.weight) for name, each in kept.items()})
+    shape = shape_of(network, {name: len(each.weight) for name, each in kept.items()})
     series = np.empty(shape.series, np.float32)
     series[0], series[1] = simulation.rates_hz(), voltages.mean
     series[0, :, np.isnan(voltages.mean[-1])] = np.nan
@@ -104,7 +95,7 @@ def _stored(order: RunOrder, simulation: Simulation, spike_count: int) -> Stored
     return StoredRun(record, series, traces, np.array(courses), synapses)
 
 
-def _shape_of(network: Network, kept_synapses: dict[str, int]) -> Shape:
+def shape_of(network: Network, kept_synapses: dict[str, int]) -> Shape:
     units: dict[str, str] = {}
     for name in network.cells:
         if any(i in network.neurons[name] for i in network.record_neurons):
@@ -132,51 +123,3 @@ def _shape_of(network: Network, kept_synapses: dict[str, int]) -> Shape:
         network.kept_ms.start,
         tuple(plastic),
     )
-
-
-def warm_up() -> None:
-    """Load what the first run of any process would: the schemas, and numba's own parts."""
-    resolve("izhikevich2003", {})
-    call(flush, 0, np.zeros(1))
-
-
-def run_batch(conditions: list[dict[str, Any]], path: Path, threads: int) -> None:
-    """Simulate the conditions of `Batch.to_json` into one store."""
-    shared = Shared()
-    with write_batch(path) as writer:
-        for window in _windows(conditions):
-            by_replicate: dict[int, list[RunOrder]] = {}
-            for each in window:
-                network = _network_of(each)
-                used = min(threads, useful_threads(network))
-                for replicate in each["replicates"]:
-                    order = RunOrder(network, each["digest"], each["seed"], replicate, used)
-                    by_replicate.setdefault(replicate, []).append(order)
-            for _, orders in sorted(by_replicate.items()):
-                for run in run_together(orders, writer.add_spikes, shared if orders[1:] else None):
-                    writer.add_run(run)
-
-
-def _windows(conditions: list[dict[str, Any]]) -> Iterator[list[dict[str, Any]]]:
-    """Neighbouring conditions, which run replicate by replicate to share their random numbers."""
-    window: list[dict[str, Any]] = []
-    filled = 0.0
-    for each in conditions:
-        memory = (each["memory_mb"] - INTERPRETER_MB) / _WINDOW_MEMORY_MB
-        share = max(each["disk_mb"] / _WINDOW_DISK_MB, memory, 1 / _WINDOW_CONDITIONS)
-        if window and filled + share > 1:
-            yield window
-            window, filled = [], 0.0
-        window.append(each)
-        filled += share
-    yield window
-
-
-def _network_of(condition: dict[str, Any]) -> Network:
-    network = resolve(condition["preset"], condition["parameters"], Path(condition["folder"]))
-    if network_digest(network) != condition["digest"]:
-        raise IzhiError(
-            "a file that the study refers to has changed since the runs were planned. "
-            "Run snakemake again."
-        )
-    return network

@@ -60,7 +60,7 @@ def stop() -> None:
 
 
 def _loading() -> Iterator[object]:
-    from izhi_core.pipeline.simulating import warm_up
+    from izhi_core.pipeline.batching import warm_up
 
     warm_up()
     for name in _LATER:

@@ -20,7 +20,7 @@ def count_runs(order: BatchOrder) -> int:
 
 
 def simulate(order: BatchOrder, threads: int) -> None:
-    from izhi_core.pipeline.simulating import run_batch
+    from izhi_core.pipeline.batching import run_batch
 
     run_batch(order["conditions"], Path(order["store"]), threads)
 

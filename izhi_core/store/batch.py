@@ -44,6 +44,12 @@ class BatchWriter:
             self.arrays[name].append(getattr(run, name))
         self.records.append(run.record)
 
+    def add_runs(self, records: list[Record], series: np.ndarray, traces: np.ndarray) -> None:
+        """Several without plastic synapses, along the arrays' first axis."""
+        self.arrays["series"].append(series)
+        self.arrays["traces"].append(traces)
+        self.records += records
+
 
 @contextmanager
 def write_batch(path: Path) -> Iterator[BatchWriter]:

@@ -60,6 +60,7 @@ class Batch:
                     "parameters": study.design.parameters(condition.place),
                     "folder": study.folder,
                     "digest": condition.digest,
+                    "sibling": condition.sibling,
                     "disk_mb": condition.cost.disk_mb * len(runs),
                     "memory_mb": condition.cost.memory_mb,
                     "seed": study.design.seed,

@@ -76,6 +76,12 @@ def estimate(network: Network) -> Cost:
     )
 
 
+def beside_siblings(alone: Cost, network: Network) -> Cost:
+    """Of a single cell that shares the vector lanes with others."""
+    work = network.step_work(EVERYONE) + 10 * len(network.record_neurons)
+    return alone._replace(seconds=(2e4 + 20 * len(network.kept_ms) + work * network.n_steps) / 1e9)
+
+
 def useful_threads(network: Network) -> int:
     return max(network.n_neurons // _NEURONS_PER_THREAD, 1)
 

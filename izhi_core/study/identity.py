@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 
 from izhi_core import version
 from izhi_core.models.network import Network
-from izhi_core.study.corrections import BORROWED_CODE, CORRECTIONS
+from izhi_core.study.corrections import BORROWED_CODE, CORRECTIONS, Correction
+
+_as_json = json.JSONEncoder(sort_keys=True, separators=(",", ":")).encode
 
 
 def digest(content: Any) -> str:
-    text = json.dumps(content, sort_keys=True, separators=(",", ":"))
-    return hashlib.sha256(text.encode()).hexdigest()[:24]
+    return hashlib.sha256(_as_json(content).encode()).hexdigest()[:24]
 
 
 class Identity(NamedTuple):
@@ -20,17 +21,35 @@ class Identity(NamedTuple):
     reasons: tuple[str, ...]  # what 0.1.0 did wrong, if the two differ
 
 
-def identify(network: Network) -> Identity:
+class Description(NamedTuple):
+    """All that a network's identity is made from."""
+
+    content: dict[str, Any]
+    corrections: list[Correction]
+    draws: str
+
+    def identity(self) -> Identity:
+        content, found = self.content, self.corrections
+        names, reasons = [each.name for each in found], [each.reason for each in found]
+        current, populations = digest([content, names, self.draws] if found else content), {}
+        for name, each in content["populations"].items():
+            if "+" in each.get("model", ""):
+                populations[name] = each | {"model": each["model"].partition("+")[0]}
+        if populations:
+            content = content | {"populations": content["populations"] | populations}
+            reasons.append(BORROWED_CODE)
+        return Identity(current, digest(content) if reasons else current, tuple(reasons))
+
+
+def describe(network: Network) -> Description:
     """Settings at their default are left out, so a new setting changes no identity."""
     # Where `draws` makes a difference, a correction says so.
     content = network.model_dump(exclude_defaults=True, exclude_none=True, exclude={"draws"})
-    found = [each for each in CORRECTIONS if each.touches(network)]
-    names, reasons = [each.name for each in found], [each.reason for each in found]
-    current = digest([content, names, network.draws] if found else content)
-    for population in (each for each in content["populations"].values() if "model" in each):
-        population["model"], borrows, _ = population["model"].partition("+")
-        reasons += [BORROWED_CODE] * (bool(borrows) and BORROWED_CODE not in reasons)
-    return Identity(current, digest(content) if reasons else current, tuple(reasons))
+    return Description(content, [x for x in CORRECTIONS if x.touches(network)], network.draws)
+
+
+def identify(network: Network) -> Identity:
+    return describe(network).identity()
 
 
 def network_digest(network: Network) -> str:

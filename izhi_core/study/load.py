@@ -26,6 +26,7 @@ from izhi_core.study.paths import with_overrides
 from izhi_core.study.places import place_of
 from izhi_core.study.readout import readout_axis
 from izhi_core.study.searchable import check_checks, check_probes, check_searched
+from izhi_core.study.siblings import Siblings
 from izhi_core.study.sizes import (
     MANY,
     check_declared_size,
@@ -63,7 +64,7 @@ class _Loader:
         self.file = YamlFile(path, lambda parent, key: key if parent else key.lower())
         self.spelling = _spelling_of(self.file, self.folder)
         self.file.spell(self.spelling.key, self.spelling.is_text)
-        self.doubts = Doubts()
+        self.doubts, self.siblings = Doubts(), Siblings(self.folder)
         self.memory_mb = memory_mb
         self.populations: dict[str, None] = {}
         self.plastic: dict[str, None] = {}
@@ -208,6 +209,11 @@ class _Loader:
         return network, cost
 
     def _condition(self, index: Index) -> Condition:
+        given = None
+        with suppress(SettingError):
+            given = self.design.parameters(index) if self.spec.preset == "cell" else None
+        if given is not None and (sibling := self.siblings.condition(given, index)):
+            return sibling
         network, cost = self._network(index)
         self.populations |= dict.fromkeys(network.neurons)
         self.plastic |= dict.fromkeys(network.plastic)
@@ -219,7 +225,8 @@ class _Loader:
         self.doubts.consider(network, index, lambda: self.design.parameters(index))
         if len(network.plastic) > 1 and not self.spec.analysis.projections:
             self.doubts.consider_pooling(network, index)
-        return Condition(index, identify(network), cost)
+        condition = Condition(index, identify(network), cost)
+        return condition if given is None else self.siblings.found(given, network, condition)
 
     def _place(self, error: SettingError, index: Index) -> str:
         return place_of(error, index, self.design, self.spec, self.file)

@@ -45,7 +45,10 @@ def split_path(path: str, known: Mapping[str, Any], *, may_be_new: bool = False)
 def with_overrides(parameters: dict[str, Any], overrides: dict[str, Any]) -> dict[str, Any]:
     """A copy with each path set. Whole values come before the paths that reach into them."""
     for path, value in overrides.items():
-        _check_extent(path, value)
+        if type(value) not in (int, float) or len(path) > MAX_KEY:
+            _check_extent(path, value)
+    if "." not in "".join(overrides):
+        return parameters | overrides
     parameters = parameters | {path: value for path, value in overrides.items() if "." not in path}
     own = {id(parameters): parameters}  # the copies made so far, which need no second one
     for path in sorted((path for path in overrides if "." in path), key=len):

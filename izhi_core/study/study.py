@@ -11,10 +11,19 @@ from izhi_core.study.identity import Identity, run_id
 from izhi_core.study.spec import StudySpec
 
 
+class Sibling(NamedTuple):
+    """A single cell that differs from the others of its family in these numbers alone."""
+
+    family: str
+    parameters: dict[str, Any]
+    current: float
+
+
 class Condition(NamedTuple):
     place: Index
     identity: Identity
     cost: Cost
+    sibling: Sibling | None = None
 
     @property
     def digest(self) -> str:

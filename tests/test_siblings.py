@@ -1,0 +1,80 @@
+"""Single cells that are planned and simulated side by side, against each one alone."""
+
+import numpy as np
+import pytest
+from helpers import DATA, Project, simulate_study
+
+import izhi_core
+from izhi_core.pipeline.studies import load_study
+from izhi_core.study.identity import identify
+
+SHORT = {"duration_ms": 120}
+NOISY = [
+    {"kind": "noise", "sd": 3},
+    {"kind": "poisson", "rate_hz": 300, "weight": 2, "synapse": "delta"},
+    {"kind": "poisson", "rate_hz": 300, "weight": 4, "synapse": {"kind": "exponential"}},
+    {"kind": "poisson", "rate_hz": 99, "weight": 0.1, "synapse": {"reversal_mv": -80}},
+]
+FAMILIES = {
+    # Each axis passes through its default, which identities leave out.
+    "defaults": (
+        {"dt_ms": 0.1},
+        {"a": [0.02, 0.1], "u0": [-13, -10], "v0": [-65, -70], "current": [0, 10.5]},
+    ),
+    "a waveform": (
+        {"stimulus": {"kind": "sines", "frequency_hz": 20, "amplitude": 4}, "traces": True}
+        | {"reset_style": "interpolated", "keep_ms": [20, 110], "current_scale": 0.3},
+        {"d": [2, 4, 6, 8, 9], "current": [20, 30]},
+    ),
+    "random inputs": (
+        {"stimulus": NOISY, "precision": "float32", "reset_style": "hold_peak", "dt_ms": 0.5},
+        {"b": [0.2, 0.25], "current": [3, 5, 7]},
+    ),
+    "at rest": (
+        {"model": "adaptive_if", "v0": "rest"}
+        | {"stimulus": {"kind": "noise", "mean": 2, "sd": 1, "start_ms": 10}},
+        {"refractory_ms": [0, 1.25], "current": [0, 0.1, 0.2], "r_m": [30, 38.3]},
+    ),
+    "some diverge": (
+        {"model": "hodgkin_huxley", "integrator": "euler", "dt_ms": 0.1},
+        {"current": {"start": -1, "stop": 4, "num": 40}},
+    ),
+    "a model of one's own": (
+        {"model": str(DATA / "adapting_current.py")},
+        {"current": [0, 1, 2, 3, 4]},
+    ),
+}
+
+
+@pytest.mark.filterwarnings("ignore:the run diverged")
+@pytest.mark.parametrize("name", FAMILIES)
+def test_each_has_the_identity_and_the_bits_that_it_has_alone(tmp_path, name):
+    base, grid = FAMILIES[name]
+    path = Project(tmp_path).study(preset="cell", base=SHORT | base, grid=grid, replicates=2)
+    study, stored = load_study(path), simulate_study(path, tmp_path).load()
+    assert len({each.sibling.family for each in study.conditions}) * 4 <= len(study.conditions)
+    assert stored.spike_count.sum() > 0
+    assert len(np.unique(stored.status)) == 1 + (name == "some diverge")
+    for each in study.conditions:
+        assert each.identity == identify(study.design.network(each.place, tmp_path))
+        alone = izhi_core.simulate(
+            preset="cell", replicate=1, **study.design.parameters(each.place)
+        )
+        run = stored.isel(dict(zip(grid, each.place, strict=True), replicate=1))
+        own = slice(int(run.spike_start), int(run.spike_start + run.spike_count))
+        for variable in alone.data_vars.keys() - {"spike_start"}:
+            found = run[variable][own] if "spike" in run[variable].dims else run[variable]
+            np.testing.assert_array_equal(found, alone[variable], variable)
+
+
+@pytest.mark.parametrize(
+    ("grid", "message"),
+    [
+        ({"c": [-65, -60, 40]}, r"s.yaml:\d+: .*the reset c puts v at 40"),
+        ({"current": [1, 1e300], "current_scale": [1, 1e300]}, "not a finite number"),
+        ({"a": [0.02, 0.03, True]}, "not a number"),
+    ],
+)
+def test_a_mistake_in_a_later_sibling_is_refused(tmp_path, grid, message):
+    with pytest.raises(izhi_core.IzhiError, match=message):
+        load_study(Project(tmp_path).study(preset="cell", grid=grid))
