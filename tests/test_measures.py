@@ -146,7 +146,8 @@ def test_blocks_and_pieces_change_no_number(project, monkeypatch):
     chosen = whole.sel(duration_ms=400, n_neurons=150, transient_ms=130, replicate=1, drop=True)
     xr.testing.assert_equal(chosen.isel(window_ms=slice(4)), alone)
     monkeypatch.setattr(reading, "STREAM_CHUNK", 97)
-    monkeypatch.setattr(block, "_KEPT_SPIKES", 0)
+    monkeypatch.setattr(block, "KEPT_SPIKES", 0)
+    monkeypatch.setattr(metrics, "KEPT_SPIKES", 2 * int(spikes.spike_count.mean()) + 2)
     monkeypatch.setattr(metrics, "_NEURONS", 500)
     xr.testing.assert_equal(analyse(spikes.compute(), measures=EVERY_MEASURE), whole)
 

@@ -3,11 +3,12 @@
 import json
 import math
 import multiprocessing
+import os
 import re
 import sys
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from concurrent.futures import Future, ProcessPoolExecutor
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -35,10 +36,12 @@ from izhi_core.inference.findings.truth import truth_table
 from izhi_core.inference.readout import has_readout
 from izhi_core.inference.sweep import Sweep
 from izhi_core.models.network import Network
+from izhi_core.processes import end_with
 from izhi_core.store.datasets import open_store
 from izhi_core.study.design import Design
 
 _RASTERS_PER_AXIS = 5
+_of_worker: list["Results"] = []  # kept, with what it has read and computed
 
 
 @dataclass(frozen=True)
@@ -196,24 +199,51 @@ def _figures_of(results: Results) -> list[tuple[Drawing, Callable[[], Figure]]]:
     return list(_planned(results))
 
 
-def _count(results: Results) -> int:
-    return len(_figures_of(results))
-
-
-def _draw(results: Results, folder: Path, number: int) -> Drawing:
+def _draw(results: Results, folder: Path, number: int) -> None:
     drawing, draw = _figures_of(results)[number]
     save(draw(), folder / drawing.name)
-    return drawing
 
 
-def draw_all(results: Results, folder: Path, processes: int) -> list[Drawing]:
-    """Save every figure in `folder`."""
-    folder.mkdir(exist_ok=True)
-    _figures_of.cache_clear()  # the stores may have been replaced since the last call
-    if processes == 1:
-        return [_draw(results, folder, number) for number in range(_count(results))]
-    # Forking saves the imports, and is safe here because no store is open yet.
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    with ProcessPoolExecutor(processes, context) as pool:
-        count = pool.submit(_count, results).result()
-        return list(pool.map(_draw, [results] * count, [folder] * count, range(count)))
+def _draw_in_worker(folder: Path, number: int) -> None:
+    _draw(_of_worker[0], folder, number)
+
+
+def _prepare_worker(results: Results, parent: int) -> None:
+    _of_worker.append(results)
+    end_with(parent)
+
+
+class Gallery:
+    """Saves a study's figures in `folder`, in other processes while this one does other things."""
+
+    def __init__(self, results: Results, folder: Path, processes: int) -> None:
+        folder.mkdir(exist_ok=True)
+        _figures_of.cache_clear()  # the stores may have been replaced since the last call
+        self._results, self.folder, self._pool = results, folder, None
+        self._begun: dict[Drawing, Future[None] | None] = {}
+        if processes > 1:
+            # Forking saves the imports, and is safe here because no store is open yet.
+            context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+            own = replace(results), os.getpid()
+            self._pool = ProcessPoolExecutor(processes, context, _prepare_worker, own)
+            self._pool.submit(int)  # which starts them
+        self.drawings = [drawing for drawing, _ in _figures_of(results)]
+
+    def begin(self, drawings: list[Drawing]) -> None:
+        for each in (each for each in drawings if each not in self._begun):
+            task = self.folder, self.drawings.index(each)
+            if self._pool:
+                self._begun[each] = self._pool.submit(_draw_in_worker, *task)
+            else:
+                _draw(self._results, *task)
+                self._begun[each] = None
+
+    def finish(self, drawings: list[Drawing]) -> None:
+        self.begin(drawings)
+        for each in drawings:
+            if future := self._begun[each]:
+                future.result()
+
+    def close(self) -> None:
+        if self._pool:
+            self._pool.shutdown(cancel_futures=True)

@@ -123,5 +123,5 @@ def save(figure: Figure, stem: Path) -> None:
         if layout := figure.get_layout_engine():
             layout.execute(figure)
             figure.set_layout_engine(None)
-        figure.savefig(f"{stem}.png", dpi=_DPI, pil_kwargs={"compress_level": 2})
+        figure.savefig(f"{stem}.png", dpi=_DPI, pil_kwargs={"compress_level": 1})
         figure.savefig(f"{stem}.svg", dpi=200, metadata={"Date": None})

@@ -21,7 +21,7 @@ from izhi_core.store.selection import flat
 from izhi_core.store.weights import last_weights
 from izhi_core.study.analysis import Analysis
 
-_KEPT_SPIKES = 2**22  # a block with more than these reads them again for each pass
+KEPT_SPIKES = 2**22  # a block with more than these reads them again for each pass
 _FEW_STEPS = 3.5  # three, and a half for interpolated spike times
 STEP = "run_step_ms"
 
@@ -101,7 +101,7 @@ class Block:
         return list(self._read_pieces())
 
     def _pieces(self) -> Iterable[Piece]:
-        if self._counts.sum() <= _KEPT_SPIKES:
+        if self._counts.sum() <= KEPT_SPIKES:
             return self._kept_pieces
         return self._read_pieces()
 
@@ -228,7 +228,7 @@ class Block:
                 )
 
     def _spikes_of(self, run: int) -> tuple[np.ndarray, np.ndarray]:
-        if self._counts.sum() > _KEPT_SPIKES:
+        if self._counts.sum() > KEPT_SPIKES:
             return read_runs(self._spikes, self._starts[run : run + 1], self._counts[run : run + 1])
         parts = [
             (piece.time_ms[start:stop], piece.neuron[start:stop])

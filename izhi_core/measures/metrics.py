@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from izhi_core.measures import catalog, readout, weights
-from izhi_core.measures.block import STEP, Block
+from izhi_core.measures.block import KEPT_SPIKES, STEP, Block
 from izhi_core.measures.spectra import frequencies_hz
 from izhi_core.measures.steps import steps_ms
 from izhi_core.measures.synchrony import REGIMES
@@ -20,7 +20,7 @@ from izhi_core.store.variables import coordinate_attrs
 from izhi_core.study.analysis import Analysis
 
 # What one task holds at most, unless a single run is larger.
-_NEURONS, _SAMPLES, _SPIKES = 2**19, 2**20, 2**22
+_NEURONS, _SAMPLES = 2**19, 2**20
 _ROWS_PER_CHUNK = 2**17
 
 
@@ -45,7 +45,7 @@ def compute_metrics(spikes: xr.Dataset, settings: Analysis) -> xr.Dataset:
     if "weight_histogram" in spikes:
         samples = max(samples, spikes.weight_histogram.size // math.prod(shape))
     typical = int(spikes.spike_count.mean()) + 1
-    runs = min(_NEURONS // max(largest, 1), _SAMPLES // samples, _SPIKES // typical)
+    runs = min(_NEURONS // max(largest, 1), _SAMPLES // samples, KEPT_SPIKES // typical)
     chunks = (*block_shape(shape, runs), n_populations, sum(widths.values()))
     packed = dask.array.map_blocks(
         _Task(spikes, settings, names),
@@ -109,12 +109,21 @@ class _Task:
     def __call__(self, block_info: Any = None) -> np.ndarray:
         place = block_info[None]
         spans = zip(run_dims(self._spikes), place["array-location"], strict=False)
-        block = Block(self._spikes.isel({dim: slice(*span) for dim, span in spans}), self._settings)
-        known = catalog.available(self._settings)
+        spikes = self._spikes.isel({dim: slice(*span) for dim, span in spans})
+        return self._measured(spikes).reshape(place["chunk-shape"])
+
+    def _measured(self, spikes: xr.Dataset) -> np.ndarray:
+        """Run × population × column. Runs that fire far more than most are taken in parts."""
+        long = [dim for dim in run_dims(spikes) if spikes.sizes[dim] > 1]
+        if long and spikes.spike_count.values.sum() > KEPT_SPIKES:
+            half = spikes.sizes[long[0]] // 2
+            parts = (spikes.isel({long[0]: each}) for each in (slice(half), slice(half, None)))
+            return np.concatenate([self._measured(each) for each in parts])
+        block, known = Block(spikes, self._settings), catalog.available(self._settings)
         columns = []
         for name in self._names:
             values = known[name].compute(block)
             columns.append(values.reshape(*block.size.shape, math.prod(values.shape[2:])))
         packed = np.concatenate(columns, axis=-1, dtype=float)
         packed[~block.is_valid] = np.nan
-        return packed.reshape(place["chunk-shape"])
+        return packed

@@ -16,7 +16,7 @@ from izhi_core.models.network import Network
 from izhi_core.models.presets import resolve
 from izhi_core.pipeline.simulating import RunOrder, run_together, shape_of
 from izhi_core.store.batch import BatchWriter, write_batch
-from izhi_core.store.runs import Record
+from izhi_core.store.runs import Record, StoredRuns
 from izhi_core.study.cost import INTERPRETER_MB, useful_threads
 from izhi_core.study.identity import network_digest, run_id
 
@@ -116,7 +116,7 @@ def _run_siblings(cells: list[Condition], replicate: int, writer: BatchWriter) -
         Record(run_id(each["digest"], seed, replicate), "ok", count, [variance], shape)
         for each, count, variance in zip(cells, counts.tolist(), variances.tolist(), strict=True)
     ]
-    writer.add_runs(records, series, group.traces if group.traced else np.empty(0))
+    writer.add_runs(StoredRuns(records, series, group.traces if group.traced else np.empty(0)))
 
 
 def _network_of(condition: Condition) -> Network:

@@ -9,6 +9,7 @@ import math
 import os
 import re
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -198,6 +199,9 @@ class Call:
 
     def say_where_to_look(self) -> None:
         self.stop_watching()
+        for timer in threading.enumerate():  # the scheduler's last would hold up the exit for 1 s
+            if isinstance(timer, threading.Timer) and "JobScheduler" in repr(timer.function):
+                timer.cancel()
         for each in self.studies.values():
             if each.orders["draw"].is_current():
                 if self._plan and self._plan.config.progress:
@@ -300,6 +304,8 @@ class Call:
         if recovery.lift_dead_lock(plan.results):
             print("The last call was killed, so its lock is lifted.", file=sys.stderr)
         recovery.note_call()
+        # `draw` puts the page there early, on purpose.
+        logger.addFilter(lambda record: "publish_report were not present" not in str(record.msg))
         plan.claim_folders()
         for each in self.studies.values():
             _alias(each)

@@ -80,6 +80,7 @@ def _copy_runs(source: Path, run_ids: list[str], target: Path) -> None:
     reader = BatchReader(source)
     with write_batch(target) as writer:
         for run_id in run_ids:
-            for piece in zip(*(reader.spikes(run_id, k) for k in SPIKE_VARIABLES), strict=True):
+            for piece in zip(*(reader.spikes([run_id], k) for k in SPIKE_VARIABLES), strict=True):
                 writer.add_spikes(*piece)
-            writer.add_run(reader.run(run_id))
+            writer.add_runs(reader.runs([run_id]))
+            writer.arrays["synapses"].append(reader.part([run_id], "synapses"))

@@ -118,10 +118,10 @@ class Runner:
         layout = Layout(reader.records[k].shape for k, reader in sources)
         arrays = layout.arrays(len(runs))
         for i, (k, reader) in enumerate(sources):
-            layout.place(arrays, i, reader.run(k))
+            layout.place(arrays, i, reader.runs([k]))
         set_starts(arrays)
         for name in SPIKE_VARIABLES:
-            pieces = [piece for k, reader in sources for piece in reader.spikes(k, name)]
+            pieces = [piece for k, reader in sources for piece in reader.spikes([k], name)]
             arrays[name] = np.concatenate([np.empty(0, layout.variables[name].dtype), *pieces])
         variables = {
             name: (each.dims_with(("run",)), arrays[name], each.attrs)

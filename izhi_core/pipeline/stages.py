@@ -8,7 +8,7 @@ Each imports only what it needs, as imports cost more than many runs do.
 import json
 import os
 import shutil
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, closing, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +16,7 @@ from izhi_core.errors import IzhiError
 from izhi_core.pipeline import journal
 from izhi_core.pipeline.orders import Order, code_digests
 from izhi_core.store.manifest import condemn_if_damaged, read_manifest, seal
-from izhi_core.store.writing import new_folder, remove
+from izhi_core.store.writing import new_folder, remove, write_atomically
 from izhi_core.study.design import Design
 
 if TYPE_CHECKING:
@@ -155,12 +155,20 @@ def compare(order: Order, out: Path, threads: int) -> None:
 
 
 def draw(order: Order, out: Path, threads: int) -> None:
-    from izhi_core.figures.gallery import Results, draw_all
-    from izhi_core.report.page import write_report
+    from izhi_core.figures.gallery import Gallery, Results
+    from izhi_core.report.page import report_page
 
     window = order.settings["raster_window_ms"]
     results = Results(Path(order.folder), Path(order.settings["path"]), window and tuple(window))
-    write_report(results, order.settings, draw_all(results, out / "figures", threads), out)
+    with closing(Gallery(results, out / "figures", threads)) as gallery:
+        page = report_page(results, order.settings, gallery)
+        write_atomically(out / "report.html", page)
+        # The page is whole in itself, so nobody need wait for the files that it does not show.
+        if "IZHI_LAUNCHER" in os.environ:  # as under Snakemake
+            _check_inputs(order)
+            write_atomically(early := Path(order.folder, "report.html").absolute(), page)
+            print(f"{early} is ready to read. More figures are being drawn.", flush=True)
+        gallery.finish(gallery.drawings)
 
 
 _STAGES = {each.__name__: each for each in (assemble, analyse, compare, draw)}

@@ -1,15 +1,13 @@
 """Simulating batches side by side without Snakemake, in processes that stay warm between calls."""
 
 import os
-import signal
-import threading
-import time
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from pathlib import Path
 from typing import Any
 
 from izhi_core.errors import IzhiError
+from izhi_core.processes import end_with
 
 BatchOrder = dict[str, Any]  # `Batch.to_json`, and its `store`
 _IDLE_SECONDS = 300
@@ -40,7 +38,7 @@ def simulate_all(
     pool = get_reusable_executor(
         cores,
         timeout=_IDLE_SECONDS,
-        initializer=_prepare,
+        initializer=end_with,
         initargs=(os.getpid(),),
         env={"ZARR_THREADING__MAX_WORKERS": "1"},
     )
@@ -72,15 +70,3 @@ def simulate_all(
 def _simulate_in(folder: Path, order: BatchOrder) -> None:
     os.chdir(folder)  # the caller may have moved since this worker started
     simulate(order, order["threads"])
-
-
-def _prepare(parent: int) -> None:
-    """Ctrl-C is the caller's to answer, and no worker outlives a caller that was killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()

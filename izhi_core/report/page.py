@@ -11,7 +11,7 @@ from typing import Any
 import jinja2
 from PIL import Image
 
-from izhi_core.figures.gallery import Drawing, Results, file_name
+from izhi_core.figures.gallery import Drawing, Gallery, Results, file_name
 from izhi_core.figures.style import population_colours
 from izhi_core.inference import answers
 from izhi_core.inference.findings import findings
@@ -21,7 +21,6 @@ from izhi_core.inference.verdicts import verdicts_table
 from izhi_core.inference.wording import number
 from izhi_core.report.explorer import curve_data, explorer_data, shown_values
 from izhi_core.report.pictures import encoded, pictures
-from izhi_core.store.writing import write_atomically
 from izhi_core.study.spec import Expectation
 
 _HERE = Path(__file__).parent
@@ -39,33 +38,34 @@ _PAGE_BYTES, _LEAST_FOR_RASTERS, _FINDING_BYTES = 8_500_000, 2_000_000, 40_000
 _MOST_LEADING_TRACES = 8
 
 
-def write_report(
-    results: Results, order: dict[str, Any], drawings: list[Drawing], folder: Path
-) -> None:
-    """Write `report.html` into `folder`, whose `figures` holds the drawings."""
-    sweep, design = results.sweep, results.design
+def report_page(results: Results, order: dict[str, Any], gallery: Gallery) -> str:
+    """It has the gallery draw just the figures that it shows."""
+    sweep, design, drawings = results.sweep, results.design, gallery.drawings
+    gallery.begin([each for each in drawings if each.section])
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_HERE), autoescape=True, undefined=jinja2.StrictUndefined
     )
     templates.filters["number"] = number
     told = [each for each in findings(sweep) if each.kind == "finding"]
     lead = _lead(results, told, drawings)
-    images = {
-        each.name: _embedded(folder / "figures" / f"{each.name}.png")
-        for each in drawings
-        if each.section or each == lead
-    }
+    gallery.begin([lead])
+    data = _chart_data(results, told)
+    gallery.finish(embedded := [each for each in drawings if each.section or each == lead])
+    images = {each.name: _embedded(gallery.folder / f"{each.name}.png") for each in embedded}
     sections = {
         title: [each for each in drawings if each.section == title and each != lead]
         for title in _SECTIONS
     }
     vendor = {path.name: path.read_text("utf-8") for path in (_HERE / "vendor").iterdir()}
     room = _PAGE_BYTES - sum(map(len, [*images.values(), *vendor.values()]))
-    data = _chart_data(results, told, room)
+    # The rasters of the conditions get the room that the rest leaves.
+    room = max(room - len(json.dumps(data)), _LEAST_FOR_RASTERS)
+    runs = [(*index, 0) for index in product(*shown_values(sweep))]
+    data["pictures"] = pictures(results, runs, room / len(runs))
     shown = math.prod(len(axis["labels"]) for axis in data["explorer"]["axes"])
     expectations = [Expectation.read(each) for each in order["expect"]]
     compared = [a for a in sweep.swept if a != "sample" and not (a == "case" and is_gallery(sweep))]
-    page = templates.get_template("page.html").render(
+    return templates.get_template("page.html").render(
         name=order["name"],
         description=order["description"],
         design=design,
@@ -93,7 +93,6 @@ def write_report(
         versions=json.loads(sweep.metrics.attrs["versions"]),
         vendor=vendor,
     )
-    write_atomically(folder / "report.html", page)
 
 
 def _lead(results: Results, told: list[Finding], drawings: list[Drawing]) -> Drawing:
@@ -110,8 +109,7 @@ def _lead(results: Results, told: list[Finding], drawings: list[Drawing]) -> Dra
     return next(by_name[name] for name in map(file_name, wanted) if name in by_name)
 
 
-def _chart_data(results: Results, told: list[Finding], room: int) -> dict[str, Any]:
-    """The rasters of the conditions get the room that the rest leaves."""
+def _chart_data(results: Results, told: list[Finding]) -> dict[str, Any]:
     sweep = results.sweep
     shown = shown_values(sweep)
     runs = [(*each.place[1:], each.replicate) for finding in told for each in finding.pictures]
@@ -123,10 +121,7 @@ def _chart_data(results: Results, told: list[Finding], room: int) -> dict[str, A
         }
         for finding in told
     ]
-    data = {"findings": beside, "explorer": explorer_data(sweep, shown)}
-    runs = [(*index, 0) for index in product(*shown)]
-    room = max(room - len(json.dumps(data)), _LEAST_FOR_RASTERS)
-    return data | {"pictures": pictures(results, runs, room / len(runs))}
+    return {"findings": beside, "explorer": explorer_data(sweep, shown)}
 
 
 def _embedded(path: Path) -> str:

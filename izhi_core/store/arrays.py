@@ -99,12 +99,15 @@ class Appender:
     def close(self) -> None:
         if self.length % STREAM_CHUNK or not self.length:
             self._write(self.length % STREAM_CHUNK)
+        if self._array.shape != (self.length,):
+            self._array.resize((self.length,))
 
     def _write(self, count: int) -> None:
         if self._array is None:
             self._array = self._create(count)
         if count:
-            self._array.resize((self.length,))
+            if self._array.shape[0] < self.length:  # ahead, as each resizing takes several ms
+                self._array.resize((self.length + 16 * STREAM_CHUNK * (count == STREAM_CHUNK),))
             self._array[self.length - count : self.length] = self._buffer[:count]
 
 

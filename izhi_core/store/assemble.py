@@ -3,12 +3,13 @@
 import json
 import math
 from collections import OrderedDict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from importlib.metadata import version
-from itertools import islice
+from itertools import groupby, islice
+from operator import itemgetter
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import zarr
@@ -22,6 +23,10 @@ from izhi_core.study.design import Design
 from izhi_core.version import FORMAT_VERSION, RESULTS_VERSION, __version__
 
 Source = tuple[str, BatchReader | None]  # a run, and the batch that holds it
+Stretch = tuple[
+    list[str], BatchReader | None
+]  # runs that lie there in turn, which are read at once
+T = TypeVar("T")
 
 _VALUES_PER_CHUNK = 2**20
 _OPEN_BATCHES = 4
@@ -77,7 +82,16 @@ def assemble(
         return statuses
 
 
-def _releasing(runs: list[Source], *names: str) -> Iterator[Source]:
+def _stretches(runs: Iterable[Source]) -> Iterator[Stretch]:
+    for reader, members in groupby(runs, itemgetter(1)):
+        run_ids = [run_id for run_id, _ in members]
+        for stretch in reader.stretches(run_ids) if reader else [run_ids]:
+            yield stretch, reader
+
+
+def _releasing(
+    runs: Iterable[tuple[T, BatchReader | None]], *names: str
+) -> Iterator[tuple[T, BatchReader | None]]:
     """Go through the runs, leaving chunks of these arrays only with the last few readers."""
     recent: OrderedDict[BatchReader, None] = OrderedDict()
     for run_id, reader in runs:
@@ -93,8 +107,8 @@ def _releasing(runs: list[Source], *names: str) -> Iterator[Source]:
 
 def _write_spikes(group: zarr.Group, name: str, runs: list[Source]) -> None:
     appender = Appender(group, name, "spike", VARIABLES[name].dtype, VARIABLES[name].attrs)
-    for run_id, reader in _releasing(runs, name):
-        for piece in reader.spikes(run_id, name) if reader else ():
+    for run_ids, reader in _releasing(_stretches(runs), name):
+        for piece in reader.spikes(run_ids, name) if reader else ():
             appender.append(piece)
     appender.close()
 
@@ -103,7 +117,7 @@ def _write_synapses(group: zarr.Group, layout: Layout, runs: list[Source]) -> No
     variables = {name: layout.variables[name] for name in SYNAPSES}
     appenders = [Appender(group, k, "synapse", x.dtype, x.attrs) for k, x in variables.items()]
     for run_id, reader in _releasing(runs, "synapses"):
-        columns = reader.part(run_id, "synapses") if reader else ()
+        columns = reader.part([run_id], "synapses")[0] if reader else ()
         for appender, values in zip(appenders, columns, strict=False):
             appender.append(values)
     for appender in appenders:
@@ -132,10 +146,12 @@ def _write_runs(
     for block in blocks(shape, chunk):
         lengths = tuple(part.stop - part.start for part in block)
         values = layout.arrays(math.prod(lengths))
-        for i, (run_id, reader) in enumerate(islice(remaining, math.prod(lengths))):
-            values["run_id"][i] = run_id
+        i = 0
+        for run_ids, reader in _stretches(islice(remaining, math.prod(lengths))):
+            values["run_id"][i : i + len(run_ids)] = run_ids
             if reader:
-                layout.place(values, i, reader.run(run_id))
+                layout.place(values, i, reader.runs(run_ids))
+            i += len(run_ids)
         for name, array in values.items():
             if name in parts:
                 parts[name].append(array)

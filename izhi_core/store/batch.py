@@ -5,6 +5,7 @@ import math
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 from operator import add
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ import zarr
 
 from izhi_core.store.arrays import Appender, ChunkReader, new_store
 from izhi_core.store.manifest import condemn, condemn_if_damaged
-from izhi_core.store.runs import Record, Shape, StoredRun
+from izhi_core.store.runs import Record, Shape, StoredRun, StoredRuns
 from izhi_core.store.variables import VARIABLES
 from izhi_core.version import FORMAT_VERSION
 
@@ -44,11 +45,10 @@ class BatchWriter:
             self.arrays[name].append(getattr(run, name))
         self.records.append(run.record)
 
-    def add_runs(self, records: list[Record], series: np.ndarray, traces: np.ndarray) -> None:
-        """Several without plastic synapses, along the arrays' first axis."""
-        self.arrays["series"].append(series)
-        self.arrays["traces"].append(traces)
-        self.records += records
+    def add_runs(self, runs: StoredRuns) -> None:
+        for name in _PARTS[:-1]:
+            self.arrays[name].append(getattr(runs, name))
+        self.records += runs.records
 
 
 @contextmanager
@@ -77,20 +77,22 @@ class BatchReader:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.records: dict[str, Record] = {}
-        self._starts: dict[str, list[int]] = {}
+        self._places: dict[str, int] = {}
+        self._starts = [[0] * (1 + len(_PARTS))]  # of each run's spikes and parts, then their ends
         self._readers: dict[str, ChunkReader] = {}
         with self._checked():
             self._group: Any = zarr.open_group(str(path), mode="r")
             rows = json.loads(zlib.decompress(np.asarray(self._group["records"]).tobytes()))
         shape: Any = None
-        ends, lengths = [0] * (1 + len(_PARTS)), []
-        for *fields, shape_fields in rows:
+        lengths = []
+        for place, (*fields, shape_fields) in enumerate(rows):
             if shape_fields:
                 shape = Shape.from_json(shape_fields)
                 lengths = [math.prod(getattr(shape, name)) for name in _PARTS]
             record = Record(*fields, shape)  # type: ignore[call-arg]
-            self.records[record.run_id], self._starts[record.run_id] = record, ends
-            ends = list(map(add, ends, [record.spike_count, *lengths]))
+            self.records[record.run_id], self._places[record.run_id] = record, place
+            self._starts.append(list(map(add, self._starts[-1], [record.spike_count, *lengths])))
+        ends = self._starts[-1]
         for name, length in zip((*SPIKE_VARIABLES, *_PARTS), (ends[0], *ends), strict=True):
             if length or name in _DTYPES:
                 with self._checked():
@@ -98,19 +100,34 @@ class BatchReader:
                 if found != (length,):
                     condemn(path, f"has lost part of {name}")
 
-    def run(self, run_id: str) -> StoredRun:
-        """Without its synapses."""
-        return StoredRun(self.records[run_id], *(self.part(run_id, name) for name in _PARTS[:-1]))
+    def stretches(self, run_ids: list[str]) -> Iterator[list[str]]:
+        """Cut them wherever a run does not follow the one before it here, with the same shape."""
+        stretch = run_ids[:1]
+        for before, run_id in pairwise(run_ids):
+            follows = self._places[run_id] == self._places[before] + 1
+            if not (follows and self.records[run_id].shape is self.records[before].shape):
+                yield stretch
+                stretch = []
+            stretch.append(run_id)
+        yield stretch
 
-    def part(self, run_id: str, name: str) -> np.ndarray:
-        start = self._starts[run_id][1 + _PARTS.index(name)]
-        return self._read(name, start, getattr(self.records[run_id].shape, name))
+    def runs(self, stretch: list[str]) -> StoredRuns:
+        records = [self.records[run_id] for run_id in stretch]
+        return StoredRuns(records, *(self.part(stretch, name) for name in _PARTS[:-1]))
 
-    def spikes(self, run_id: str, name: str) -> Iterator[np.ndarray]:
+    def part(self, stretch: list[str], name: str) -> np.ndarray:
+        """With a first axis over the runs."""
+        start = self._starts[self._places[stretch[0]]][1 + _PARTS.index(name)]
+        return self._read(
+            name, start, (len(stretch), *getattr(self.records[stretch[0]].shape, name))
+        )
+
+    def spikes(self, stretch: list[str], name: str) -> Iterator[np.ndarray]:
         """One of `SPIKE_VARIABLES`, in pieces."""
-        start, count = self._starts[run_id][0], self.records[run_id].spike_count
+        first = self._places[stretch[0]]
+        start, stop = self._starts[first][0], self._starts[first + len(stretch)][0]
         with self._checked():
-            yield from self._reader(name).pieces(start, count)
+            yield from self._reader(name).pieces(start, stop - start)
 
     def release(self, *names: str) -> None:
         """Drop these arrays' chunks from memory."""

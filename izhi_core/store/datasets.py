@@ -10,7 +10,7 @@ import xarray as xr
 from izhi_core.store.arrays import chunk_shape, create_array, new_store
 from izhi_core.store.assemble import write_coordinate
 from izhi_core.store.manifest import require_whole
-from izhi_core.store.runs import Layout, StoredRun, set_starts
+from izhi_core.store.runs import Layout, StoredRun, StoredRuns, set_starts
 from izhi_core.store.variables import SYNAPSES, VARIABLES, coordinate_attrs
 
 
@@ -40,7 +40,7 @@ def single_run(run: StoredRun, spikes: dict[str, np.ndarray], attrs: dict[str, A
     """The variables of `spikes.zarr`, without the swept dimensions."""
     layout = Layout([run.record.shape])
     arrays = layout.arrays(1)
-    layout.place(arrays, 0, run)
+    layout.place(arrays, 0, StoredRuns([run.record], *(each[None] for each in run[1:4])))
     set_starts(arrays)
     variables = {
         name: (variable.dims[1:], arrays[name][0], variable.attrs)

@@ -96,6 +96,15 @@ class StoredRun(NamedTuple):
     synapses: np.ndarray = np.empty(0)
 
 
+class StoredRuns(NamedTuple):
+    """Runs of one shape, along the arrays' first axis, without their synapses."""
+
+    records: list[Record]
+    series: np.ndarray
+    traces: np.ndarray
+    weights: np.ndarray = np.empty(0)
+
+
 class Layout:
     """The axes that hold all of the given shapes. What a run lacks on them is NaN."""
 
@@ -160,29 +169,30 @@ class Layout:
             for name, v in self.per_run().items()
         }
 
-    def place(self, arrays: dict[str, np.ndarray], i: int, run: StoredRun) -> None:
-        """Write a run into row `i` of `arrays`."""
-        record, shape = run.record, run.record.shape
-        arrays["run_id"][i], arrays["status"][i] = record.run_id, record.status
-        arrays["spike_count"][i] = record.spike_count
-        arrays["run_duration_ms"][i] = shape.duration_ms
-        arrays["run_transient_ms"][i] = shape.transient_ms
+    def place(self, arrays: dict[str, np.ndarray], first: int, runs: StoredRuns) -> None:
+        """Write the runs into the rows of `arrays` from `first` on."""
+        run_ids, statuses, counts, variances, (shape, *_) = zip(*runs.records, strict=True)
+        own = slice(first, first + len(run_ids))
+        arrays["run_id"][own], arrays["status"][own] = run_ids, statuses
+        arrays["spike_count"][own] = counts
+        arrays["run_duration_ms"][own] = shape.duration_ms
+        arrays["run_transient_ms"][own] = shape.transient_ms
         for k, (name, (start, size)) in enumerate(shape.populations.items()):
             row = self.populations.index(name)
-            arrays["population_start"][i, row], arrays["population_size"][i, row] = start, size
-            arrays["voltage_variance_mv2"][i, row] = record.variance[k]
-            arrays["population_rate_hz"][i, row, : shape.duration_ms] = run.series[0, k]
-            arrays["mean_voltage_mv"][i, row, : shape.duration_ms] = run.series[1, k]
+            arrays["population_start"][own, row], arrays["population_size"][own, row] = start, size
+            arrays["voltage_variance_mv2"][own, row] = [each[k] for each in variances]
+            arrays["population_rate_hz"][own, row, : shape.duration_ms] = runs.series[:, 0, k]
+            arrays["mean_voltage_mv"][own, row, : shape.duration_ms] = runs.series[:, 1, k]
         if shape.traced:
             times = np.arange(shape.traces[2]) / shape.steps_per_ms
             rows = np.searchsorted(self.coords["neuron"], shape.traced)
             columns = np.searchsorted(self.coords["trace_time_ms"], times)
-            for name, values in zip(shape.trace_units, run.traces, strict=True):
-                arrays[f"trace_{name}"][i][np.ix_(rows, columns)] = values
+            for k, name in enumerate(shape.trace_units):
+                arrays[f"trace_{name}"][own, rows[:, None], columns] = runs.traces[:, k]
         if shape.start_ms:
-            arrays["run_start_ms"][i] = shape.start_ms
-        if shape.plastic:
-            self._place_weights(arrays, i, shape, iter(run.weights))
+            arrays["run_start_ms"][own] = shape.start_ms
+        for i, courses in enumerate(runs.weights if shape.plastic else (), first):
+            self._place_weights(arrays, i, shape, iter(courses))
 
     def _place_weights(
         self, arrays: dict[str, np.ndarray], i: int, shape: Shape, courses: Iterator[np.ndarray]

@@ -11,6 +11,7 @@ from izhi_core.study.identity import digest
 from izhi_core.study.study import Condition, Study
 
 _LONGEST = 15  # times the shortest batch: the most work that a failure can lose
+_NEIGHBOURS = 4  # as many batches as assembly keeps open
 ROUNDS = 2  # batches a core, where they are long enough, to even out errors in the estimates
 
 
@@ -88,10 +89,21 @@ def name_batches(batches: list[Batch], taken: Collection[str]) -> dict[str, Batc
     return named
 
 
+def _cut(runs: list[Run], count: int) -> list[list[Run]]:
+    """Into at most so many stretches of about equal cost."""
+    total, done = sum(run.condition.cost.seconds for run in runs), 0.0
+    by_number: dict[int, list[Run]] = {}
+    for run in runs:
+        seconds = run.condition.cost.seconds
+        by_number.setdefault(int((done + seconds / 2) / total * count), []).append(run)
+        done += seconds
+    return list(by_number.values())
+
+
 def make_batches(
     runs: list[Run], cores: int, min_seconds: float, memory_mb: float, rounds: int = ROUNDS
 ) -> list[Batch]:
-    """Cut `runs`, in their order, into batches of about equal cost."""
+    """Cut `runs` into batches of about equal cost."""
     total = sum(run.condition.cost.seconds for run in runs)
     affordable = int(total / min_seconds)
     if affordable < cores:  # an idle core costs more than a short job
@@ -99,13 +111,15 @@ def make_batches(
     else:
         needed = math.ceil(total / (cores * _LONGEST * min_seconds))
         count = cores * max(needed, min(rounds, affordable // cores))
-    by_number: dict[int, Batch] = {}
-    done = 0.0
-    for run in runs:
-        seconds = run.condition.cost.seconds
-        by_number.setdefault(int((done + seconds / 2) / total * count), Batch()).runs.append(run)
-        done += seconds
-    batches = list(by_number.values())
+    parts, batches = _cut(runs, count), []
+    # How fast a condition fires is not known beforehand, and can make it ten times as dear. So
+    # neighbouring batches take the same conditions, and divide their replicates.
+    for first in range(0, len(parts), _NEIGHBOURS):
+        group = parts[first : first + _NEIGHBOURS]
+        pooled = [run for part in group for run in part]
+        places = {run.id: k for k, run in enumerate(pooled)}
+        for part in _cut(sorted(pooled, key=lambda run: run.replicate), len(group)):
+            batches.append(Batch(sorted(part, key=lambda run: places[run.id])))
     for batch in batches:
         # Threads take the cores that other batches cannot: for lack of batches, or of memory.
         side_by_side = min(len(batches), max(int(memory_mb / batch.memory_mb), 1))
