@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from izhi_core.jit.compiler import call
-from izhi_core.measures.kernels import Frame, first_from, holds, measured_span
+from izhi_core.measures.kernels import Frame, holds, measured_span
 from izhi_core.store.reading import Piece
 
 _SHRINK = 0.9
@@ -21,6 +21,7 @@ class Scales(NamedTuple):
     shortest_interval: np.ndarray  # run × population
     min_bin_ms: float
     counts: np.ndarray  # run × population × half-bins of every size in turn × 3
+    ends: np.ndarray  # room for the half-bins of one size
 
 
 def _window(frame: Frame, scales: Scales, run: int, p: int) -> tuple[float, float, float, float]:
@@ -34,6 +35,18 @@ def _half_bins(start: float, stop: float, size: float) -> int:
     return int(np.ceil((stop + size / 2 - start) / (size / 2))) - 1
 
 
+def _find_ends(ends: np.ndarray, times: np.ndarray, start: float, step: float, first: int) -> None:
+    """`first_from` for the end of each half-bin from `first` on. The searches go in step, as one
+    alone spends its time waiting for what it loads."""
+    ends[:], length = 0, len(times)
+    while length > 0:
+        half = length >> 1
+        for k in range(len(ends)):
+            is_below = times[np.uint64(ends[k] + half)] < start + (first + k + 1) * step
+            ends[k] += (length - half) * is_below
+        length = half
+
+
 def _count_population(
     times: np.ndarray, previous: np.ndarray, frame: Frame, scales: Scales, run: int, p: int
 ) -> None:
@@ -41,9 +54,12 @@ def _count_population(
     counts, base = scales.counts[run, p], 0
     while size >= smallest and len(times):
         step, n = (start + size / 2) - start, _half_bins(start, stop, size)
-        low, k = 0, max(int((times[0] - start) / step) - 1, 0)
-        while low < len(times) and k < n:
-            high = first_from(times, low, len(times), start + (k + 1) * step)
+        first = max(int((times[0] - start) / step) - 1, 0)
+        ends = scales.ends[first : min(int((times[-1] - start) / step) + 2, n)]
+        _find_ends(ends, times, start, step, first)
+        low = 0
+        for k in range(first, first + len(ends)):
+            high = ends[k - first]
             own, pair = start + k * step, start + (k - 1) * step
             first_in_own = first_in_pair = 0
             earlier = previous[low:high]
@@ -53,7 +69,7 @@ def _count_population(
             counts[base + k, 0] += high - low
             counts[base + k, 1] += first_in_own
             counts[base + k, 2] += first_in_pair
-            low, k = high, k + 1
+            low = high
         base, size = base + n, size * _SHRINK
 
 
@@ -100,7 +116,7 @@ def spike_contrast(
     n_sizes = int(np.log(longest / min_bin_ms) / -np.log(_SHRINK)) + 1
     room = int(2 * longest / min_bin_ms / (1 - _SHRINK)) + 12 * n_sizes
     counts = np.zeros((*frame.first.shape, room, 3), np.int32)
-    scales = Scales(shortest_interval, float(min_bin_ms), counts)
+    scales = Scales(shortest_interval, float(min_bin_ms), counts, np.empty(room, np.int64))
     last_ms = np.full(frame.offset[-1], -np.inf)
     for piece in pieces:
         scratch = np.empty((3, int((piece.spans[:, 2] - piece.spans[:, 1]).max()) + 1))
