@@ -12,7 +12,7 @@ from izhi_core.jit.intrinsics import BLOCK
 from izhi_core.models.maths import exp, exprel
 from izhi_core.models.synapses import Synapse
 
-_FLUSH_STEPS = 32
+_FLUSH_STEPS = 128
 
 
 class Level(NamedTuple):
