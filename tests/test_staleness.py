@@ -161,6 +161,15 @@ def test_the_same_command_works_after_snakemake_alone_was_killed(project):
     assert len(spikes.isel(replicate=[0, 29]).izhi.spikes()) == spikes.spike_count[[0, 29]].sum()
 
 
+def test_a_folder_that_was_published_is_not_published_again(story, finished):
+    """A kill right after publishing leaves it emptied, and its job to be repeated, as here."""
+    target = "results/s/effects.csv"
+    story.project.snakemake(target, "--notemp", "-R", "compare")
+    assert list(story.project.results.glob("s/.izhi/compare-*"))
+    story.project.snakemake(target, "-R", "publish_effects")
+    assert story.outcome() == finished.outcome()
+
+
 def test_local_jobs_share_the_cores_and_the_memory(project):
     project.study(replicates=8000)
     assert project.snakemake("-n", "--jobs", "8", cores=8).count("Simulating batch") >= 8
