@@ -5,7 +5,7 @@ import re
 import sys
 from pathlib import Path
 
-NAMES = ("numpy", "engine", "published", "stages", "scaling", "models", "sweeps")
+NAMES = ("numpy", "engine", "published", "stages", "scaling", "models", "waiting", "sweeps")
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"unknown benchmark {min(unknown)}. Choose from: {' '.join(NAMES)}")

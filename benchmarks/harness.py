@@ -1,5 +1,6 @@
 """Timing contenders in turn, so that a busy moment of the machine slows them all."""
 
+import compileall
 import json
 import os
 import statistics
@@ -39,6 +40,7 @@ def released_tree() -> Iterator[Path]:
     )
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+        compileall.compile_dir(Path(folder, "izhi_core"), quiet=1)  # as an installation does
         yield Path(folder)
 
 

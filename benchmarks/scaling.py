@@ -8,9 +8,9 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from benchmarks.calls import sweep
 from benchmarks.engine import izhi
 from benchmarks.harness import Result, interleave, on_cores, table
-from benchmarks.sweeps import sweep
 
 
 def _run(parameters: dict[str, Any]) -> Result:

@@ -24,7 +24,14 @@ from izhi_core.jit.intrinsics import call_stage
 from izhi_core.models.presets import resolve
 
 # Per neuron and step, in 64-bit lanes; two float32 operations count as one.
-OPERATIONS = {"Philox": 15, "Box-Muller": 11, "inputs": 4, "update": 24, "voltage sums": 6}
+OPERATIONS = {
+    "Philox": 16,
+    "Box-Muller": 16,
+    "inputs": 3,
+    "update": 28,
+    "voltage": 7,
+    "weights": 16,
+}
 REPEATS = 200
 
 

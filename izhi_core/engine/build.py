@@ -166,21 +166,22 @@ class CellGroup(Group):
                 cells = cells._replace(conductances=cells.conductances._replace(most=most[0]))
         packed, outbox = Packed(cells), Packed(self.outbox)
         first, last = self._recording()
+        # What looks only at the state is compiled once for all kinds of input.
+        bare = packed if inside else Packed(cells._replace(currents=(), conductances=None))
+        busy = np.empty(size // 64 + 2, int)
 
         self.stages += first
         if model.peak:
-            self.stages.append(Stage(neurons.move_threshold, model.peak, packed, holds.at_peak))
+            self.stages.append(Stage(neurons.move_threshold, model.peak, bare, holds.at_peak))
         if "refractory_ms" in values and len(model.variables) > 1:
             self.stages.append(Stage(neurons.advance_refractory, equations, packed, holds))
         self.stages += [
             Stage(neurons.integrate, *equations, packed, jumps, holds, before),
-            Stage(
-                firing.detect, style, packed, holds, inside, outbox, np.empty(size // 64 + 2, int)
-            ),
+            Stage(firing.detect, style, bare, holds, inside, outbox, busy),
         ]
         self.stages += last
         if model.reset is not None:
-            self.stages.append(Stage(firing.reset_due, model.reset, packed, holds, inside, outbox))
+            self.stages.append(Stage(firing.reset_due, model.reset, bare, holds, inside, outbox))
 
     def _conductances(self, highest_v: Any) -> neurons.Conductances | None:
         if not self._conducting:
