@@ -77,6 +77,7 @@ def test_the_rate_behind_a_projection_from_shared_sources(entry):
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("model", "integrator", "dt", "g", "order"),
     [

@@ -164,6 +164,7 @@ def spikes_of(populations, projections, threads=1):
     return table[table.population.isin(["m", "x"])].astype(str).values.tolist()
 
 
+@pytest.mark.long
 @settings(max_examples=20)
 @given(
     st.lists(links, min_size=1, max_size=3),

@@ -17,12 +17,14 @@ from izhi_core.study.batches import Batch, runs_of
 STRONG = SMALL | {"weight_scaling": "1/k"}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("sparse", [{"in_degree": 200}, {"connection_probability": 1}])
 @pytest.mark.parametrize("timing", [{}, {"dt_ms": 0.25, "delay_ms": 1.5}])
 def test_dense_and_sparse_storage_give_the_same_spikes(sparse, timing):
     assert_same_spikes(simulate(**STRONG, **timing), simulate(**STRONG, **timing, **sparse))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "parameters",
     [

@@ -163,6 +163,7 @@ def test_a_study_without_axes_or_spikes(project):
         assert "One replicate gives no interval" in page.inner_text(".warnings")
 
 
+@pytest.mark.long
 def test_a_sample_of_a_users_own_network(project):
     populations = {
         "Relay": {"size": 30, "cell_type": "RS", "stimulus": {"kind": "noise", "sd": 6}},

@@ -127,6 +127,7 @@ def test_the_microcircuit_has_its_published_size():
     assert sum(map(network.n_synapses, network.projections.values())) // 10_000 == 29_888
 
 
+@pytest.mark.long
 def test_a_tenth_of_the_microcircuit_keeps_the_order_of_its_rates_on_any_threads():
     given = {"preset": "potjans2014", "scale": 0.1, "duration_ms": 800, "thalamus_hz": 120}
     run = simulate(**given)

@@ -86,6 +86,7 @@ def test_an_edited_helper_takes_effect_in_the_same_process(tmp_path, way):
     assert (elsewhere.run_id, elsewhere.spike_count) == (runs[0].run_id, 250)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("way", ["function", "data"])
 def test_the_cache_on_disk_never_runs_old_code(project, way):
     found = []
@@ -105,6 +106,7 @@ def test_a_kernel_of_ours_is_known_by_the_kernels_that_it_inlines(monkeypatch):
     assert fingerprint(contrast.add_half_bins) != before
 
 
+@pytest.mark.long
 def test_a_second_process_compiles_nothing(project):
     code = "import izhi_core; izhi_core.analyse(izhi_core.simulate(n_neurons=200))"
     project.run([sys.executable, "-c", code])

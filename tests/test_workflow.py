@@ -47,6 +47,7 @@ def test_a_dry_run_shows_the_batches_and_a_run_says_where_to_look(finished):
     assert "Warning" not in finished.output
 
 
+@pytest.mark.long
 def test_a_second_call_does_nothing_even_without_the_batches_or_snakemakes_records(copy):
     assert NOTHING in copy.snakemake()
     shutil.rmtree(copy.results / "runs")
@@ -111,6 +112,7 @@ def test_one_core_and_a_cpu_without_wide_vectors_give_the_same_bits(finished, pr
     xr.testing.assert_identical(project.open(), finished.open())
 
 
+@pytest.mark.long
 def test_no_run_is_simulated_twice(copy, finished):
     before = copy.batches()
     grid = GRID | {"excitatory_ratio": [0.7, 0.8, 0.9]}
@@ -128,6 +130,7 @@ def test_no_run_is_simulated_twice(copy, finished):
     assert len(copy.stored_runs()) == len(set(copy.stored_runs())) == 48
 
 
+@pytest.mark.long
 def test_analysis_settings_and_a_users_measure_rerun_only_the_analysis(copy):
     copy.study(
         **STUDY
