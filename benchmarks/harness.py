@@ -13,7 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 PEERS_PYTHON = ROOT / ".venv-peers" / "bin" / "python"
-RELEASED = "43c1bb3"
+RELEASED, ONLY_IT_NEEDS = "43c1bb3", "seaborn==0.13.2"
 Result = dict[str, float]
 Contender = Callable[[int], Result]
 
@@ -40,6 +40,8 @@ def released_tree() -> Iterator[Path]:
     )
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+        install = [sys.executable, "-m", "pip", "install", "--no-deps", "--target", folder]
+        subprocess.run([*install, ONLY_IT_NEEDS], check=True, capture_output=True)
         compileall.compile_dir(Path(folder, "izhi_core"), quiet=1)  # as an installation does
         yield Path(folder)
 
