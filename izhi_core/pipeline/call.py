@@ -26,6 +26,7 @@ from izhi_core.pipeline.config import find_studies, read_config
 from izhi_core.pipeline.orders import MAKER_OF
 from izhi_core.pipeline.owners import state_folder
 from izhi_core.pipeline.plan import Plan, StudyPlan
+from izhi_core.pipeline.progress import BAR_ON_TERMINAL
 from izhi_core.pipeline.project import shipped
 from izhi_core.pipeline.watching import Watcher, first_findings
 from izhi_core.store.writing import remove, write_atomically
@@ -81,6 +82,7 @@ class Call:
             IZHI_PUBLISH=publish.__file__,
             IZHI_DASK_SCHEDULER=config.dask_scheduler or "",
         )
+        os.environ[BAR_ON_TERMINAL] = "1" * (config.progress and sys.stderr.isatty())
         self.studies: dict[str, StudyPlan] = {}
         self._jobs: dict[str, dict[str, Any]] = {}  # the content of each order file
         self._plan: Plan | None = None

@@ -1,12 +1,22 @@
 """A progress bar of runs, and telling it of those that a search or a check adds on the way."""
 
+import os
 import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
 _FORMAT = "{desc}: {percentage:3.0f}%|{bar}| {n:,} of {total:,} runs [{elapsed}{postfix}]"
+BAR_ON_TERMINAL = "IZHI_BAR"  # the variable that tells other processes of one
+_ERASE_LINE = "\r\033[K"
+
+
+def tell(text: str) -> None:
+    """Print a line. It takes the place of a bar, which is drawn again below."""
+    start = _ERASE_LINE if os.environ.get(BAR_ON_TERMINAL) or current().is_on_terminal else ""
+    print(start + text, file=sys.stderr, flush=True)
 
 
 class Progress:
@@ -15,6 +25,10 @@ class Progress:
     def __init__(self, name: str = "", *, is_shown: bool = False) -> None:
         self._name, self._is_shown = name, is_shown
         self._bar: Any = None
+
+    @property
+    def is_on_terminal(self) -> bool:
+        return self._bar is not None and sys.stderr.isatty()
 
     def expect(self, runs: int) -> None:
         """So many more."""

@@ -1,6 +1,5 @@
 """Running the engine, and turning what it gives into what is stored."""
 
-import sys
 import time
 from collections.abc import Callable
 from typing import NamedTuple
@@ -13,6 +12,7 @@ from izhi_core.engine.simulation import Simulation
 from izhi_core.files.schema import PositiveCount, Seed, Settings
 from izhi_core.models.feasibility import weight_unit
 from izhi_core.models.network import EVERYONE, Network
+from izhi_core.pipeline.progress import tell
 from izhi_core.store.runs import Plastic, Record, Shape, StoredRun
 from izhi_core.study.identity import run_id
 
@@ -70,11 +70,9 @@ class _Progress:
             simulation.network.kept_ms.stop / 1000,
         )
         minutes = (now - self._started) * (1 - share) / share / 60
-        print(
+        tell(
             f"A run of replicate {self._replicate} is at {share * total_s:,.1f} of {total_s:,g} s "
-            f"({share:.0%}); about {max(minutes, 1):.0f} min to go.",
-            file=sys.stderr,
-            flush=True,
+            f"({share:.0%}); about {max(minutes, 1):.0f} min to go."
         )
 
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from izhi_core.errors import IzhiError
-from izhi_core.pipeline import journal
+from izhi_core.pipeline import journal, progress
 from izhi_core.pipeline.orders import Order, code_digests
 from izhi_core.store.manifest import condemn_if_damaged, read_manifest, seal
 from izhi_core.store.writing import new_folder, remove, write_atomically
@@ -74,7 +74,7 @@ def assemble(order: Order, out: Path, threads: int) -> None:
 
         add_attrs(path, attrs)
     if diverged := int((status == "diverged").sum()):
-        print(
+        progress.tell(
             f"Warning: {diverged:,} of {len(status):,} runs of {folder.name} diverged, and their "
             "measures are NaN. See `status` in metrics.csv, and try a smaller dt_ms."
         )
@@ -167,7 +167,7 @@ def draw(order: Order, out: Path, threads: int) -> None:
         if "IZHI_LAUNCHER" in os.environ:  # as under Snakemake
             _check_inputs(order)
             write_atomically(early := Path(order.folder, "report.html").absolute(), page)
-            print(f"{early} is ready to read. More figures are being drawn.", flush=True)
+            progress.tell(f"{early} is ready to read. More figures are being drawn.")
         gallery.finish(gallery.drawings)
 
 
