@@ -54,7 +54,7 @@ def assert_recovered(project, healthy):
 def stop_when(project, pattern, how, delay_s=0.0):
     """Signal snakemake's process group `delay_s` after a path matches `pattern`."""
     command = project.command(TARGET, **OPTIONS)
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "preexec_fn": heed_ctrl_c}
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "preexec_fn": heed_ctrl_c}
     with subprocess.Popen(command, cwd=project.folder, start_new_session=True, **quiet) as process:
         while not any(project.results.glob(pattern)):
             assert process.poll() is None, f"{pattern} never appeared"
@@ -62,8 +62,10 @@ def stop_when(project, pattern, how, delay_s=0.0):
         time.sleep(delay_s)
         children = psutil.Process(process.pid).children(recursive=True)
         os.killpg(process.pid, how)
+        said = process.stderr.read().decode()
     psutil.wait_procs(children, timeout=2)
     assert process.returncode != 0
+    return said
 
 
 def test_killed_while_simulating_assembling_and_analysing(project, healthy):
@@ -80,7 +82,9 @@ def test_killed_while_simulating_assembling_and_analysing(project, healthy):
 
 def test_interrupted(project, healthy):
     project.study(**STUDY)
-    stop_when(project, "runs/*.zarr/.snakemake_timestamp", signal.SIGINT)
+    said = stop_when(project, "runs/*.zarr/.snakemake_timestamp", signal.SIGINT)
+    assert said.endswith("the same command carries on.\n")
+    assert "Error" not in said
     done = project.batches()
     assert 0 < len(done) < 4
     project.snakemake(TARGET, "--rerun-incomplete", **OPTIONS)

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from izhi_core import simulate
+from izhi_core import IzhiError, simulate
 
 MODEL = """
 from izhi_core.models import Model, Parameter
@@ -155,3 +155,20 @@ def test_no_kernel_leaves_its_arrays(project):
     before, after = output.split("so far so good")
     assert "IndexError" not in before
     assert "IndexError" in after
+
+
+def test_a_given_start_counts_even_at_the_default_that_the_model_overrules(tmp_path):
+    text = MODEL.format(imports="", default=1, slope=0.1).replace("p: (v,)", "p: (-p.k,)")
+    (path := tmp_path / "m.py").write_text(text)
+    cell = {"preset": "cell", "model": str(path), "traces": True, "duration_ms": 5}
+    starts = [simulate(**cell, **x).trace_v[0, 0] for x in ({}, {"v0": 0}, {"v0": 0.5})]
+    assert starts == [-1, 0, 0.5]
+
+
+def test_a_mistake_in_a_cells_model_is_told_whole(tmp_path):
+    text = MODEL.format(imports="", default=1, slope=1).replace("v_threshold", "theta")
+    (path := tmp_path / "m.py").write_text(text)
+    with pytest.raises(
+        IzhiError, match=r"^/.*m\.py:\d+: .* must be one of the parameters\. Correct"
+    ):
+        simulate(preset="cell", model=str(path))

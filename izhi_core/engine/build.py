@@ -129,7 +129,8 @@ class CellGroup(Group):
 
     def _initial_state(self, values: dict[str, Any], parameters: Any) -> tuple[np.ndarray, ...]:
         state = tuple(self._zeros() for _ in self.model.variables)
-        state[0][:] = values.get("v0", self.model.v0)
+        v0 = values.get("v0", np.nan)
+        state[0][:] = np.where(np.isnan(v0), float(self.model.v0), v0)
         call(neurons.set_initial_state, len(self.members), self.model.initial, state, parameters)
         for name, variable in zip(self.model.variables, state, strict=True):
             if (given := values.get(f"{name}0")) is not None:

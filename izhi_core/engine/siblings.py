@@ -50,7 +50,7 @@ class _Lanes(CellGroup):
 
     def _draw_values(self) -> dict[str, Any]:
         """All as arrays, so that one kernel serves whichever of them are swept."""
-        starts = {f"{name}0": np.nan for name in self.model.variables} | {"v0": self.model.v0}
+        starts = {f"{name}0": np.nan for name in self.model.variables}  # NaN: not given
         return {
             name: self._array([own.get(name, default) for own, _ in self._numbers])
             for name, default in (self.model.defaults | starts).items()

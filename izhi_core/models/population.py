@@ -158,11 +158,13 @@ class Population(Settings):
 
     def _defaults(self) -> dict[str, float]:
         model, given = self.equations, self.parameters
-        starts = {}
-        if self.is_fixed and not given.keys() <= {*model.parameters, "v0"}:
-            state = model.initial(given.get("v0", model.v0), model.pack(given))  # type: ignore[arg-type]
+        starts, v0 = {}, model.v0
+        if self.is_fixed and (given.get("v0") == v0 or given.keys() - {*model.parameters, "v0"}):
+            state = model.initial(given.get("v0", v0), model.pack(given))  # type: ignore[arg-type]
             starts = {f"{name}0": x for name, x in zip(model.variables, state, strict=True)}
-        return {**model.defaults, **starts, "v0": model.v0}
+            if given.get("v0") == v0 != state[0]:  # without it, `initial` would start elsewhere
+                v0 = state[0]
+        return {**model.defaults, **starts, "v0": v0}
 
     def _match_case(self) -> None:
         """A name in lower case stands for the model's, if that has only one such."""

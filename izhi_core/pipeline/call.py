@@ -195,6 +195,9 @@ class Call:
             (5 + 5 * self._needs(stage, wildcards)["seconds"] / 60) * 2 ** (attempt - 1)
         )
 
+    def explain_ctrl_c(self) -> None:
+        recovery.explain_ctrl_c(logger)
+
     def stop_watching(self) -> None:
         if self._watcher:
             self._watcher.stop()
@@ -207,7 +210,8 @@ class Call:
         for each in self.studies.values():
             if each.orders["draw"].is_current():
                 if self._plan and self._plan.config.progress:
-                    print(f"\n{first_findings(each.folder)}", file=sys.stderr)
+                    heading = f"{each.study.name}:\n" * (len(self.studies) > 1)
+                    print(f"\n{heading}{first_findings(each.folder)}", file=sys.stderr)
                 page = each.folder.absolute() / "report.html"
                 spec = each.study.spec
                 table = "thresholds" if spec.find else "fit" if spec.fit else "effects"

@@ -1,7 +1,12 @@
-"""Lifting the lock of a Snakemake call that was killed, so that the same command works again."""
+"""After a call of Snakemake was killed or interrupted, the same command must work again."""
 
 import atexit
+import logging
+import signal
+import sys
+import threading
 from pathlib import Path
+from typing import Any
 
 from izhi_core.pipeline.owners import STATE
 from izhi_core.store.writing import is_abandoned, own_name
@@ -16,6 +21,21 @@ def note_call() -> None:
     mark = own_name(_CALLS.absolute() / "call")
     mark.touch()
     atexit.register(mark.unlink, missing_ok=True)
+
+
+def explain_ctrl_c(logger: logging.Logger) -> None:
+    """Say how to go on, in place of Snakemake's account of each job that "failed" by it."""
+
+    def interrupted(*_: Any) -> None:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        logger.addFilter(lambda record: record.levelno < logging.ERROR)
+        advice = "Interrupted. Finished runs are kept, and the same command carries on."
+        atexit.register(print, f"\n{advice}", file=sys.stderr)
+        raise KeyboardInterrupt
+
+    is_heeded = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if is_heeded and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, interrupted)
 
 
 def lift_dead_lock(results: Path) -> bool:

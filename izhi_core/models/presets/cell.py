@@ -1,5 +1,6 @@
 """The preset `cell`."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -53,7 +54,7 @@ class Cell(Preset):
         except SettingError as error:
             # Speak of this preset's flat keys, which are what the user wrote.
             key = tuple(part for part in error.key if part not in _NESTING)
-            message = str(error).replace("populations.all.", "").replace("parameters.", "", 1)
+            message = re.sub(r"populations\.all(: |\.(parameters\.)?)", "", str(error))
             if message.startswith("unknown parameter"):
                 name = self.model or "izhikevich"
                 own = () if name.endswith(".py") else find_model(name.strip().lower()).settable
