@@ -148,9 +148,12 @@ class Block:
         if EVERYONE in names:
             return self.counts[:, names.index(EVERYONE), None]
         counts = np.zeros_like(self.counts[:, :1])
+        cells = self._read("run_cells") if "run_cells" in self._spikes else None
         for piece in read_pieces(self._spikes, self._starts, self._counts):
             for run, start, stop in piece.spans:
                 ends = np.ceil(piece.time_ms[start:stop])
+                if cells is not None:  # sources are no part of the network
+                    ends = ends[piece.neuron[start:stop] < cells[run]]
                 counts[run, 0] += np.histogram(ends, np.arange(counts.shape[-1] + 1) + 0.5)[0]
         return counts
 

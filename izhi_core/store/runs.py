@@ -10,6 +10,7 @@ from izhi_core.models.network import EVERYONE
 from izhi_core.models.plasticity import BINS
 from izhi_core.store.variables import (
     RUN,
+    RUN_CELLS,
     RUN_START,
     SYNAPSE_SPANS,
     SYNAPSES,
@@ -52,6 +53,14 @@ class Shape(NamedTuple):
     def from_json(cls, fields: list[Any]) -> "Shape":
         shape = cls(*fields)
         return shape._replace(plastic=tuple(Plastic(*each) for each in shape.plastic))
+
+    @property
+    def cells(self) -> int:
+        return self.populations[EVERYONE][1]
+
+    @property
+    def has_sources(self) -> bool:
+        return max(map(sum, self.populations.values())) > self.cells
 
     @property
     def weight_times_ms(self) -> np.ndarray:
@@ -113,9 +122,10 @@ class Layout:
         neurons: set[int] = set()
         steps: dict[int, int] = {}
         units: dict[str, dict[str, None]] = {}
-        duration_ms, starts_late, learning = 1, False, []
+        duration_ms, starts_late, has_sources, learning = 1, False, False, []
         for shape, _ in groupby(shapes):
             starts_late |= shape.start_ms > 0
+            has_sources |= shape.has_sources
             learning += [shape] * bool(shape.plastic)
             names.update(shape.populations)
             duration_ms = max(duration_ms, shape.duration_ms)
@@ -138,6 +148,8 @@ class Layout:
                 self.variables[f"trace_{name}"] = trace_variable(name, " or ".join(unit_names))
         if starts_late:
             self.variables["run_start_ms"] = RUN_START
+        if has_sources:
+            self.variables["run_cells"] = RUN_CELLS
         if learning:
             self._add_weights(learning)
 
@@ -191,6 +203,8 @@ class Layout:
                 arrays[f"trace_{name}"][own, rows[:, None], columns] = runs.traces[:, k]
         if shape.start_ms:
             arrays["run_start_ms"][own] = shape.start_ms
+        if "run_cells" in arrays:
+            arrays["run_cells"][own] = shape.cells
         for i, courses in enumerate(runs.weights if shape.plastic else (), first):
             self._place_weights(arrays, i, shape, iter(courses))
 

@@ -43,6 +43,7 @@ VARIABLES = {
 
 # Only in the stores of studies that need them.
 RUN_START = Variable((RUN,), "int64", "ms", "time in the run from which the stored times count")
+RUN_CELLS = Variable((RUN,), "int64", "1", "number of neurons with a model. Sources come after")
 _COURSE = (RUN, "population", "projection", "weight_time_ms")
 _PROJECTIONS = (RUN, "projection")
 WEIGHTS = {
