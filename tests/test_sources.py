@@ -34,6 +34,14 @@ def test_a_poisson_source_is_the_same_at_any_step_and_shared_by_its_targets(rate
         np.testing.assert_allclose(run.trace_v[:, -1], [run.spike_count] * 2)
 
 
+@pytest.mark.parametrize(("start", "stop"), [(10.1, 10.3), (10.6, 12.2), (10, 10.4)])
+def test_a_poisson_source_starts_and_stops_inside_a_step(start, stop):
+    source = {"size": 1000, "spikes": {"rate_hz": 2000, "start_ms": start, "stop_ms": stop}}
+    coarse, fine = (np.sort(driven(source, dt_ms=dt).spike_time_ms) for dt in (1, 0.1))
+    np.testing.assert_allclose(coarse, fine, rtol=0, atol=1 / 1024)
+    assert stats.kstest(coarse, stats.uniform(start, stop - start).cdf).pvalue > 0.001
+
+
 def test_a_rate_follows_its_waveform():
     sine = {"kind": "sines", "frequency_hz": 2, "amplitude": 30, "offset": 30}
     fine, coarse = (driven({"size": 1000, "spikes": {"rate_hz": sine}}, dt_ms=x) for x in (0.1, 1))
@@ -60,6 +68,22 @@ def test_sources_stay_out_of_the_network_and_its_voltages():
     assert np.isnan(own.synchrony_chi)
     assert own.saturated_fraction == 0
     np.testing.assert_allclose([own.rate_hz / 300, own.cv_isi, own.lv], 1, atol=0.02)
+
+
+@pytest.mark.parametrize("chosen", ["c", ["c", "d"], ["s", "c"], ["s"]])
+def test_selecting_populations_does_not_bring_a_source_into_their_lags(chosen):
+    sine = {"kind": "sines", "frequency_hz": 7, "amplitude": 30, "offset": 30}
+    populations = {
+        "s": {"size": 200, "spikes": {"rate_hz": sine}},
+        "c": {"size": 50},
+        "d": {"size": 50, "stimulus": {"kind": "noise", "sd": 6}},
+    }
+    link = {"source": "s", "target": "c", "probability": 0.3, "weight": 3, "delay_ms": 4}
+    run = simulate(preset="network", populations=populations, projections={"p": link})
+    whole = analyse(run, also="lag_ms").lag_ms
+    assert whole.sel(population="s") < -2
+    part = analyse(run.sel(population=chosen), also="lag_ms").lag_ms
+    np.testing.assert_array_equal(part.squeeze(), whole.sel(population=chosen).squeeze())
 
 
 def test_listed_spikes_keep_their_times_and_act_from_the_end_of_their_step(tmp_path):

@@ -76,7 +76,12 @@ class SourceGroup(Group):
         else:
             self._expected = np.zeros(setup.segment_steps + 1)
             clocks = sources.new_clocks(len(members), self._streams.of_input("spikes"))
-            stage = Stage(sources.fire_poisson, self._expected, clocks, self.outbox)
+            on = (
+                round(x * self.network.steps_per_ms, 6) for x in (source.start_ms, source.end_ms())
+            )
+            stage = Stage(
+                sources.fire_poisson, self._expected, *map(float, on), clocks, self.outbox
+            )
         self.stages.append(stage)
 
     def prepare(self, steps: range) -> None:

@@ -28,8 +28,13 @@ def _wait(clocks: Clocks, i: int) -> None:
     clocks.drawn[i] += 1
 
 
-def fire_poisson(step: int, expected: np.ndarray, clocks: Clocks, out: Outbox) -> None:
-    """`expected` holds the clock at the start of each step of the segment, and at its end."""
+def fire_poisson(
+    step: int, expected: np.ndarray, start: float, stop: float, clocks: Clocks, out: Outbox
+) -> None:
+    """`expected` holds the clock at the start of each step of the segment, and at its end. The
+    source is on from `start` to `stop`, which are counted in steps and may lie inside one."""
+    first = max(float(step), start)
+    length = min(step + 1.0, stop) - first
     k = step & (len(expected) - 2)
     before, after = expected[k], expected[k + 1]
     for bunch in range(len(clocks.soonest)):
@@ -38,7 +43,7 @@ def fire_poisson(step: int, expected: np.ndarray, clocks: Clocks, out: Outbox) -
             for i in range(bunch * _BUNCH, min((bunch + 1) * _BUNCH, len(clocks.due))):
                 while clocks.due[i] < after:
                     if clocks.drawn[i]:
-                        moment = step + (clocks.due[i] - before) / (after - before)
+                        moment = first + length * (clocks.due[i] - before) / (after - before)
                         send_from_inside(step, i, moment, out)
                     _wait(clocks, i)
                 soonest = min(soonest, clocks.due[i])
