@@ -215,6 +215,16 @@ def test_another_study_starts_from_the_last_weights(tmp_path):
     assert sorted(again.values.tolist()) == sorted(learnt.values.tolist())
 
 
+def test_a_file_of_zeros_takes_its_sign_from_the_factor(tmp_path):
+    (tmp_path / "w.csv").write_text("source,target,weight\n0,0,0\n")
+    given = taught(tmp_path, [[10]], [[30]], edges=str(tmp_path / "w.csv"), plasticity=STDP)
+    with pytest.warns(RuntimeWarning, match="for inhibition `weight: -1`"):
+        simulate(**given)
+    for sign in (1, -1):
+        learnt = simulate(**given, **{"projections.p.weight": sign}).izhi.weights()
+        assert learnt.weight.item() == pytest.approx(sign * 0.1 * np.exp(-1))
+
+
 @pytest.mark.parametrize("style", ["immediate", "interpolated"])
 def test_a_kept_stretch_is_that_stretch_of_the_whole_run(style):
     given = PLASTIC | {"dt_ms": 0.5, "record_neurons": [3], "reset_style": style}

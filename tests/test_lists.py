@@ -182,3 +182,42 @@ def test_what_may_be_meant_otherwise_is_pointed_out(network, content, message, t
     (tmp_path / "f.csv").write_text(content)
     with pytest.warns(RuntimeWarning, match=message):
         simulate(**network(tmp_path / "f.csv"))
+
+
+MATRIX = NAMED.pivot(index="source", columns="target", values="weight")
+MATRIX = MATRIX.reindex(index=NAMES, columns=NAMES).fillna(0)
+SHUFFLED = ["RIM", "AVA2", "ADAL", "AVA10"]
+
+
+def by_matrix(names, *paths):
+    links = {path.stem: {"source": "a", "target": "a", "matrix": str(path)} for path in paths}
+    cells = {"size": 4, "names": names}
+    return ONCE | {"populations": {"a": cells}, "projections": links}
+
+
+@pytest.mark.parametrize("sides", [{}, {"index": False}, {"header": False}])
+def test_a_matrix_that_is_labelled_with_names_is_put_in_their_order(tmp_path, sides):
+    MATRIX.rename_axis(index=None).to_csv(tmp_path / "p.csv", **sides)
+    found = built(**by_matrix(SHUFFLED, tmp_path / "p.csv")).connections
+    edges = zip(
+        *(np.take(SHUFFLED, found[x]) for x in ("source", "target")),
+        found.weight.values,
+        strict=True,
+    )
+    assert sorted(edges) == sorted(NAMED.itertuples(index=False, name=None))
+
+
+def test_a_matrix_with_only_some_of_the_names_is_refused(tmp_path):
+    MATRIX.to_csv(tmp_path / "p.csv")
+    with pytest.raises(IzhiError, match="'RIM' is not once in each"):
+        built(**by_matrix(["RIA", *SHUFFLED[1:]], tmp_path / "p.csv"))
+
+
+def test_two_matrices_in_different_orders_ask_for_names(tmp_path):
+    MATRIX.to_csv(one := tmp_path / "p.csv")
+    MATRIX.loc[SHUFFLED, SHUFFLED].to_csv(other := tmp_path / "q.csv")
+    with pytest.warns(RuntimeWarning, match=r"q\.csv has the neurons of 'a' in another order"):
+        simulate(**by_matrix(None, one, other))
+    MATRIX.to_csv(tmp_path / "q.tsv", sep="\t")
+    same = simulate(**by_matrix(SHUFFLED, one, tmp_path / "q.tsv"))
+    assert simulate(**by_matrix(SHUFFLED, one, other)).run_id == same.run_id

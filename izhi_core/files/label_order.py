@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,11 +12,18 @@ from izhi_core.files.sheet import counts_up, whole_numbers
 from izhi_core.files.text import shorten
 
 Labels = list[str] | None
+Names = tuple[str, ...] | None
+
+
+class Labelled(NamedTuple):
+    weights: np.ndarray
+    rows: list[str]
+    columns: list[str]
 
 
 def in_order(
     weights: np.ndarray, rows: Labels, columns: Labels, place: str, reading: Reading
-) -> np.ndarray:
+) -> Labelled:
     """Neurons that are labelled by number stand in that order, and others in that of the rows."""
     sides = {"rows": rows or [], "columns": columns or []}
     moved = unnumbered = ""
@@ -36,8 +44,43 @@ def in_order(
         )
     if len(rows) == len(columns) and (order := _columns_by_rows(rows, columns, place)):
         reading.understood.append("columns put in the order of the rows")
-        return weights[:, order]
-    return weights
+        return Labelled(weights[:, order], rows, rows)
+    return Labelled(weights, rows, columns)
+
+
+def by_names(table: Labelled, sources: Names, targets: Names, reading: Reading) -> Labelled:
+    """Where labels are the names of a population's neurons, these decide the order."""
+    weights, rows, columns = table
+    if sources and sources == targets:  # the labels of one side speak for the other
+        rows, columns = rows or columns, columns or rows
+    sides = {"rows": rows, "columns": columns}
+    for axis, (side, names) in enumerate(zip(sides, (sources, targets), strict=True)):
+        if names and (order := _places_of(names, sides[side], side, reading)):
+            weights, sides[side] = weights.take(order, axis), list(names)
+            reading.understood.append(f"{side} put in the order of the neurons' names")
+    return Labelled(weights, *sides.values())
+
+
+def _places_of(
+    names: tuple[str, ...], labels: list[str], side: str, reading: Reading
+) -> list[int] | None:
+    """Of each name among the labels. None if they are in order already, or are no names."""
+    wanted, found = list(names), labels
+    if set(wanted) != set(found):
+        if not labels or counts_up(labels):
+            return None
+        wanted, found = [_plain(x) for x in wanted], [_plain(x) for x in found]
+    if wanted == found or not set(wanted) & set(found):
+        return None
+    known, places = set(wanted), {label: i for i, label in enumerate(found)}
+    for i, label in enumerate(found):
+        if label not in known or places[label] != i:
+            raise IzhiError(
+                f"{reading.path}: the {side} are labelled with the population's names, but "
+                f"'{shorten(labels[i])}' is not once in each. Give the population all of these "
+                "labels as its `names`, or correct the label."
+            )
+    return [places[name] for name in wanted]
 
 
 def _numbers_in(labels: list[str], others: list[str]) -> list[int] | None:

@@ -8,7 +8,7 @@ import numpy as np
 from izhi_core.errors import IzhiError
 from izhi_core.files.delimited import HEAD
 from izhi_core.files.edge_lists import SOURCES, names_edges
-from izhi_core.files.label_order import in_order
+from izhi_core.files.label_order import Labelled, in_order
 from izhi_core.files.reading import Reading, counted, listed
 from izhi_core.files.sheet import (
     MISSING,
@@ -50,7 +50,7 @@ class _Grid:
         self.sources = self.sources and self.sources[1:]
 
 
-def weights_in(sheet: Sheet, shape: tuple[int, int], reading: Reading) -> np.ndarray:
+def weights_in(sheet: Sheet, shape: tuple[int, int], reading: Reading) -> Labelled:
     """The `shape` that is needed tells numbers that are labels from numbers that are weights."""
     header, first = _find_header(sheet, shape)
     passed = [each for each in sheet.head[:first] if each is not header] + sheet.comments

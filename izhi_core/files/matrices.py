@@ -9,6 +9,7 @@ import numpy as np
 from izhi_core.errors import IzhiError
 from izhi_core.files.arrays import Arrays, read_arrays, shape_in_words
 from izhi_core.files.formats import TABLES_OR_ARRAYS, format_of
+from izhi_core.files.label_order import Labelled, Names, by_names
 from izhi_core.files.labelled import weights_in
 from izhi_core.files.reading import Reading, counted, digest_of
 from izhi_core.files.sheet import read_sheet
@@ -26,21 +27,29 @@ class Matrix(NamedTuple):
     weights: np.ndarray
     digest: str
     reading: Reading
+    labels: tuple[list[str], list[str]]  # of the sources and of the targets, where it has them
 
 
 @cached_until_edited
-def read_matrix(path: Path, shape: tuple[int, int], array: str | None = None) -> Matrix:
-    """Refuses a matrix that has not `shape`."""
+def read_matrix(
+    path: Path,
+    shape: tuple[int, int],
+    array: str | None = None,
+    names: tuple[Names, Names] = (None, None),
+) -> Matrix:
+    """Refuses a matrix that has not `shape`. `names` are those of the sources and the targets."""
     reading, kind = Reading(path), format_of(path)
     if kind in ("text", "workbook"):
         sheet = read_sheet(path, array, TABLES_OR_ARRAYS)
         reading.understood += [f"sheet '{sheet.title}'"] * bool(sheet.title)
-        values = weights_in(sheet, shape, reading)
+        table = weights_in(sheet, shape, reading)
         reading.doubts += sheet.doubts
     else:
-        values = _choose(read_arrays(path, kind), array, shape, reading)
-    if values.shape != shape:
-        raise IzhiError(_wrong_shape(values, shape, reading, is_table=kind in ("text", "workbook")))
+        table = Labelled(_choose(read_arrays(path, kind), array, shape, reading), [], [])
+    if table.weights.shape != shape:
+        is_table = kind in ("text", "workbook")
+        raise IzhiError(_wrong_shape(table.weights, shape, reading, is_table=is_table))
+    values, rows, columns = by_names(table, *names, reading)
     starts, targets, weights = _synapses(values)
     if (bad := np.flatnonzero(~np.isfinite(weights))).size:
         raise IzhiError(
@@ -57,7 +66,7 @@ def read_matrix(path: Path, shape: tuple[int, int], array: str | None = None) ->
         f"a matrix of {shape_in_words(shape)} (sources × targets) "
         f"with {counted(len(weights), 'synapse')}",
     )
-    return Matrix(starts, targets, weights, digest, reading)
+    return Matrix(starts, targets, weights, digest, reading, (rows, columns))
 
 
 def _choose(arrays: Arrays, wanted: str | None, shape: tuple[int, int], reading: Reading) -> Any:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from izhi_core.errors import Key
+from izhi_core.files.matrices import Matrix
 from izhi_core.models.distributions import Drawn
 from izhi_core.models.feasibility import place_of, weight_unit
 from izhi_core.models.population import Population
@@ -89,6 +90,9 @@ def of_projection(
             key = "start_ms" if first_ms >= duration_ms else "every_ms"
             message = f"no weight can change within the run's {duration_ms:,} ms."
             yield ("plasticity", key), f"{message} Lower {key}, or run longer."
+    if rule and _has_lost_its_sign(projection):
+        message = "all of the file's weights are 0, so they will grow positive. To confirm that, "
+        yield ("weight",), f"{message}set `weight: 1`, and for inhibition `weight: -1`."
     if isinstance(weight, Drawn) and weight.is_plain and (mean := weight.gaussian[0]):
         share = weight.share_between(*sorted((0.0, -mean * np.inf)))
         if share > 0.001:
@@ -96,6 +100,31 @@ def of_projection(
             yield ("weight",), f"{message}those again, add `{'min' if mean > 0 else 'max'}: 0`."
     if projection.edges:
         yield from ((("edges",), x) for x in _of_edges(projection, rosters, current_unit, per_ms))
+
+
+def _has_lost_its_sign(projection: Projection) -> bool:
+    is_current = projection.synapse.reversal_mv is None
+    is_blank = projection.has_listed_weights and projection.weight_range == (0, 0)
+    is_guessed = "weight" not in projection.model_fields_set and projection.sign > 0
+    return is_current and is_blank and is_guessed
+
+
+def of_labels(projections: dict[str, Projection]) -> Doubts:
+    """Without `names`, each matrix numbers a population's neurons in its own order."""
+    firsts: dict[tuple[str, frozenset[str]], tuple[list[str], str]] = {}
+    for name, each in projections.items():
+        if each.matrix and isinstance(each.content, Matrix):
+            for end, labels in zip((each.source, each.target), each.content.labels, strict=True):
+                order, file = firsts.setdefault(
+                    (end, frozenset(labels)), (labels, each.matrix.name)
+                )
+                if order != labels:
+                    message = (
+                        f"{each.matrix.name} has the neurons of '{end}' in another order than "
+                        f"{file}. List the population's `names`, and both are put in that order."
+                    )
+                    yield (name, "matrix"), message
+                    break
 
 
 def _of_conductance(projection: Projection, target: Population, per_ms: int) -> Doubts:
@@ -138,7 +167,8 @@ def _of_edges(
         "weight",
         "delay_ms",
     ]
-    if is_ours and (projection.weight, projection.delay_ms) != (1, 0):
+    is_scaled = projection.weight != 1 and projection.weight_range != (0, 0)
+    if is_ours and (is_scaled or projection.delay_ms != 0):
         yield (
             f"{projection.edges} holds learnt synapses, which `weight` multiplies and `delay_ms` "
             "lengthens here. Remove both to carry on from them."

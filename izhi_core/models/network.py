@@ -198,6 +198,7 @@ class Network(Timing):
             times = self.duration_ms, self.steps_per_ms
             found = cautions.of_projection(each, rosters, targets, *times)
             yield from ((("projections", name, *key), doubt) for key, doubt in found)
+        yield from ((("projections", *key), x) for key, x in cautions.of_labels(self.projections))
         for place, reading in self.readings():
             for doubt in reading.doubts:
                 yield place, doubt

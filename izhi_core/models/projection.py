@@ -158,7 +158,8 @@ class Projection(Settings):
     def read_file(self, source: Roster, target: Roster) -> None:
         """For populations of these sizes and names, which tell a file's labels from its weights."""
         if self.matrix:
-            self.content = read_matrix(self.matrix, (source.size, target.size), self.array)
+            shape, names = (source.size, target.size), (source.names, target.names)
+            self.content = read_matrix(self.matrix, shape, self.array, names)
         else:
             self.content = connect(self.listed, source, target, self.numbered_from, self.both_ways)
 
@@ -206,8 +207,11 @@ class Projection(Settings):
 
     @property
     def sign(self) -> float:
-        """Of a plastic projection's weights. Inhibition that starts from nothing is negative."""
+        """Of a plastic projection's weights. Inhibition that starts from nothing is negative, as
+        are a file's zeros with a negative factor."""
         least, greatest = self.weight_range
+        if least == greatest == 0 and span_of(self.weight)[0] < 0:
+            return -1.0
         is_inhibitory = getattr(self.plasticity, "rule", "") == "inhibitory"
         by_rule = is_inhibitory and greatest == 0 and self.synapse.reversal_mv is None
         return -1.0 if least < 0 or by_rule else 1.0
