@@ -140,6 +140,17 @@ def test_a_fit_recovers_parameters_through_noise(seed):
     assert best == pytest.approx({"a": a, "b": b}, rel=0.05)
 
 
+def test_a_fit_is_not_misled_by_a_curve_whose_runs_scatter_far_beyond_the_band():
+    asked, errors = Fit.read({"ranges": {"a": [1, 9]}, "targets": {"p": 9}}), []
+    for seed in range(50):
+        rng = np.random.default_rng(seed)
+        search = fit_parameters(asked, seed, is_exact=False)
+        (best, *_), _ = drive(search, lambda a: rng.poisson(a**2))  # noqa: B023
+        errors.append(best["a"] ** 2 - 9)
+    # All 500 runs at the true setting would leave 3 / √500. The band is ±0.45.
+    assert np.sqrt(np.mean(np.square(errors))) < 2 * 3 / np.sqrt(500)
+
+
 def test_a_fit_shows_a_ridge_of_settings_that_fit_alike():
     settings = fit(lambda a, b: a * b, {"p": 6}, 0, is_exact=True)
     assert len(settings) > 1

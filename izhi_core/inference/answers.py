@@ -207,7 +207,12 @@ def _fit_notes(
             for path, span in fit.ranges.items()
             if not span.at(0.02) < best.setting[path] < span.at(0.98)
         ]
-        if is_bracketed and len(fit.targets) == 1:
+        if is_bracketed and len(fit.targets) == 1 and not sweep.is_noiseless:
+            advice = (
+                "Runs fell on both sides of the target, so noise may have misled the search, or "
+                "the measure may jump across it. Raise max_runs, or narrow the ranges."
+            )
+        elif is_bracketed and len(fit.targets) == 1:
             advice = (
                 "Runs fell on both sides of the target, so the measure may jump across it. Narrow "
                 "the ranges around the nearest setting, or widen the band with `within`."

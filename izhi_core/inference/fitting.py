@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from cmaes import CMA
-from scipy.optimize import lsq_linear
+from scipy.optimize import least_squares
 from scipy.stats import qmc
 
 from izhi_core.inference.statistics import mean_of
@@ -21,6 +21,7 @@ _STARTS = 4
 _STARTS_APART, _DISTINCT = 0.3, 0.1  # as shares of a range
 _FIRST_SPREAD = 0.12
 _SCANNING, _CHOOSING = 0.12, 0.1  # shares of the budget
+_WIDEST = 0.15  # of a range: how far a parabola is widened to find a slope
 _NEAR = 0.1  # of the tolerance: nearer than this, a fit without noise is done
 
 
@@ -79,7 +80,9 @@ def fit_parameters(fit: Fit, seed: int, *, is_exact: bool) -> Search[list[dict[s
             path.points.append(own_points)
             path.errors.append(own_errors)
         going = [path for path in going if not _is_done(path, is_exact)]
-    ends = np.array([_best_run(path) if is_exact else _through_noise(path) for path in paths])
+    ends = np.array(
+        [_best_run(path) if is_exact else _through_noise(path, paths) for path in paths]
+    )
     losses = _loss((yield from runs.errors(ends, replicates)))
     return [fit.setting(x) for x in _apart(ends[np.argsort(losses, kind="stable")], _DISTINCT)]
 
@@ -102,19 +105,41 @@ def _best_run(path: _Path) -> np.ndarray:
     return np.concatenate(path.points)[_loss(np.concatenate(path.errors)).argmin()]
 
 
-def _through_noise(path: _Path) -> np.ndarray:
-    """The best single run is mostly luck. So a plane is laid through the later ones, and solved
-    for the targets as far as those runs reach."""
+def _through_noise(path: _Path, paths: list[_Path]) -> np.ndarray:
+    """The best single run is mostly luck. So a parabola is laid through all runs that lie where
+    this path spent its later half, and solved for the targets; and then again, more closely."""
     half = len(path.points) // 2
-    points, errors = np.concatenate(path.points[half:]), np.concatenate(path.errors[half:])
-    centre, reach = points.mean(0), 2 * points.std(0) + 1e-9
-    known = np.isfinite(errors).all(-1)
-    if known.mean() < 0.8:
+    if np.isfinite(np.concatenate(path.errors[half:])).all(-1).mean() < 0.8:
         return _best_run(path)
-    offsets = (points[known] - centre) / reach
-    plane = np.linalg.lstsq(np.c_[np.ones(len(offsets)), offsets], errors[known])[0]
-    # A slight pull to the centre picks one solution where there are many.
-    matrix = np.vstack([plane[1:].T, 0.1 * np.eye(len(centre))])
-    wanted = np.concatenate([-plane[0], np.zeros(len(centre))])
+    later = np.concatenate(path.points[half:])
+    points = np.concatenate([x for each in paths for x in each.points])
+    errors = np.concatenate([x for each in paths for x in each.errors])
+    is_known = np.isfinite(errors).all(-1)
+    end, reach = later.mean(0), 2 * later.std(0) + 1e-9
+    for share in (1, 0.5):
+        end = _solved(points[is_known], errors[is_known], end, share * reach)
+    return end
+
+
+def _solved(
+    points: np.ndarray, errors: np.ndarray, centre: np.ndarray, reach: np.ndarray
+) -> np.ndarray:
+    """Noise can shrink a path onto a place too narrow to show a slope, so `reach` grows to one."""
+    while True:
+        offsets = (points - centre) / reach
+        near = (np.abs(offsets) <= 1.5).all(-1)
+        terms = _terms(offsets[near])
+        if len(terms) >= min(10 * terms.shape[1], len(points)):
+            surface = np.linalg.lstsq(terms, errors[near])[0]
+            rise = np.abs(surface[1 : 1 + len(centre)]).sum(0)
+            if (rise >= (errors[near] - terms @ surface).std(0)).all() or reach.max() >= _WIDEST:
+                break
+        reach = reach * 1.25
     limits = np.maximum(-centre / reach, -1), np.minimum((1 - centre) / reach, 1)
-    return np.clip(centre + reach * lsq_linear(matrix, wanted, limits, method="bvls").x, 0, 1)
+    # A slight pull to the centre picks one solution where there are many.
+    solved = least_squares(lambda x: np.r_[_terms(x) @ surface, 0.1 * x], 0 * centre, bounds=limits)
+    return np.clip(centre + reach * solved.x, 0, 1)
+
+
+def _terms(offsets: np.ndarray) -> np.ndarray:
+    return np.concatenate([np.ones_like(offsets[..., :1]), offsets, offsets**2], -1)
