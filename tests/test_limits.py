@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from helpers import SMALL, dataset_of, simulate_study
+from scipy import stats
 
 from izhi_core import analyse, effects, simulate
 from izhi_core.inference.excitability import excitability_table
@@ -99,6 +100,40 @@ def test_a_peak_on_a_grid_has_an_interval_as_wide_as_the_grid(project):
     row = effects(sweep.metrics).iloc[-1]
     assert (row.difference, row.ci_low, row.ci_high) == (2, 0, 4)
     assert row.p_value >= 0.05
+
+
+def test_a_noisy_cells_mean_rate_is_known_more_finely_than_one_spike(project):
+    base = {"model": "leaky_if", "stimulus": {"kind": "noise", "sd": 0.3}}
+    grid = {"stimulus.0.mean": [0.27, 0.275]}
+    metrics = analyse(
+        simulate_study(
+            project.study(preset="cell", base=base, grid=grid, replicates=100), project.results
+        )
+    )
+    before, after = metrics.rate_hz.squeeze().values
+    test, row = (
+        stats.ttest_rel(after, before),
+        effects(metrics).query("measure == 'rate_hz'").iloc[0],
+    )
+    assert 0 < row.ci_low < row.ci_high < 1  # a spike is 1 Hz or more
+    assert (row.ci_low, row.ci_high, row.p_value) == pytest.approx(
+        (*test.confidence_interval(), test.pvalue)
+    )
+    assert row.note == ""
+
+
+def test_a_regular_cells_rate_is_not_however_often_it_is_run(project):
+    base = {"model": "leaky_if", "stimulus": {"kind": "noise", "sd": 0.002}}
+    grid = {"stimulus.0.mean": [0.6, 0.601]}
+    metrics = analyse(
+        simulate_study(
+            project.study(preset="cell", base=base, grid=grid, replicates=100), project.results
+        )
+    )
+    row = effects(metrics).query("measure == 'rate_hz'").iloc[0]
+    assert row.ci_high - row.ci_low >= 2
+    assert row.p_value > 0.05
+    assert "resolution" in row.note
 
 
 def test_uncoupled_networks_of_any_size_are_asynchronous(project):

@@ -110,11 +110,13 @@ def effects_table(sweep: Sweep, measure: str) -> pd.DataFrame:
             "one pair gives no interval",
             "pairs with NaN are left out",
             "",
+            "the interval is widened to the measure's resolution",
         ],
         dtype=object,
     )
     if values.shape[-1] == 1:
         notes[1] = "one replicate gives no interval"
+    is_whole = pairs == values.shape[-1]
     return sweep.table(
         measure,
         sweep.off_baseline() > 0,
@@ -127,7 +129,7 @@ def effects_table(sweep: Sweep, measure: str) -> pd.DataFrame:
         n_pairs=pairs,
         n_nan=np.isnan(values).sum(-1),
         n_nan_baseline=np.isnan(sweep.against(values)).sum(-1),
-        note=notes[np.where(pairs < 2, pairs, 2 + (pairs == values.shape[-1]))],
+        note=notes[np.where(pairs < 2, pairs, 2 + is_whole * (1 + result.difference.is_coarse))],
         p_family=within_families(sweep, result.p_value),
         caveat=_caveat_names(flags(sweep, measure, [sweep.against, np.asarray])),
     )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from izhi_core.inference.statistics import estimate
 from izhi_core.inference.sweep import Sweep, per_sweep
 from izhi_core.measures.arithmetic import ratio
 
@@ -20,6 +21,7 @@ _LEAST = {
     "pairwise_correlation": 0.002,
     "lag_ms": 0.2,
 }
+_SCATTERED = 0.6  # spacings: more of a standard deviation than two neighbouring values give
 
 
 def least_effect(measure: str) -> float:
@@ -34,6 +36,20 @@ def margin(sweep: Sweep, measure: str, reference: np.ndarray | float) -> np.ndar
 
 @per_sweep
 def resolution(sweep: Sweep, measure: str) -> np.ndarray:
+    """How far rounding may have moved a condition's mean: population × axes.
+
+    Counts that scatter over more than two values average their rounding out. What is left is that
+    n runs can all miss a step that 3 in n would take. A peak keeps the grid of its spectrum.
+    """
+    half = half_spacing(sweep, measure)
+    if measure == "peak_frequency_hz" or not half.any():
+        return half
+    runs = estimate(sweep.values(measure))
+    return np.where(runs.sd > _SCATTERED * 2 * half, half * 3 / np.maximum(runs.n, 3), half)
+
+
+@per_sweep
+def half_spacing(sweep: Sweep, measure: str) -> np.ndarray:
     """Half the spacing of the values that a run can give: population × axes. Mostly 0."""
     values, neurons = sweep.values(measure), sweep.record("measured_neurons")
     if measure == "peak_frequency_hz":

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from izhi_core.inference.scales import least_effect, resolution
+from izhi_core.inference.scales import half_spacing, least_effect
 from izhi_core.inference.statistics import estimate, share_interval
 from izhi_core.inference.sweep import Sweep, per_sweep
 
@@ -57,7 +57,7 @@ def find_splits(values: np.ndarray, floor: np.ndarray | float = 0) -> Splits:
 
 @per_sweep
 def splits(sweep: Sweep, measure: str) -> Splits:
-    floor = np.maximum(6 * resolution(sweep, measure), least_effect(measure))
+    floor = np.maximum(6 * half_spacing(sweep, measure), least_effect(measure))
     return find_splits(sweep.values(measure), floor)
 
 

@@ -27,8 +27,19 @@ class Estimate(NamedTuple):
     def p_value(self) -> np.ndarray:
         """Of Student's t-test against a mean of 0. A mean that may be rounding does not pass."""
         t = np.where(self.sd == 0, np.where(self.mean == 0, 0, np.inf), self._t())
-        p = 2 * stdtr(np.maximum(self.n - 1, 1), -t)
-        return np.where(np.abs(self.mean) <= self.resolution * (1 + 1e-9), np.maximum(p, ALPHA), p)
+        freedom = np.maximum(self.n - 1, 1)
+        p = 2 * stdtr(freedom, -t)
+        is_rounding = np.abs(self.mean) <= self.resolution * (1 + 1e-9)
+        if np.any(is_rounding & (self.resolution > 0)):  # as if the wider interval were the test's
+            t = stdtrit(freedom, 1 - ALPHA / 2) * ratio(np.abs(self.mean), self.resolution)
+            least = np.fmax(2 * stdtr(freedom, -t), ALPHA)
+            p = np.where(is_rounding, np.maximum(p, least), p)
+        return p
+
+    @property
+    def is_coarse(self) -> np.ndarray:
+        """Whether the measure's resolution sets the interval, and not the runs' spread."""
+        return (self.resolution > 0) & (self.high <= self.mean + self.resolution)
 
     def _t(self) -> np.ndarray:
         return ratio(np.abs(self.mean) * np.sqrt(self.n), self.sd)
