@@ -155,6 +155,9 @@ def test_an_interaction_is_told_and_effects_that_add_or_multiply_are_not():
     assert "At a 1, the rate for b 4, 5 and 7 is 11, 80 and 25; at 0 it is 10, 12 and 14." in found
     assert not interactions(np.add.outer([0, 30], [10, 20, 40]))
     assert not interactions(np.outer([1, 3], [10, 20, 40]))
+    assert not interactions(np.outer([1, 3], [10, 5, 0]))
+    assert not interactions(np.outer([1, 0], [10, 20, 40]))
+    assert interactions(np.outer([0, 1], [0, 20, 40]))
 
 
 @pytest.mark.parametrize("n", [6, 12, 40])

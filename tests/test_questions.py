@@ -77,6 +77,8 @@ def test_rheobases_are_those_of_the_closed_form_and_no_crossing_gives_no_number(
         assert row.ci_high - row.ci_low <= 2e-4 + 1e-12
     assert np.isnan([lost.threshold, lost.ci_low, lost.ci_high]).all()
     assert lost.note.startswith("No crossing")
+    assert (result.folder / "thresholds.csv").exists()
+    assert not (result.folder / "excitability.csv").exists()  # the range's end is no rheobase
     assert "in 2 of 3 conditions" in result.findings.text[0]
     assert "moves the threshold by 0.315" in result.findings.text[1]
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from izhi_core.inference.answers import has_search
 from izhi_core.inference.statistics import mean_of
 from izhi_core.inference.sweep import Sweep
 
@@ -19,7 +20,8 @@ _LOW_ONSET_HZ, _LOW_ONSET_SHARE = 10, 0.05
 
 
 def has_fi_curves(sweep: Sweep) -> bool:
-    return CURRENT in sweep.swept and RATE in sweep.measures
+    """The two ends of a search's range are no curve."""
+    return CURRENT in sweep.swept and RATE in sweep.measures and not has_search(sweep)
 
 
 def excitability_table(sweep: Sweep) -> pd.DataFrame:

@@ -50,9 +50,9 @@ def _strongest(sweep: Sweep, measure: str, context: str, axis: str) -> Contrast 
     size, top = np.abs(change.mean), np.abs(means).max(axis=0)
     # Two effects that merely multiply, as doubling and doubling again, are no news.
     surprise = np.abs(means[1] * means[2] - means[0] * means[3])
-    is_news = surprise >= _LEAST_SIZE * np.maximum(
-        *np.abs([means[1] * means[2], means[0] * means[3]])
-    )
+    larger = np.maximum(*np.abs([means[1] * means[2], means[0] * means[3]]))
+    # Nor is a value that silences whatever the other axis does. Waking a silent baseline is.
+    is_news = np.where(larger > 0, surprise >= _LEAST_SIZE * larger, means[2] == 0)
     is_large = (size >= _LEAST_SIZE * top) & (size > scales.margin(sweep, measure, means[2]))
     ranked = np.where(is_clear & is_large & is_news & (2 * change.n >= a.shape[-1]), size, 0)
     for flat in np.argsort(-ranked, axis=None, kind="stable")[: min(np.count_nonzero(ranked), 20)]:
