@@ -257,6 +257,16 @@ def test_a_blank_among_written_zeros_is_doubted(saved):
     assert "f.csv:2: a blank cell is read as no synapse" in doubt
 
 
+@pytest.mark.parametrize(
+    ("corner", "is_doubted"),
+    [("post\\pre", True), ("target", True), ("To / From", True), ("pre\\post", False), ("", False)],
+)
+def test_a_corner_that_calls_the_rows_targets_is_doubted(saved, corner, is_doubted):
+    text = f"{corner},A,B,C\nA,0,1,0\nB,0,0,2\nC,3,0,0\n"
+    doubts = read_matrix(saved(text), (3, 3)).reading.doubts
+    assert ["Transpose the table" in each for each in doubts] == [True] * is_doubted
+
+
 def test_a_named_array_is_the_run_of_the_clean_file(tmp_path):
     np.savetxt(tmp_path / "w.csv", WEIGHTS, delimiter=",")
     path = tmp_path / "w.mat"

@@ -7,7 +7,7 @@ import numpy as np
 
 from izhi_core.errors import IzhiError
 from izhi_core.files.delimited import HEAD
-from izhi_core.files.edge_lists import SOURCES, names_edges
+from izhi_core.files.edge_lists import SOURCES, TARGETS, names_edges
 from izhi_core.files.label_order import Labelled, in_order
 from izhi_core.files.reading import Reading, counted, listed
 from izhi_core.files.sheet import (
@@ -66,6 +66,12 @@ def weights_in(sheet: Sheet, shape: tuple[int, int], reading: Reading) -> Labell
     if header and len(columns) > shape[1]:
         _set_words_aside(grid, names, reading)
     _take_labels(sheet, grid, header, [names[i] for i in grid.columns], shape, reading)
+    corner = names[columns[0]] if grid.sources else ""
+    if TARGETS & set(words_of(corner)[:1]):
+        reading.doubts.append(
+            f"{sheet.path}:{grid.top}: the corner says '{shorten(corner)}', but the rows are read "
+            "as the sources. Transpose the table, or else clear that cell."
+        )
     if not grid.cells.size:
         raise IzhiError(f"{sheet.path}: there are labels but no weights. Add the numbers.")
     weights = _numbers(sheet, grid, reading)
