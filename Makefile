@@ -2,8 +2,6 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 PEERS := .venv-peers
-KERNEL_TESTS := cells circuit_peers circuits engine learning measures networks peers random selections
-KERNEL_TESTS += sources stimuli wiring
 SNAKEFILES := Snakefile workflow
 
 .PHONY: run install test test-long test-slurm test-bounds test-arm test-kills lint format replicate docs bench peer-values lock
@@ -31,7 +29,7 @@ test-slurm: install
 	tests/slurm/run.sh
 
 test-bounds: install
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest --numprocesses auto --dist loadfile $(KERNEL_TESTS:%=tests/test_%.py)
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest --numprocesses auto --dist loadfile tests/engine tests/models tests/measures tests/store
 
 test-kills: install
 	$(BIN)/python tests/mishaps.py 100

@@ -30,7 +30,7 @@ from numba.extending import intrinsic, register_jitable
 from numba.np.arrayobj import populate_array
 
 from izhi_core.errors import IzhiError
-from izhi_core.files.code import fingerprint, is_outside, used_by
+from izhi_core.source.fingerprint import fingerprint, is_outside, used_by
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 TUPLES: Any = types.BaseTuple

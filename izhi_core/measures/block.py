@@ -9,13 +9,13 @@ import numpy as np
 import xarray as xr
 
 from izhi_core.errors import IzhiError
-from izhi_core.files.python import describe_failure
-from izhi_core.files.schema import lazy
 from izhi_core.jit.compiler import call
 from izhi_core.measures import coincidence, contrast, guard, kernels, spectra, steps
 from izhi_core.measures.arithmetic import ratio
 from izhi_core.measures.definition import PopulationSpikes
 from izhi_core.models.network import EVERYONE
+from izhi_core.settings import lazy
+from izhi_core.source.loading import describe_failure
 from izhi_core.store.reading import Piece, read_pieces, read_runs
 from izhi_core.store.selection import flat
 from izhi_core.store.weights import last_weights

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from izhi_core.errors import IzhiError, SettingError, unknown
-from izhi_core.files.python import load_module
-from izhi_core.files.schema import under
 from izhi_core.measures import firing, records, rhythms, synchrony, weights  # noqa: F401
 from izhi_core.measures.definition import MEASURES, Measure
+from izhi_core.settings import under
+from izhi_core.source.loading import load_module
 from izhi_core.study.analysis import Analysis
 
 NOT_NUMBERS = ("regime", "spectrum", "synchrony_over_time")

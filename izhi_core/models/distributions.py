@@ -9,8 +9,8 @@ import numpy as np
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from izhi_core.errors import IzhiError, SettingError
-from izhi_core.files.schema import NonNegative, Number, Settings
 from izhi_core.models.maths import exp, polynomial
+from izhi_core.settings import NonNegative, Number, Settings
 
 NORMAL_REACH = 6.67  # standard deviations: no draw from 31 random bits goes further
 _LEAST_KEPT = 0.01  # of the draws, or redrawing the others would take too long

@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, model_validator
 
-from izhi_core.files.schema import Fraction
 from izhi_core.models.stimuli.timed import Timed
+from izhi_core.settings import Fraction
 
 
 class Silence(Timed):

@@ -11,7 +11,6 @@ from pydantic import Field, model_validator
 from izhi_core.errors import Key, SettingError, unknown
 from izhi_core.files.reading import Reading
 from izhi_core.files.records import Labels
-from izhi_core.files.schema import AnyCase, lazy, under
 from izhi_core.models import cautions
 from izhi_core.models.feasibility import check_projection, conductance_unit
 from izhi_core.models.neurons.model import SPLIT_INTEGRATORS, Model
@@ -23,6 +22,7 @@ from izhi_core.models.stimuli import Kick, Noise, Poisson, RandomLevels
 from izhi_core.models.stimuli.random_inputs import RandomInput
 from izhi_core.models.synapses import Synapse
 from izhi_core.models.timing import Timing, check_step
+from izhi_core.settings import AnyCase, lazy, under
 
 EVERYONE = "all"
 MAX_NEURONS = 100_000_000

@@ -13,9 +13,9 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import BeforeValidator, Field, model_validator
 
 from izhi_core.errors import SettingError
-from izhi_core.files.schema import AnyCase, NonNegative, Positive, PositiveCount, Settings
 from izhi_core.models.maths import exp
 from izhi_core.models.stimuli.timed import Timed
+from izhi_core.settings import AnyCase, NonNegative, Positive, PositiveCount, Settings
 
 BINS = 100  # of the stored histograms, from w_min to w_max
 

@@ -13,7 +13,6 @@ from izhi_core.errors import IzhiError, Key, SettingError, unknown
 from izhi_core.files.names import read_names
 from izhi_core.files.reading import Reading
 from izhi_core.files.records import plain_label
-from izhi_core.files.schema import Count, File, Number, Settings, Text, find_file, under
 from izhi_core.models.distributions import Drawn, Value
 from izhi_core.models.lesions import Lesion
 from izhi_core.models.neurons.fixed_points import resting_state
@@ -22,6 +21,7 @@ from izhi_core.models.neurons.registry import find_cell_type, find_model, model_
 from izhi_core.models.sources import SpikeSource
 from izhi_core.models.stimuli import Recorded, Stimuli, initial_current
 from izhi_core.models.stimuli.random_inputs import RandomInput, by_key
+from izhi_core.settings import Count, File, Number, Settings, Text, find_file, under
 
 
 def _model_name(name: str, info: ValidationInfo) -> str:

@@ -8,7 +8,12 @@ from pydantic import Discriminator, Field, Tag, field_serializer, model_validato
 from izhi_core.errors import SettingError
 from izhi_core.files.edges import EdgeList, read_edges
 from izhi_core.files.matrices import Matrix, read_matrix
-from izhi_core.files.schema import (
+from izhi_core.models.distributions import Drawn, Value, form_of, span_of
+from izhi_core.models.edges import Edges, connect
+from izhi_core.models.plasticity import Plasticity, ShortTerm
+from izhi_core.models.rosters import Roster
+from izhi_core.models.synapses import Synapse
+from izhi_core.settings import (
     Count,
     File,
     Fraction,
@@ -19,11 +24,6 @@ from izhi_core.files.schema import (
     lazy,
     under,
 )
-from izhi_core.models.distributions import Drawn, Value, form_of, span_of
-from izhi_core.models.edges import Edges, connect
-from izhi_core.models.plasticity import Plasticity, ShortTerm
-from izhi_core.models.rosters import Roster
-from izhi_core.models.synapses import Synapse
 
 RULES = ("in_degree", "out_degree", "total", "probability", "one_to_one", "matrix", "edges")
 _ABOUT_EDGES = {"columns", "numbered_from", "both_ways"}

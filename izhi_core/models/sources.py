@@ -8,12 +8,12 @@ from pydantic import Discriminator, Field, PrivateAttr, Tag, field_serializer, m
 
 from izhi_core.errors import IzhiError, SettingError
 from izhi_core.files.reading import digest_of
-from izhi_core.files.schema import File, NonNegative, Text, under
 from izhi_core.files.spike_times import SpikeList, read_spikes
 from izhi_core.models.rosters import ELSEWHERE, Roster
 from izhi_core.models.stimuli import Stimuli, Waveform
 from izhi_core.models.stimuli.recorded import TimeUnit
 from izhi_core.models.stimuli.timed import Timed
+from izhi_core.settings import File, NonNegative, Text, under
 
 MAX_RATE_HZ = 1e6
 _STEPS_AT_ONCE = 2**18

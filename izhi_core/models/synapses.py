@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal
 from pydantic import model_validator
 
 from izhi_core.errors import SettingError
-from izhi_core.files.schema import AnyCase, Number, Positive, Settings, Text
 from izhi_core.models.distributions import Drawn, Value, span_of
+from izhi_core.settings import AnyCase, Number, Positive, Settings, Text
 
 
 class Synapse(Settings):

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from izhi_core.errors import Key, SettingError
-from izhi_core.files.schema import AnyCase, Count, OneOrMore, Positive, PositiveCount, Settings
+from izhi_core.settings import AnyCase, Count, OneOrMore, Positive, PositiveCount, Settings
 
 Integrator = Annotated[
     Literal["izhikevich2003", "euler", "v_first", "u_first", "rk2", "rk4"], AnyCase

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from izhi_core.errors import IzhiError, SettingError, unknown
-from izhi_core.files.schema import OneOrMore, Positive, PositiveCount, Settings, Text
 from izhi_core.files.yaml_file import YamlFile
 from izhi_core.pipeline.project import shipped
+from izhi_core.settings import OneOrMore, Positive, PositiveCount, Settings, Text
 from izhi_core.study.spec import StudySpec
 
 DEFAULT_CONFIG = Path("config/config.yaml")

@@ -16,7 +16,6 @@ from typing import Any
 import yaml
 
 from izhi_core.errors import IzhiError
-from izhi_core.files.schema import PositiveCount, Settings, Text
 from izhi_core.files.yaml_file import MAX_DEPTH
 from izhi_core.pipeline import owners, progress
 from izhi_core.pipeline.config import Config, find_studies
@@ -26,6 +25,7 @@ from izhi_core.pipeline.plan import Plan, StudyPlan
 from izhi_core.pipeline.project import shipped
 from izhi_core.pipeline.publish import publish
 from izhi_core.pipeline.workers import simulate_all
+from izhi_core.settings import PositiveCount, Settings, Text
 from izhi_core.store.writing import remove, write_atomically
 from izhi_core.study.identity import digest
 

@@ -11,8 +11,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from izhi_core.files.python import load_code
 from izhi_core.pipeline.publish import PRIVATE
+from izhi_core.source.loading import load_code
 from izhi_core.store.manifest import damage, read_manifest
 from izhi_core.study.identity import digest
 from izhi_core.study.study import Study

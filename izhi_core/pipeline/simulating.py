@@ -9,10 +9,10 @@ import numpy as np
 from izhi_core.engine.census import connections, weight_course
 from izhi_core.engine.sharing import Shared
 from izhi_core.engine.simulation import Simulation
-from izhi_core.files.schema import PositiveCount, Seed, Settings
 from izhi_core.models.feasibility import weight_unit
 from izhi_core.models.network import EVERYONE, Network
 from izhi_core.pipeline.progress import tell
+from izhi_core.settings import PositiveCount, Seed, Settings
 from izhi_core.store.runs import Plastic, Record, Shape, StoredRun
 from izhi_core.study.identity import run_id
 

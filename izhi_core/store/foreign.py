@@ -9,8 +9,8 @@ import numpy as np
 import xarray as xr
 
 from izhi_core.errors import IzhiError
-from izhi_core.files.schema import Count, PositiveCount, Settings
 from izhi_core.models.network import EVERYONE
+from izhi_core.settings import Count, PositiveCount, Settings
 from izhi_core.store.datasets import single_run
 from izhi_core.store.runs import Record, Shape, StoredRun
 from izhi_core.version import FORMAT_VERSION

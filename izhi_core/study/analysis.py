@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, field_validator
 
 from izhi_core.errors import SettingError
-from izhi_core.files.schema import (
+from izhi_core.settings import (
     AnyCase,
     File,
     NonNegative,

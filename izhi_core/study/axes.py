@@ -10,8 +10,8 @@ from decimal import Decimal
 from typing import Any
 
 from izhi_core.errors import IzhiError, SettingError, unknown
-from izhi_core.files.schema import under
 from izhi_core.files.text import parse_scalar
+from izhi_core.settings import under
 from izhi_core.study.ranges import Range, is_whole
 from izhi_core.study.spec import Sample
 from izhi_core.study.spelling import keeps_case

@@ -9,10 +9,10 @@ from typing import Any
 
 from izhi_core.errors import IzhiError, Key, SettingError, unknown
 from izhi_core.files.reading import Reading
-from izhi_core.files.schema import locate_file, under
 from izhi_core.files.yaml_file import YamlFile
 from izhi_core.models.network import Network
 from izhi_core.models.presets import PRESETS
+from izhi_core.settings import locate_file, under
 from izhi_core.study import axes as design_axes
 from izhi_core.study.analysis import Analysis
 from izhi_core.study.axes import Axis, dimension_name

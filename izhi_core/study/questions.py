@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, model_validator
 
 from izhi_core.errors import IzhiError, SettingError
-from izhi_core.files.schema import Number, Positive, PositiveCount, Settings, as_number
+from izhi_core.settings import Number, Positive, PositiveCount, Settings, as_number
 from izhi_core.study.ranges import Span, is_whole
 
 MOST_RUNS = 100_000  # of one search

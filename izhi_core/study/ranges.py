@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import model_validator
 
 from izhi_core.errors import IzhiError
-from izhi_core.files.schema import Number, Positive, PositiveCount, Settings
+from izhi_core.settings import Number, Positive, PositiveCount, Settings
 
 _WHOLE_NUMBERS = (
     "n_neurons",

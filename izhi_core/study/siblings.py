@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from izhi_core.errors import IzhiError
-from izhi_core.files.schema import as_number, lazy
 from izhi_core.models.network import EVERYONE, Network
 from izhi_core.models.population import Population
 from izhi_core.models.presets.cell import Cell
 from izhi_core.models.stimuli import Waveform
+from izhi_core.settings import as_number, lazy
 from izhi_core.study.cost import beside_siblings
 from izhi_core.study.design import Index
 from izhi_core.study.identity import Description, describe

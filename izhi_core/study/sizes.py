@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from izhi_core.errors import Key, SettingError
-from izhi_core.files.schema import under
+from izhi_core.settings import under
 from izhi_core.study.axes import MAX_CONDITIONS, Axis, count_values, too_many
 from izhi_core.study.design import Index
 from izhi_core.study.spec import StudySpec

@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import Field, field_validator, model_validator
 
 from izhi_core.errors import IzhiError, SettingError
-from izhi_core.files.schema import (
+from izhi_core.settings import (
     AnyCase,
     Count,
     NonNegative,

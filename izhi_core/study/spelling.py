@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from izhi_core.errors import IzhiError, Key
-from izhi_core.files.schema import locate_file
 from izhi_core.models.neurons.registry import find_model
 from izhi_core.models.presets.cell import Cell
+from izhi_core.settings import locate_file
 from izhi_core.study.paths import NAMED, split_path
 
 # The other sections only refer to parameters.

@@ -7,8 +7,6 @@ from pathlib import Path
 from types import CodeType
 
 from izhi_core.errors import SettingError, unknown
-from izhi_core.files.code import bytecode, fingerprint, used_by
-from izhi_core.files.python import describe_failure, load_code, load_module
 from izhi_core.models.neurons import (
     adex,
     bursters,
@@ -19,6 +17,8 @@ from izhi_core.models.neurons import (
     mcculloch_pitts,
 )
 from izhi_core.models.neurons.model import Model
+from izhi_core.source.fingerprint import bytecode, fingerprint, used_by
+from izhi_core.source.loading import describe_failure, load_code, load_module
 
 MODELS = {
     "izhikevich": izhikevich.IZHIKEVICH,

@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from izhi_core.files.schema import (
+from izhi_core.models.presets.preset import EXC, INH, TwoPopulations
+from izhi_core.models.timing import Integrator
+from izhi_core.settings import (
     Count,
     NonNegative,
     Positive,
     PositiveCount,
 )
-from izhi_core.models.presets.preset import EXC, INH, TwoPopulations
-from izhi_core.models.timing import Integrator
 
 
 class Brunel2000(TwoPopulations):

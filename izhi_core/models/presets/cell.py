@@ -7,14 +7,14 @@ from typing import Any
 from pydantic import ConfigDict, Field
 
 from izhi_core.errors import SettingError, unknown
-from izhi_core.files.schema import (
-    Count,
-    Number,
-)
 from izhi_core.models.network import EVERYONE, Network
 from izhi_core.models.neurons.registry import find_model
 from izhi_core.models.presets.preset import Preset
 from izhi_core.models.stimuli import Stimuli
+from izhi_core.settings import (
+    Count,
+    Number,
+)
 
 
 class Cell(Preset):

@@ -6,7 +6,11 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, model_validator
 
 from izhi_core.errors import SettingError
-from izhi_core.files.schema import (
+from izhi_core.models.plasticity import Plasticity
+from izhi_core.models.presets.preset import EXC, INH, TwoPopulations
+from izhi_core.models.stimuli import Stimuli
+from izhi_core.models.timing import Integrator
+from izhi_core.settings import (
     AnyCase,
     Count,
     Fraction,
@@ -15,10 +19,6 @@ from izhi_core.files.schema import (
     Positive,
     PositiveCount,
 )
-from izhi_core.models.plasticity import Plasticity
-from izhi_core.models.presets.preset import EXC, INH, TwoPopulations
-from izhi_core.models.stimuli import Stimuli
-from izhi_core.models.timing import Integrator
 
 
 class Izhikevich2003(TwoPopulations):

@@ -4,11 +4,11 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
-from izhi_core.files.schema import Count, NonNegative, Number, Positive, PositiveCount
 from izhi_core.models.plasticity import Plasticity
 from izhi_core.models.presets.preset import EXC, INH, TwoPopulations
 from izhi_core.models.stimuli import Stimuli
 from izhi_core.models.timing import Integrator
+from izhi_core.settings import Count, NonNegative, Number, Positive, PositiveCount
 
 _OWN_RULE = {"rule": "izhikevich2006"}
 

@@ -7,10 +7,10 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, field_validator
 
 from izhi_core.errors import SettingError, unknown
-from izhi_core.files.schema import AnyCase, Count, NonNegative, Positive, PositiveCount
 from izhi_core.models.lesions import Lesion
 from izhi_core.models.presets.preset import Preset
 from izhi_core.models.timing import Integrator
+from izhi_core.settings import AnyCase, Count, NonNegative, Positive, PositiveCount
 
 THALAMUS = "thalamus"
 # Size, background inputs, the starting v's mean and standard deviation, and the rate at full scale.

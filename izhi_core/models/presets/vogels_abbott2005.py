@@ -2,9 +2,9 @@
 
 from typing import Annotated, Any, Literal
 
-from izhi_core.files.schema import AnyCase, Fraction, NonNegative, Positive, PositiveCount
 from izhi_core.models.presets.preset import EXC, INH, TwoPopulations
 from izhi_core.models.timing import Integrator
+from izhi_core.settings import AnyCase, Fraction, NonNegative, Positive, PositiveCount
 
 # In nF, MΩ, mV, ms, nA and µS. The leak is 0.01 µS.
 _CELL = {"c_m": 0.2, "r_m": 100, "v_threshold": -50, "v_reset": -60}

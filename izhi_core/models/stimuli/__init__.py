@@ -5,7 +5,6 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from izhi_core.files.schema import OneOrMore
 from izhi_core.models.stimuli.random_inputs import Kick, Noise, Poisson, RandomLevels
 from izhi_core.models.stimuli.recorded import Recorded
 from izhi_core.models.stimuli.waveforms import (
@@ -18,6 +17,7 @@ from izhi_core.models.stimuli.waveforms import (
     Triangle,
     Waveform,
 )
+from izhi_core.settings import OneOrMore
 
 
 def _kind_in_lower_case(value: Any) -> Any:

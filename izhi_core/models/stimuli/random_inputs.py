@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
-from izhi_core.files.schema import NonNegative, Number, Positive, Text
 from izhi_core.models.stimuli.timed import Timed
 from izhi_core.models.synapses import Synapse
+from izhi_core.settings import NonNegative, Number, Positive, Text
 
 
 class RandomInput(Timed):

@@ -9,9 +9,9 @@ from pydantic import BeforeValidator, Field, field_serializer, model_validator
 from izhi_core.errors import SettingError
 from izhi_core.files import units
 from izhi_core.files.currents import Choices, Current, read_current
-from izhi_core.files.schema import File, Number, Positive, Text, under
 from izhi_core.models.stimuli.recording import Recording, recording_of
 from izhi_core.models.stimuli.waveforms import Waveform
+from izhi_core.settings import File, Number, Positive, Text, under
 
 _MOST_LOST = 0.1  # of the variance
 

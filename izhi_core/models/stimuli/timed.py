@@ -7,8 +7,8 @@ from itertools import pairwise
 from pydantic import model_validator
 
 from izhi_core.errors import SettingError
-from izhi_core.files.schema import NonNegative, Positive, Settings
 from izhi_core.models.timing import first_step_from, is_on_grid
+from izhi_core.settings import NonNegative, Positive, Settings
 
 NEVER_MS = 2.0**31
 

@@ -6,16 +6,16 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from izhi_core.errors import SettingError
-from izhi_core.files.schema import (
+from izhi_core.models import maths
+from izhi_core.models.stimuli.timed import Timed
+from izhi_core.models.timing import is_on_grid, step_up_to
+from izhi_core.settings import (
     NonNegative,
     Number,
     OneOrMore,
     Positive,
     PositiveCount,
 )
-from izhi_core.models import maths
-from izhi_core.models.stimuli.timed import Timed
-from izhi_core.models.timing import is_on_grid, step_up_to
 
 EDGE_MS = 1e-9  # keeps a step that starts exactly on an edge on the later side of it
 _FEWEST_STEPS = 8  # in a period: with these, a sine loses 5% of its power to the steps

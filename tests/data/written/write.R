@@ -1,4 +1,4 @@
-# Rscript write.R, in this folder. The values are those of tests/test_written_files.py.
+# Rscript write.R, in this folder. The values are those of tests/files/test_written_files.py.
 current <- data.frame("Time (s)" = c(0, 0.0999, 0.1, 0.6, 0.6001, 1), "Current (pA)" = c(0, 0, 10.5, 10.5, 0, 0))
 write.csv(current, "current_r.csv")
 write.csv2(current, "current_r_semicolons.csv")

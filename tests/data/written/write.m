@@ -1,4 +1,4 @@
-% octave write.m, in this folder. The values are those of tests/test_written_files.py.
+% octave write.m, in this folder. The values are those of tests/files/test_written_files.py.
 time_s = [0 0.0999 0.1 0.6 0.6001 1];
 I = [0 0 10.5 10.5 0 0];
 Vm = [-70 -70 -70 -55 -55 -70];

@@ -4,8 +4,8 @@ import numpy as np
 import numpy_model
 import pytest
 from helpers import SMALL, assert_same_spikes
+from random_draws import draws
 from scipy.integrate import solve_ivp
-from test_random import draws
 
 from izhi_core import IzhiError, analyse, simulate
 from izhi_core.engine.random import uniform_pair

@@ -16,8 +16,8 @@ from types import ModuleType
 from typing import NamedTuple
 
 from izhi_core.errors import IzhiError
-from izhi_core.files.code import LOADED_WITH, fingerprint
 from izhi_core.files.text import read_text
+from izhi_core.source.fingerprint import LOADED_WITH, fingerprint
 
 USER_MODULE = "izhi_user_"
 # A file that imports only these, and calls none of those, is all that its results depend on.

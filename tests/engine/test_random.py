@@ -2,21 +2,13 @@ import math
 
 import numpy as np
 import pytest
+from random_draws import draws
 from scipy import stats
 
 from izhi_core.engine.inputs import poisson_limits
 from izhi_core.engine.random import Seeds, buffers, fill_values, normal_pair, philox, uniform_pair
 from izhi_core.jit.compiler import call
 from izhi_core.models import maths
-
-
-def draws(seed=0, replicate=0, purpose="test", pair=normal_pair, steps=2000, neurons=1024, first=0):
-    values, words = buffers(neurons)
-    rows = []
-    for block in range(steps // 4):
-        call(fill_values, block, values, words, pair, Seeds(seed, replicate).stream(purpose, first))
-        rows.append(values[:, :neurons].astype(float))
-    return np.concatenate(rows)
 
 
 def philox_kernel(_, given, out):

@@ -98,8 +98,8 @@ def test_the_cache_on_disk_never_runs_old_code(project, way):
 
 
 def test_a_kernel_of_ours_is_known_by_the_kernels_that_it_inlines(monkeypatch):
-    from izhi_core.files.code import fingerprint
     from izhi_core.measures import contrast, kernels
+    from izhi_core.source.fingerprint import fingerprint
 
     before = fingerprint(contrast.add_half_bins)
     monkeypatch.setattr(kernels.first_from, "__code__", kernels.holds.__code__)
