@@ -81,9 +81,9 @@ def simulate(
     from izhi_core.pipeline.simulating import RunKeys, RunOrder, run_together
     from izhi_core.store.assemble import store_attrs
     from izhi_core.store.datasets import single_run
+    from izhi_core.study.conditions.paths import with_overrides
     from izhi_core.study.cost import check_fits, estimate
     from izhi_core.study.identity import network_digest
-    from izhi_core.study.paths import with_overrides
 
     keys = RunKeys.read({"seed": seed, "replicate": replicate, "threads": threads})
     network = resolve(preset, with_overrides({}, parameters))
@@ -108,7 +108,7 @@ def built(
     from izhi_core.models.presets import resolve
     from izhi_core.pipeline.built import build
     from izhi_core.pipeline.simulating import RunKeys
-    from izhi_core.study.paths import with_overrides
+    from izhi_core.study.conditions.paths import with_overrides
 
     keys = RunKeys.read({"seed": seed, "replicate": replicate, "threads": 1})
     network = resolve(preset, with_overrides({}, parameters))
@@ -126,7 +126,7 @@ def analyse(spikes: "xr.Dataset", **settings: Any) -> "xr.Dataset":
     from izhi_core.measures.metrics import compute_metrics
     from izhi_core.store import selection
     from izhi_core.store.variables import VARIABLES
-    from izhi_core.study.analysis import Analysis
+    from izhi_core.study.keys.analysis import Analysis
 
     runs = selection.checked(spikes, needs=tuple(VARIABLES))
     if selection.window_ms(runs):

@@ -2,7 +2,7 @@
 
 __version__ = "0.2.0"
 
-# Part of every run's identity. Raise it when all runs change; for some, see study/corrections.py.
+# Part of every run's identity. Raise it when all runs change; for some, see compat/corrections.py.
 RESULTS_VERSION = 1
 
 # Written into every store. Raise it, and add a migration, when older readers would misread one.

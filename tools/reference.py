@@ -21,10 +21,10 @@ from izhi_core.models.stimuli.timed import Timed
 from izhi_core.models.synapses import Synapse
 from izhi_core.models.timing import Timing
 from izhi_core.pipeline.config import Config
-from izhi_core.study.analysis import Analysis
-from izhi_core.study.questions import Find, Fit, Until
-from izhi_core.study.ranges import Range, Span
-from izhi_core.study.spec import Expectation, Sample, StudySpec
+from izhi_core.study.keys.analysis import Analysis
+from izhi_core.study.keys.questions import Find, Fit, Until
+from izhi_core.study.keys.ranges import Range, Span
+from izhi_core.study.keys.spec import Expectation, Sample, StudySpec
 
 ROOT = Path(__file__).parents[1]
 _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤"}

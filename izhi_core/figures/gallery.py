@@ -38,7 +38,7 @@ from izhi_core.inference.sweep import Sweep
 from izhi_core.models.network import Network
 from izhi_core.processes import end_with
 from izhi_core.store.datasets import open_store
-from izhi_core.study.design import Design
+from izhi_core.study.conditions.design import Design
 
 _RASTERS_PER_AXIS = 5
 _of_worker: list["Results"] = []  # kept, with what it has read and computed

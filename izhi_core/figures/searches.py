@@ -23,7 +23,7 @@ from izhi_core.figures.style import (
 from izhi_core.inference import answers
 from izhi_core.inference.effects import STEP
 from izhi_core.inference.sweep import Sweep
-from izhi_core.study.questions import Find, Fit
+from izhi_core.study.keys.questions import Find, Fit
 
 _MOST_PANELS = 12
 _MARK = "#D55E00"

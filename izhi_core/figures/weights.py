@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from izhi_core.figures.style import PALETTE, evenly, plain_log_ticks, say_empty, short, themed
 from izhi_core.inference.statistics import estimate
 from izhi_core.inference.sweep import Sweep
-from izhi_core.study.axes import WINDOW
+from izhi_core.study.conditions.axes import WINDOW
 
 CAPTION = (
     "The course of each plastic projection's weights. Left: their distribution, over the "

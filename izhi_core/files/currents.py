@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from izhi_core.errors import IzhiError, unknown
-from izhi_core.files.reading import Reading, counted, digest_of, listed
+from izhi_core.files.reading import Reading, digest_of
 from izhi_core.files.sheet import is_number, whole_numbers
 from izhi_core.files.tables import Table, is_unnamed, split_names
 from izhi_core.files.text import cached_until_edited, shorten
 from izhi_core.files.traces import read_traces
 from izhi_core.files.units import MS_IN, Heading, heading, time_unit, words_of
+from izhi_core.wording import counted, listed
 
 _NAME_THEM = "Head the columns time_ms (or time_s) and current"
 _WITHOUT_NAMES = (
@@ -102,7 +103,9 @@ class _Columns:
 
     def _listed(self, columns: list[int] | range) -> str:
         names = self.table.names
-        return listed([f"{i + 1} '{shorten(names[i])}'".removesuffix(" ''") for i in columns])
+        return listed(
+            [f"{i + 1} '{shorten(names[i])}'".removesuffix(" ''") for i in columns], last=""
+        )
 
     def _is_counter(self, column: int) -> bool:
         """Whether it numbers the rows. An index that pandas left unnamed may also hold times."""

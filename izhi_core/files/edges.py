@@ -10,12 +10,13 @@ from izhi_core.errors import IzhiError
 from izhi_core.files.delimited import MAX_TABLE_MB
 from izhi_core.files.edge_lists import SOURCES, TARGETS, WEIGHTS, names_edges
 from izhi_core.files.formats import TABLES_OR_ARRAYS, format_of
-from izhi_core.files.reading import Reading, counted, listed
+from izhi_core.files.reading import Reading
 from izhi_core.files.records import Labels, column_called, labels_in, read_records
 from izhi_core.files.sheet import is_number
 from izhi_core.files.tables import Table
 from izhi_core.files.text import cached_until_edited, read_text
 from izhi_core.files.units import MS_IN, electric_unit, time_unit, words_of
+from izhi_core.wording import counted, listed
 
 ROLES = ("source", "target", "weight", "delay")
 
@@ -145,7 +146,8 @@ def _roles(table: Table, given: dict[str, str | None], reading: Reading) -> dict
         elif _is_kind(table.names[i]) and len(values) > 1 and not given:
             reading.doubts.append(
                 f"{table.top}: {table.called(i)} is not read, so edges of every kind "
-                f"({listed(sorted(map(str, values)))}) act alike. Give each kind a file and "
+                f"({listed(sorted(map(str, values)), last='')}) act alike. "
+                "Give each kind a file and "
                 "a projection, or confirm the columns with `columns`."
             )
     return {role: found[role] for role in ROLES if role in found}
@@ -171,7 +173,8 @@ def _by_name(table: Table, role: str, free: list[int]) -> dict[str, int]:
             fitting = [i for i in fitting if is_plain(words[i])] or fitting
     if len(fitting) > 1:
         raise IzhiError(
-            f"{table.top}: {listed([table.called(i) for i in fitting])} could each be the {role}. "
+            f"{table.top}: {listed([table.called(i) for i in fitting], last='')} "
+            f"could each be the {role}. "
             f"Name the right one in `columns: {{{role}: …}}`."
         )
     return {role: fitting[0]} if fitting else {}

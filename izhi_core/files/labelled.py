@@ -9,7 +9,7 @@ from izhi_core.errors import IzhiError
 from izhi_core.files.delimited import HEAD
 from izhi_core.files.edge_lists import SOURCES, TARGETS, names_edges
 from izhi_core.files.label_order import Labelled, in_order
-from izhi_core.files.reading import Reading, counted, listed
+from izhi_core.files.reading import Reading
 from izhi_core.files.sheet import (
     MISSING,
     Line,
@@ -24,6 +24,7 @@ from izhi_core.files.sheet import (
 from izhi_core.files.tables import advice_on, is_unnamed, split_names
 from izhi_core.files.text import shorten
 from izhi_core.files.units import words_of
+from izhi_core.wording import counted, listed
 
 _IDS = SOURCES | {"id", "index", "neuron", "cell", "node", "row", "name", "label"}
 _TRUTH = {"true": "1", "True": "1", "TRUE": "1", "false": "0", "False": "0", "FALSE": "0"}
@@ -142,7 +143,8 @@ def _refuse_edge_list(sheet: Sheet, header: Line | None, passed: list[Line], gri
         is_labels = set(names[-len(grid.cells) :]) == set(grid.cells[:, 0].tolist())
         if names_edges(names) and not is_prose and not is_labels:
             raise IzhiError(
-                f"{sheet.path}:{line.number}: with the columns {listed(names)}, this is a list of "
+                f"{sheet.path}:{line.number}: with the columns {listed(names, last='')}, "
+                "this is a list of "
                 "edges, and `matrix` needs a row for each source and a column for each target. "
                 "Give the file as `edges` instead."
             )

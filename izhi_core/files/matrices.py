@@ -11,9 +11,10 @@ from izhi_core.files.arrays import Arrays, read_arrays, shape_in_words
 from izhi_core.files.formats import TABLES_OR_ARRAYS, format_of
 from izhi_core.files.label_order import Labelled, Names, by_names
 from izhi_core.files.labelled import weights_in
-from izhi_core.files.reading import Reading, counted, digest_of
+from izhi_core.files.reading import Reading, digest_of
 from izhi_core.files.sheet import read_sheet
 from izhi_core.files.text import cached_until_edited
+from izhi_core.wording import counted
 
 _BLOCK = 2**20  # cells that are written out at a time
 _MOST_HASHED = 2**27  # cells. More than a text table can hold

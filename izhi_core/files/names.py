@@ -3,10 +3,11 @@
 from pathlib import Path
 
 from izhi_core.errors import IzhiError
-from izhi_core.files.reading import Reading, counted
+from izhi_core.files.reading import Reading
 from izhi_core.files.records import labels_in, read_records
 from izhi_core.files.text import cached_until_edited
 from izhi_core.files.units import words_of
+from izhi_core.wording import counted
 
 _HEADINGS = {"name", "names", "neuron", "neurons", "cell", "cells", "id", "ids", "label", "node"}
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-_MOST_LISTED = 8
+from izhi_core.wording import listed
 
 
 @dataclass
@@ -18,17 +18,8 @@ class Reading:
     doubts: list[str] = field(default_factory=list)  # each names the file and the way out
 
     def __str__(self) -> str:
-        skipped = [f"skipped {listed(self.skipped)}"] if self.skipped else []
+        skipped = [f"skipped {listed(self.skipped, last='')}"] if self.skipped else []
         return f"{self.path.name}: " + "; ".join([*self.understood, *skipped])
-
-
-def listed(items: list[str]) -> str:
-    more = len(items) - _MOST_LISTED
-    return ", ".join(items[:_MOST_LISTED]) + (f" and {more:,} more" if more > 0 else "")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def digest_of(shape: tuple[int, ...], blocks: Iterable[np.ndarray]) -> str:

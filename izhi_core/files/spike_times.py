@@ -7,12 +7,13 @@ import numpy as np
 
 from izhi_core.errors import IzhiError
 from izhi_core.files.currents import Choices, times_in_ms
-from izhi_core.files.reading import Reading, counted, listed
+from izhi_core.files.reading import Reading
 from izhi_core.files.records import Labels, column_called, labels_in, read_records
 from izhi_core.files.sheet import as_numbers
 from izhi_core.files.tables import Table
 from izhi_core.files.text import cached_until_edited
 from izhi_core.files.units import heading, words_of
+from izhi_core.wording import counted, listed
 
 _NEURON = {"neuron", "neurons", "cell", "cells", "unit", "units", "sender", "senders", "gid"}
 _NEURON |= {"cluster", "clusters", "source", "node", "nodes"}
@@ -93,7 +94,8 @@ def _roles(table: Table, given: dict[str, int]) -> tuple[int, int | None]:
     for role, found in (("time", times), ("neuron", neurons)):
         if len(found) > 1:
             raise IzhiError(
-                f"{table.top}: {listed([table.called(i) for i in found])} could each be the "
+                f"{table.top}: {listed([table.called(i) for i in found], last='')} "
+                "could each be the "
                 f"{role}. Give a row for each spike. {_NAME_THEM}"
             )
     left = [i for i in names if i not in (*times, *neurons)]

@@ -10,8 +10,9 @@ from izhi_core.inference.caveats import SATURATED_FROM
 from izhi_core.inference.statistics import estimate
 from izhi_core.inference.sweep import Place, Sweep, per_sweep
 from izhi_core.inference.thresholds import Threshold
-from izhi_core.inference.wording import amount, digits_for, listed, number, the
-from izhi_core.study.questions import Find, Fit
+from izhi_core.inference.wording import amount, digits_for, number, the
+from izhi_core.study.keys.questions import Find, Fit
+from izhi_core.wording import listed
 
 Log = dict[str, list[Any]]  # a search's runs, by column
 

@@ -13,7 +13,7 @@ from scipy.stats import qmc
 
 from izhi_core.inference.statistics import mean_of
 from izhi_core.inference.trials import Search, Trial
-from izhi_core.study.questions import Fit
+from izhi_core.study.keys.questions import Fit
 
 # The search's replicates count from here, which leaves a study's own fresh to confirm the result.
 FIRST_REPLICATE = 2**31

@@ -13,8 +13,8 @@ import xarray as xr
 from izhi_core.errors import IzhiError, unknown
 from izhi_core.inference.statistics import mean_of
 from izhi_core.store.manifest import check_format
-from izhi_core.study.analysis import Analysis
-from izhi_core.study.design import draws_nothing
+from izhi_core.study.conditions.design import draws_nothing
+from izhi_core.study.keys.analysis import Analysis
 
 Place = tuple[int, ...]  # a population, then an index on each axis
 F = TypeVar("F", bound=Callable[..., Any])

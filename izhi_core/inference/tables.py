@@ -23,7 +23,7 @@ from izhi_core.inference.findings import findings, findings_table
 from izhi_core.inference.findings.checks import checks_table
 from izhi_core.inference.sweep import Sweep
 from izhi_core.store.arrays import block_shape, blocks
-from izhi_core.study.spec import Expectation
+from izhi_core.study.keys.spec import Expectation
 
 Table = Callable[[Sweep, str], pd.DataFrame]
 

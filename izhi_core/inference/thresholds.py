@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import bdtr, expit
 
 from izhi_core.inference.trials import Search, Trial
-from izhi_core.study.questions import Find
+from izhi_core.study.keys.questions import Find
 
 _POINTS, _EXACT_POINTS = 11, 21  # of the scan
 _FIRST_RUNS, _MOST_RUNS = 4, 64  # at each of them

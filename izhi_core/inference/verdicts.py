@@ -17,7 +17,7 @@ from izhi_core.inference.statistics import (
 )
 from izhi_core.inference.sweep import Place, Sweep
 from izhi_core.inference.wording import replicates_in_words
-from izhi_core.study.spec import Expectation
+from izhi_core.study.keys.spec import Expectation
 
 _CORRECTED = "synchrony_chi_corrected"
 

@@ -1,13 +1,12 @@
 """Numbers, lists and conditions as a sentence has them."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from izhi_core.inference.sweep import Place, Sweep
-from izhi_core.study.axes import WINDOW
+from izhi_core.study.conditions.axes import WINDOW
 
 
 def number(value: Any, sign: str = "") -> str:
@@ -27,16 +26,6 @@ def percent(share: Any) -> str:
     if 0 < share < 0.001:
         return "under 0.1%"
     return f"{share:.1%}" if 0 < share < 0.01 else f"{share:.0%}"
-
-
-def listed(words: Sequence[str], most: int = 8, last: str = "and") -> str:
-    if len(words) > most:
-        words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
-    return ", ".join(words[:-1]) + f" {last} " * (len(words) > 1) + words[-1]
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def replicates_in_words(needed: float, now: int) -> str:

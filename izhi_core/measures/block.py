@@ -19,7 +19,7 @@ from izhi_core.source.loading import describe_failure
 from izhi_core.store.reading import Piece, read_pieces, read_runs
 from izhi_core.store.selection import flat
 from izhi_core.store.weights import last_weights
-from izhi_core.study.analysis import Analysis
+from izhi_core.study.keys.analysis import Analysis
 
 KEPT_SPIKES = 2**22  # a block with more than these reads them again for each pass
 _FEW_STEPS = 3.5  # three, and a half for interpolated spike times

@@ -11,7 +11,7 @@ from izhi_core.measures import firing, records, rhythms, synchrony, weights  # n
 from izhi_core.measures.definition import MEASURES, Measure
 from izhi_core.settings import under
 from izhi_core.source.loading import load_module
-from izhi_core.study.analysis import Analysis
+from izhi_core.study.keys.analysis import Analysis
 
 NOT_NUMBERS = ("regime", "spectrum", "synchrony_over_time")
 _FIRST = ("rate_hz", "synchrony_chi", "mean_weight", "fano_population", "cv_isi")

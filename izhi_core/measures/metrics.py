@@ -17,7 +17,7 @@ from izhi_core.measures.synchrony import REGIMES
 from izhi_core.store.arrays import block_shape
 from izhi_core.store.reading import run_dims
 from izhi_core.store.variables import coordinate_attrs
-from izhi_core.study.analysis import Analysis
+from izhi_core.study.keys.analysis import Analysis
 
 # What one task holds at most, unless a single run is larger.
 _NEURONS, _SAMPLES = 2**19, 2**20

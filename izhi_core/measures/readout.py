@@ -12,8 +12,8 @@ import xarray as xr
 from izhi_core.errors import IzhiError
 from izhi_core.measures.block import STEP, Block
 from izhi_core.store.reading import run_dims
-from izhi_core.study.analysis import Analysis
-from izhi_core.study.readout import FEWEST_REPLICATES, readout_axis
+from izhi_core.study.conditions.readout import FEWEST_REPLICATES, readout_axis
+from izhi_core.study.keys.analysis import Analysis
 
 CORRECT, SHUFFLED = "readout_correct", "readout_shuffled"
 FOLDS = 5

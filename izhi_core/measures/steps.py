@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from izhi_core.errors import IzhiError
-from izhi_core.study.design import Design
+from izhi_core.study.conditions.design import Design
 
 if TYPE_CHECKING:
     import xarray as xr

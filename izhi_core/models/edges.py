@@ -8,8 +8,9 @@ import numpy as np
 
 from izhi_core.errors import IzhiError
 from izhi_core.files.edges import EdgeList
-from izhi_core.files.reading import Reading, counted, digest_of
-from izhi_core.models.rosters import ELSEWHERE, Roster
+from izhi_core.files.reading import Reading, digest_of
+from izhi_core.models.neuron_names import ELSEWHERE, NeuronNames
+from izhi_core.wording import counted
 
 
 class Edges(NamedTuple):
@@ -26,7 +27,11 @@ class Edges(NamedTuple):
 
 @lru_cache(maxsize=32)
 def connect(
-    listed: EdgeList, source: Roster, target: Roster, numbered_from: int, both_ways: bool | None
+    listed: EdgeList,
+    source: NeuronNames,
+    target: NeuronNames,
+    numbered_from: int,
+    both_ways: bool | None,
 ) -> Edges:
     """The order of the file's rows makes no difference."""
     told = listed.reading

@@ -11,12 +11,12 @@ from pydantic import Field, model_validator
 from izhi_core.errors import Key, SettingError, unknown
 from izhi_core.files.reading import Reading
 from izhi_core.files.records import Labels
-from izhi_core.models import cautions
+from izhi_core.models import warnings
 from izhi_core.models.feasibility import check_projection, conductance_unit
+from izhi_core.models.neuron_names import NeuronNames, names_in
 from izhi_core.models.neurons.model import SPLIT_INTEGRATORS, Model
 from izhi_core.models.population import Population
 from izhi_core.models.projection import InTurn, Projection
-from izhi_core.models.rosters import Roster, names_in
 from izhi_core.models.sources import MAX_RATE_HZ, SpikeSource, steps_of
 from izhi_core.models.stimuli import Kick, Noise, Poisson, RandomLevels
 from izhi_core.models.stimuli.random_inputs import RandomInput
@@ -68,7 +68,7 @@ class Network(Timing):
             with under("projections", name):
                 if projection.matrix or projection.edges:
                     with under(str(projection.rule)):
-                        projection.read_file(*map(self.roster, ends))
+                        projection.read_file(*map(self.neuron_names, ends))
                 sources, targets = (self.neurons[each] for each in ends)
                 check_projection(projection, sources, targets, self.steps_per_ms)
         if not self.plastic:
@@ -183,22 +183,22 @@ class Network(Timing):
     def warnings(self) -> Iterator[tuple[Key, str]]:
         """What can be simulated, but hardly as it was meant."""
         for name, population in self.cells.items():
-            found = cautions.of_cells(population, self.duration_ms, self.steps_per_ms)
+            found = warnings.of_cells(population, self.duration_ms, self.steps_per_ms)
             yield from ((("populations", name, *key), doubt) for key, doubt in found)
         for name, source in self.sources.items():
             lowest_hz = self.rate_ranges_hz.get(name, (0, 0))[0]
-            found = cautions.of_source(source, lowest_hz, self.duration_ms, self.steps_per_ms)
+            found = warnings.of_source(source, lowest_hz, self.duration_ms, self.steps_per_ms)
             yield from ((("populations", name, "spikes", *key), doubt) for key, doubt in found)
         for name, population in self.populations.items():
-            found = cautions.of_lesion(population, self.duration_ms)
+            found = warnings.of_lesion(population, self.duration_ms)
             yield from ((("populations", name, *key), doubt) for key, doubt in found)
         for name, each in self.projections.items():
-            rosters = [self.roster(end) for end in (each.source, each.target) if each.edges]
+            rosters = [self.neuron_names(end) for end in (each.source, each.target) if each.edges]
             targets = [x for k, x in self.cells.items() if each.target in (k, EVERYONE)]
             times = self.duration_ms, self.steps_per_ms
-            found = cautions.of_projection(each, rosters, targets, *times)
+            found = warnings.of_projection(each, rosters, targets, *times)
             yield from ((("projections", name, *key), doubt) for key, doubt in found)
-        yield from ((("projections", *key), x) for key, x in cautions.of_labels(self.projections))
+        yield from ((("projections", *key), x) for key, x in warnings.of_labels(self.projections))
         for place, reading in self.readings():
             for doubt in reading.doubts:
                 yield place, doubt
@@ -302,7 +302,7 @@ class Network(Timing):
     def _fit_source(self, name: str, source: SpikeSource) -> None:
         if source.file:
             with under("file"):
-                source.fit(self.roster(name), self.duration_ms)
+                source.fit(self.neuron_names(name), self.duration_ms)
         elif (peak := self.rate_ranges_hz[name][1]) > MAX_RATE_HZ:
             message = f"the rate reaches {peak:,.0f} Hz. Keep it to {MAX_RATE_HZ:,.0f}."
             raise SettingError("rate_hz", message)
@@ -316,7 +316,7 @@ class Network(Timing):
             found += [each.listed.targets] * (each.target == name)
         return [each for each in found if each]
 
-    def roster(self, name: str) -> Roster:
+    def neuron_names(self, name: str) -> NeuronNames:
         """How files refer to the neurons of a population, or of `all`."""
         listed = {key: each.listed_names for key, each in self.populations.items()}
         size, names, labels = len(self.neurons[name]), listed.get(name), self._labels(name)
@@ -324,8 +324,8 @@ class Network(Timing):
             names = tuple(each for key in self.cells for each in listed[key] or ())
         if names is not None:
             others = frozenset(each for key in listed for each in listed[key] or ())
-            return Roster(name, size, names, others)
+            return NeuronNames(name, size, names, others)
         is_auto = name in listed and self.populations[name].names == "auto"
         if labels and (is_auto or not all(each.are_mostly_numbers for each in labels)):
-            return Roster(name, size, names_in(labels, name, size))
-        return Roster(name, size)
+            return NeuronNames(name, size, names_in(labels, name, size))
+        return NeuronNames(name, size)

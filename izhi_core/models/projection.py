@@ -10,8 +10,8 @@ from izhi_core.files.edges import EdgeList, read_edges
 from izhi_core.files.matrices import Matrix, read_matrix
 from izhi_core.models.distributions import Drawn, Value, form_of, span_of
 from izhi_core.models.edges import Edges, connect
+from izhi_core.models.neuron_names import NeuronNames
 from izhi_core.models.plasticity import Plasticity, ShortTerm
-from izhi_core.models.rosters import Roster
 from izhi_core.models.synapses import Synapse
 from izhi_core.settings import (
     Count,
@@ -155,7 +155,7 @@ class Projection(Settings):
         """The file's synapses."""
         raise RuntimeError("a network must call read_file first")
 
-    def read_file(self, source: Roster, target: Roster) -> None:
+    def read_file(self, source: NeuronNames, target: NeuronNames) -> None:
         """For populations of these sizes and names, which tell a file's labels from its weights."""
         if self.matrix:
             shape, names = (source.size, target.size), (source.names, target.names)

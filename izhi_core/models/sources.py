@@ -9,7 +9,7 @@ from pydantic import Discriminator, Field, PrivateAttr, Tag, field_serializer, m
 from izhi_core.errors import IzhiError, SettingError
 from izhi_core.files.reading import digest_of
 from izhi_core.files.spike_times import SpikeList, read_spikes
-from izhi_core.models.rosters import ELSEWHERE, Roster
+from izhi_core.models.neuron_names import ELSEWHERE, NeuronNames
 from izhi_core.models.stimuli import Stimuli, Waveform
 from izhi_core.models.stimuli.recorded import TimeUnit
 from izhi_core.models.stimuli.timed import Timed
@@ -88,8 +88,8 @@ class SpikeSource(Timed):
         """The file's, once a network has fitted them."""
         return self._trains
 
-    def fit(self, roster: Roster, duration_ms: int) -> None:
-        self._trains = _trains_of(self.listed, roster, self.numbered_from, duration_ms)
+    def fit(self, names: NeuronNames, duration_ms: int) -> None:
+        self._trains = _trains_of(self.listed, names, self.numbered_from, duration_ms)
 
     def rates_hz(self, steps: range, steps_per_ms: int) -> np.ndarray:
         """The mean over each of these steps."""
@@ -118,7 +118,9 @@ def steps_of(trains: Trains, steps_per_ms: int) -> np.ndarray:
 
 
 @lru_cache(maxsize=32)
-def _trains_of(listed: SpikeList, roster: Roster, numbered_from: int, duration_ms: int) -> Trains:
+def _trains_of(
+    listed: SpikeList, names: NeuronNames, numbered_from: int, duration_ms: int
+) -> Trains:
     times, table = listed.times_ms, listed.table
     if (outside := np.flatnonzero((times < 0) | (times > duration_ms))).size:
         raise IzhiError(
@@ -126,17 +128,17 @@ def _trains_of(listed: SpikeList, roster: Roster, numbered_from: int, duration_m
             f"run, from 0 to {duration_ms:,} ms. Remove or shift it, or lengthen duration_ms."
         )
     if listed.neurons:
-        neurons = roster.numbers(listed.neurons, numbered_from)
-    elif roster.size == 1:
+        neurons = names.numbers(listed.neurons, numbered_from)
+    elif names.size == 1:
         neurons = np.zeros(len(times), np.int64)
     else:
         raise IzhiError(
-            f"{table.top}: there are only times, and '{roster.population}' has {roster.size:,} "
+            f"{table.top}: there are only times, and '{names.population}' has {names.size:,} "
             "neurons. Add a column `neuron`, or set the size to 1."
         )
     order = np.lexsort((neurons, times))
     order = order[neurons[order] != ELSEWHERE]
     if not len(order):
-        raise IzhiError(f"{table.path}: no spike is of '{roster.population}'. Check its names.")
+        raise IzhiError(f"{table.path}: no spike is of '{names.population}'. Check its names.")
     times, neurons = times[order] + 0.0, neurons[order]
     return Trains(times, neurons, digest_of((len(times),), [times, neurons]))

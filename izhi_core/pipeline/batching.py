@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from izhi_core.engine.cell_batch import CellBatch
 from izhi_core.engine.channels import flush
 from izhi_core.engine.sharing import Shared
-from izhi_core.engine.siblings import Siblings
 from izhi_core.engine.spikes import Spikes
 from izhi_core.errors import IzhiError
 from izhi_core.jit.compiler import call
@@ -77,7 +77,7 @@ def _run_families(conditions: list[Condition], writer: BatchWriter) -> list[Cond
     """Simulate the single cells that can go side by side, and give the conditions that are left."""
     families: dict[Hashable, list[Condition]] = {}
     for k, each in enumerate(conditions):
-        key = (each["sibling"][0], each["seed"], *each["replicates"]) if each["sibling"] else k
+        key = (each["cell"][0], each["seed"], *each["replicates"]) if each["cell"] else k
         families.setdefault(key, []).append(each)
     left = []
     for cells in families.values():
@@ -88,21 +88,21 @@ def _run_families(conditions: list[Condition], writer: BatchWriter) -> list[Cond
         for replicate in cells[0]["replicates"]:
             for k in range(parts):
                 part = cells[k * len(cells) // parts : (k + 1) * len(cells) // parts]
-                _run_siblings(part, replicate, writer)
+                _run_cell_batch(part, replicate, writer)
     return left
 
 
-def _run_siblings(cells: list[Condition], replicate: int, writer: BatchWriter) -> None:
+def _run_cell_batch(cells: list[Condition], replicate: int, writer: BatchWriter) -> None:
     if len(cells) < _FEWEST_LANES:
         _run_networks([each | {"replicates": [replicate]} for each in cells], writer, 1, None)
         return
     network, seed = _network_of(cells[0]), cells[0]["seed"]
-    simulation = Siblings(network, [each["sibling"][1:] for each in cells], seed, replicate)
+    simulation = CellBatch(network, [each["cell"][1:] for each in cells], seed, replicate)
     pieces = [Spikes(*map(np.copy, piece)) for piece in simulation.spikes()]
     if simulation.diverged:  # which stops them all, so narrow it down
         size = len(cells) // 8 + 1
         for first in range(0, len(cells), size):
-            _run_siblings(cells[first : first + size], replicate, writer)
+            _run_cell_batch(cells[first : first + size], replicate, writer)
         return
     time_ms, cell = map(np.concatenate, zip(*pieces, strict=True))
     in_turn = np.argsort(cell.astype(np.uint16), kind="stable")

@@ -9,14 +9,14 @@ import pandas as pd
 import xarray as xr
 
 from izhi_core.engine.build import CellGroup
-from izhi_core.engine.census import connections
+from izhi_core.engine.connections import connections
 from izhi_core.engine.group import Group
 from izhi_core.engine.simulation import Simulation
 from izhi_core.errors import IzhiError
 from izhi_core.models.network import Network
 from izhi_core.pipeline.machine import memory_mb
+from izhi_core.study.conditions.design import Design
 from izhi_core.study.cost import check_fits, estimate
-from izhi_core.study.design import Design
 from izhi_core.study.identity import network_digest, run_id
 
 _MB_A_ROW = 100e-6  # while the table is put together
@@ -68,7 +68,7 @@ def build_stored(run: xr.Dataset, folder: Path) -> Built:
 
 def _neurons(group: Group) -> pd.DataFrame:
     columns: dict[str, Any] = {"population": group.name}
-    if (names := group.network.roster(group.name).names) is not None:
+    if (names := group.network.neuron_names(group.name).names) is not None:
         columns["name"] = [*names, *[None] * (len(group.members) - len(names))]
     if any(each.silence for each in group.network.populations.values()):
         lesion = group.outbox.lesion

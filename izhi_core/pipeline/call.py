@@ -31,7 +31,7 @@ from izhi_core.pipeline.project import shipped
 from izhi_core.pipeline.watching import Watcher, first_findings
 from izhi_core.store.writing import remove, write_atomically
 from izhi_core.study.batches import ROUNDS
-from izhi_core.study.checks import FACTOR
+from izhi_core.study.conditions.checks import FACTOR
 from izhi_core.study.cost import INTERPRETER_MB
 from izhi_core.study.identity import digest
 

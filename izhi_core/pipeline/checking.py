@@ -15,9 +15,9 @@ from izhi_core.inference.sweep import Sweep
 from izhi_core.models.presets import resolve
 from izhi_core.pipeline import progress, searching
 from izhi_core.pipeline.runner import Runner
-from izhi_core.study.analysis import Analysis
-from izhi_core.study.checks import altered
-from izhi_core.study.design import Design, Index
+from izhi_core.study.conditions.checks import altered
+from izhi_core.study.conditions.design import Design, Index
+from izhi_core.study.keys.analysis import Analysis
 
 
 def run_checks(

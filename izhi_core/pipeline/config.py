@@ -9,7 +9,7 @@ from izhi_core.errors import IzhiError, SettingError, unknown
 from izhi_core.files.yaml_file import YamlFile
 from izhi_core.pipeline.project import shipped
 from izhi_core.settings import OneOrMore, Positive, PositiveCount, Settings, Text
-from izhi_core.study.spec import StudySpec
+from izhi_core.study.keys.spec import StudySpec
 
 DEFAULT_CONFIG = Path("config/config.yaml")
 

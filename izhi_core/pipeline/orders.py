@@ -24,20 +24,20 @@ READ_UP_TO = 2**30
 _MEASURING = (
     "store",
     "measures",
-    "study/analysis.py",
-    "study/design.py",
-    "study/readout.py",
+    "study/keys/analysis.py",
+    "study/conditions/design.py",
+    "study/conditions/readout.py",
     "inference/tables.py",
     "pipeline/stages.py",
 )
-_COMPARING = (*_MEASURING, "inference", "study/spec.py")
-_RUNNING = ("pipeline/runner.py", "pipeline/searching.py", "study/questions.py")
+_COMPARING = (*_MEASURING, "inference", "study/keys/spec.py")
+_RUNNING = ("pipeline/runner.py", "pipeline/searching.py", "study/keys/questions.py")
 _SEARCHING = (
     *(part for part in _MEASURING if part != "inference/tables.py"),
     *_RUNNING,
     *(f"inference/{name}.py" for name in ("thresholds", "fitting", "stopping", "statistics")),
 )
-_CHECKING = (*_COMPARING, *_RUNNING, "pipeline/checking.py", "study/checks.py")
+_CHECKING = (*_COMPARING, *_RUNNING, "pipeline/checking.py", "study/conditions/checks.py")
 # Assembly only copies, so the format's version stands for its code.
 _CODE: dict[str, tuple[str, ...]] = {
     "assemble": (),

@@ -13,10 +13,10 @@ from izhi_core.inference.effects import effects_table
 from izhi_core.inference.findings import findings, findings_table
 from izhi_core.inference.sweep import Sweep
 from izhi_core.inference.verdicts import verdicts_table
-from izhi_core.inference.wording import counted
 from izhi_core.pipeline.direct import bring_up_to_date
 from izhi_core.pipeline.plan import StudyPlan
 from izhi_core.store.manifest import read_manifest
+from izhi_core.wording import counted
 
 
 class Result:

@@ -20,12 +20,12 @@ from izhi_core.store.batch import SPIKE_VARIABLES, BatchReader
 from izhi_core.store.index import RunIndex
 from izhi_core.store.manifest import mark_damaged
 from izhi_core.store.runs import Layout, set_starts
-from izhi_core.study.analysis import Analysis
-from izhi_core.study.axes import Axis
 from izhi_core.study.batches import Run, make_batches, name_batches
+from izhi_core.study.conditions.axes import Axis
+from izhi_core.study.conditions.design import Design
 from izhi_core.study.cost import check_fits, estimate
-from izhi_core.study.design import Design
 from izhi_core.study.identity import identify, run_id
+from izhi_core.study.keys.analysis import Analysis
 from izhi_core.study.study import Condition
 
 _SHORTEST_BATCH_SECONDS = 0.5

@@ -13,10 +13,10 @@ from izhi_core.inference.thresholds import locate
 from izhi_core.inference.trials import Search, Trial
 from izhi_core.pipeline import progress
 from izhi_core.pipeline.runner import Runner, Wanted
-from izhi_core.study.analysis import Analysis
-from izhi_core.study.design import Design
-from izhi_core.study.paths import with_overrides
-from izhi_core.study.questions import Find, Fit, Until
+from izhi_core.study.conditions.design import Design
+from izhi_core.study.conditions.paths import with_overrides
+from izhi_core.study.keys.analysis import Analysis
+from izhi_core.study.keys.questions import Find, Fit, Until
 
 Parameters = dict[str, Any]
 SATURATED = "saturated_fraction"

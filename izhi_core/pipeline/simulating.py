@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from izhi_core.engine.census import connections, weight_course
+from izhi_core.engine.connections import connections, weight_course
 from izhi_core.engine.sharing import Shared
 from izhi_core.engine.simulation import Simulation
 from izhi_core.models.feasibility import weight_unit

@@ -17,7 +17,7 @@ from izhi_core.pipeline import journal, progress
 from izhi_core.pipeline.orders import Order, code_digests
 from izhi_core.store.manifest import condemn_if_damaged, read_manifest, seal
 from izhi_core.store.writing import new_folder, remove, write_atomically
-from izhi_core.study.design import Design
+from izhi_core.study.conditions.design import Design
 
 if TYPE_CHECKING:
     from izhi_core.pipeline.runner import Runner
@@ -107,7 +107,7 @@ def analyse(order: Order, out: Path, threads: int) -> None:
     from izhi_core.inference.tables import tidy_metrics, write_csv
     from izhi_core.measures.metrics import compute_metrics
     from izhi_core.store.datasets import open_store, write_dataset
-    from izhi_core.study.analysis import Analysis
+    from izhi_core.study.keys.analysis import Analysis
 
     # Absolute, as dask's workers may have another working directory.
     spikes, store = Path(order.folder, "spikes.zarr").absolute(), out.absolute() / "metrics.zarr"
@@ -148,7 +148,7 @@ def compare(order: Order, out: Path, threads: int) -> None:
     from izhi_core.inference.sweep import Sweep
     from izhi_core.inference.tables import write_tables
     from izhi_core.store.datasets import open_store
-    from izhi_core.study.spec import Expectation
+    from izhi_core.study.keys.spec import Expectation
 
     expectations = [Expectation.read(each) for each in order.settings["expect"]]
     write_tables(Sweep(open_store(Path(order.folder, "metrics.zarr"))), expectations, out)

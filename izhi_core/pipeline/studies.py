@@ -4,7 +4,7 @@ from pathlib import Path
 
 from izhi_core.measures import catalog
 from izhi_core.pipeline.machine import memory_mb
-from izhi_core.study.load import read_study
+from izhi_core.study.loading.load import read_study
 from izhi_core.study.study import Study
 
 

@@ -14,8 +14,9 @@ from izhi_core.inference.findings import states
 from izhi_core.inference.findings.finding import Curve
 from izhi_core.inference.splits import is_split
 from izhi_core.inference.sweep import Sweep
-from izhi_core.inference.wording import capital, counted
+from izhi_core.inference.wording import capital
 from izhi_core.report.pictures import encoded
+from izhi_core.wording import counted
 
 # Long axes are thinned to keep the page small. The figure files and the stores have every value.
 _MOST_CONDITIONS, _MOST_NUMBERS, _MOST_POINTS = 1500, 150_000, 300

@@ -21,7 +21,7 @@ from izhi_core.inference.verdicts import verdicts_table
 from izhi_core.inference.wording import number
 from izhi_core.report.explorer import curve_data, explorer_data, shown_values
 from izhi_core.report.pictures import encoded, pictures
-from izhi_core.study.spec import Expectation
+from izhi_core.study.keys.spec import Expectation
 
 _HERE = Path(__file__).parent
 _SECTIONS = (

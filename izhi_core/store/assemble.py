@@ -19,7 +19,7 @@ from izhi_core.store.batch import SPIKE_VARIABLES, BatchReader
 from izhi_core.store.index import RunIndex
 from izhi_core.store.runs import Layout, set_starts
 from izhi_core.store.variables import SYNAPSES, VARIABLES, coordinate_attrs
-from izhi_core.study.design import Design
+from izhi_core.study.conditions.design import Design
 from izhi_core.version import FORMAT_VERSION, RESULTS_VERSION, __version__
 
 Source = tuple[str, BatchReader | None]  # a run, and the batch that holds it

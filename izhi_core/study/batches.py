@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any, NamedTuple, Protocol
 
-from izhi_core.study.design import Design
+from izhi_core.study.conditions.design import Design
 from izhi_core.study.identity import digest
 from izhi_core.study.study import Condition, Study
 
@@ -61,7 +61,7 @@ class Batch:
                     "parameters": study.design.parameters(condition.place),
                     "folder": study.folder,
                     "digest": condition.digest,
-                    "sibling": condition.sibling,
+                    "cell": condition.cell,
                     "disk_mb": condition.cost.disk_mb * len(runs),
                     "memory_mb": condition.cost.memory_mb,
                     "seed": study.design.seed,

@@ -5,8 +5,8 @@ import json
 from typing import Any, NamedTuple
 
 from izhi_core import version
+from izhi_core.compat.corrections import BORROWED_CODE, CORRECTIONS, Correction
 from izhi_core.models.network import Network
-from izhi_core.study.corrections import BORROWED_CODE, CORRECTIONS, Correction
 
 _as_json = json.JSONEncoder(sort_keys=True, separators=(",", ":")).encode
 

@@ -5,13 +5,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from izhi_core.study.conditions.design import Design, Index
 from izhi_core.study.cost import Cost
-from izhi_core.study.design import Design, Index
 from izhi_core.study.identity import Identity, run_id
-from izhi_core.study.spec import StudySpec
+from izhi_core.study.keys.spec import StudySpec
 
 
-class Sibling(NamedTuple):
+class FamilyCell(NamedTuple):
     """A single cell that differs from the others of its family in these numbers alone."""
 
     family: str
@@ -23,7 +23,7 @@ class Condition(NamedTuple):
     place: Index
     identity: Identity
     cost: Cost
-    sibling: Sibling | None = None
+    cell: FamilyCell | None = None
 
     @property
     def digest(self) -> str:

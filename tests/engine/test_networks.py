@@ -11,8 +11,8 @@ from izhi_core.measures.metrics import compute_metrics
 from izhi_core.models.presets import Izhikevich2003, resolve
 from izhi_core.pipeline.batching import run_batch
 from izhi_core.pipeline.studies import load_study
-from izhi_core.study.analysis import Analysis
 from izhi_core.study.batches import Batch, runs_of
+from izhi_core.study.keys.analysis import Analysis
 
 STRONG = SMALL | {"weight_scaling": "1/k"}
 

@@ -55,7 +55,7 @@ FAMILIES = {
 def swept_as_if_alone(folder, base, **design):
     path = Project(folder).study(preset="cell", base=SHORT | base, replicates=2, **design)
     study, stored = load_study(path), simulate_study(path, folder).load()
-    assert len({each.sibling.family for each in study.conditions}) * 4 <= len(study.conditions)
+    assert len({each.cell.family for each in study.conditions}) * 4 <= len(study.conditions)
     axes = [axis.name for axis in study.design.axes]
     for each in study.conditions:
         assert each.identity == identify(study.design.network(each.place, folder))

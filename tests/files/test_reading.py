@@ -18,7 +18,7 @@ from izhi_core import IzhiError, simulate
 from izhi_core.files.currents import Choices, read_current
 from izhi_core.files.matrices import read_matrix
 from izhi_core.pipeline.studies import load_study
-from izhi_core.study.case_table import read_cases
+from izhi_core.study.loading.case_table import read_cases
 
 ATF = (
     'ATF\t1.0\n3\t5     \n"AcquisitionMode=Episodic Stimulation"\n"YTop=200,4000"\n'
@@ -392,7 +392,7 @@ def test_text_tables_load_no_heavy_library(project, saved):
     base["populations"]["w"] |= cell(saved("0,1\n50,2\n"))
     path = project.study(preset="network", base=base, cases=str(saved("dt_ms\n0.5\n", "c.csv")))
     code = (
-        "import sys, pathlib; from izhi_core.study.load import read_study;"
+        "import sys, pathlib; from izhi_core.study.loading.load import read_study;"
         "read_study(pathlib.Path(sys.argv[1]), 1e9, lambda *_: []);"
         "print({'pandas', 'scipy', 'openpyxl'} & set(sys.modules))"
     )

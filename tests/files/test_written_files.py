@@ -18,7 +18,7 @@ from izhi_core import IzhiError
 from izhi_core.files.currents import Choices, read_current
 from izhi_core.files.matrices import read_matrix
 from izhi_core.pipeline.studies import load_study
-from izhi_core.study.case_table import read_cases
+from izhi_core.study.loading.case_table import read_cases
 
 # What write.R and write.m in data/written save.
 CURRENT = [[0, 0], [99.9, 0], [100, 10.5], [600, 10.5], [600.1, 0], [1000, 0]]

@@ -13,7 +13,7 @@ from izhi_core.inference.statistics import holm, replicates_needed, sd_change, s
 from izhi_core.inference.sweep import Sweep
 from izhi_core.inference.tables import write_csv
 from izhi_core.inference.verdicts import verdicts_table
-from izhi_core.study.spec import Expectation
+from izhi_core.study.keys.spec import Expectation
 
 
 def synthetic(values, **axes):

@@ -19,7 +19,7 @@ from izhi_core.inference.rhythms import rhythms
 from izhi_core.inference.splits import find_splits
 from izhi_core.inference.sweep import Sweep
 from izhi_core.inference.verdicts import verdicts_table
-from izhi_core.study.spec import Expectation
+from izhi_core.study.keys.spec import Expectation
 
 
 def runs(means, n=8, sd=0.02, seed=0):

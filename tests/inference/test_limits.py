@@ -12,7 +12,7 @@ from izhi_core.inference.sweep import Sweep
 from izhi_core.inference.verdicts import verdicts_table
 from izhi_core.measures import spectra
 from izhi_core.measures.fundamental import fundamental_hz
-from izhi_core.study.spec import Expectation
+from izhi_core.study.keys.spec import Expectation
 
 UNCOUPLED = {"weight_exc": 0, "weight_inh": 0, "thalamic_gain_inh": 4}
 

@@ -7,7 +7,7 @@ from scipy import stats
 from izhi_core.inference.fitting import FIRST_REPLICATE, fit_parameters
 from izhi_core.inference.stopping import next_replicates
 from izhi_core.inference.thresholds import locate
-from izhi_core.study.questions import Find, Fit
+from izhi_core.study.keys.questions import Find, Fit
 
 
 def drive(search, measure):

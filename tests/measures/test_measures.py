@@ -9,7 +9,7 @@ from scipy import signal
 from izhi_core import IzhiError, analyse, simulate
 from izhi_core.measures import block, catalog, metrics, spectra
 from izhi_core.store import reading
-from izhi_core.study.analysis import Analysis
+from izhi_core.study.keys.analysis import Analysis
 
 TRAINS = json.loads((DATA / "trains.json").read_text())
 PEERS = json.loads((DATA / "peer_values.json").read_text())["values"]

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from izhi_core import IzhiError
 from izhi_core.models.presets import PRESETS, Izhikevich2003
 from izhi_core.pipeline.studies import load_study
-from izhi_core.study.spec import StudySpec
+from izhi_core.study.keys.spec import StudySpec
 
 CHOICES = {
     "excitatory_ratio": [0, 0.3, 0.8, 1],

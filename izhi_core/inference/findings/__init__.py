@@ -15,7 +15,7 @@ from izhi_core.inference.findings.thresholds import threshold_findings
 from izhi_core.inference.findings.warnings import of_study, warnings
 from izhi_core.inference.sweep import Sweep, per_sweep
 from izhi_core.inference.wording import setting
-from izhi_core.study.axes import WINDOW
+from izhi_core.study.conditions.axes import WINDOW
 
 
 @per_sweep

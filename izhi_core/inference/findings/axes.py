@@ -25,16 +25,8 @@ from izhi_core.inference.findings.steps import other_step, step_check
 from izhi_core.inference.rhythms import PEAK
 from izhi_core.inference.scales import resolution
 from izhi_core.inference.sweep import Sweep
-from izhi_core.inference.wording import (
-    amount,
-    capital,
-    counted,
-    label,
-    listed,
-    number,
-    setting,
-    the,
-)
+from izhi_core.inference.wording import amount, capital, label, number, setting, the
+from izhi_core.wording import counted, listed
 
 _MOST_CASES, _MOST_EXAMINED = 8, 200
 

@@ -7,7 +7,8 @@ from izhi_core.inference.contrasts import summary
 from izhi_core.inference.excitability import CURRENT, RATE, excitability_table
 from izhi_core.inference.findings.finding import Basis, Curve, Finding, Picture, sentences
 from izhi_core.inference.sweep import Sweep
-from izhi_core.inference.wording import amount, capital, counted, label, listed, number, the
+from izhi_core.inference.wording import amount, capital, label, number, the
+from izhi_core.wording import counted, listed
 
 _MOST_COMPARED = 4
 

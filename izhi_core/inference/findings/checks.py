@@ -14,7 +14,8 @@ from izhi_core.inference.findings.finding import Basis, Finding, Recheck, Way, s
 from izhi_core.inference.findings.steps import compare_effects
 from izhi_core.inference.statistics import ALPHA, estimate, mean_of
 from izhi_core.inference.sweep import Place, Sweep
-from izhi_core.inference.wording import amount, capital, condition, listed, number, the
+from izhi_core.inference.wording import amount, capital, condition, number, the
+from izhi_core.wording import listed
 
 # An effect that is wholly the step's keeps a quarter of its size at a quarter of the step, or more.
 _SHRUNK = 0.5

@@ -11,8 +11,9 @@ from izhi_core.inference.findings.finding import Basis, Finding, Picture, senten
 from izhi_core.inference.scales import resolution
 from izhi_core.inference.statistics import estimate
 from izhi_core.inference.sweep import Sweep
-from izhi_core.inference.wording import amount, capital, counted, listed, number, setting, the
-from izhi_core.study.questions import Fit
+from izhi_core.inference.wording import amount, capital, number, setting, the
+from izhi_core.study.keys.questions import Fit
+from izhi_core.wording import counted, listed
 
 _MOST = 8
 

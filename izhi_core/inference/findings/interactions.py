@@ -10,7 +10,8 @@ from izhi_core.inference.findings.finding import Basis, Curve, Finding, Picture,
 from izhi_core.inference.findings.steps import other_step, step_check
 from izhi_core.inference.statistics import ALPHA, estimate, holm, mean_of
 from izhi_core.inference.sweep import Sweep
-from izhi_core.inference.wording import amount, label, listed, number, setting, the
+from izhi_core.inference.wording import amount, label, number, setting, the
+from izhi_core.wording import listed
 
 _MOST = 3
 _MOST_VALUES = 5

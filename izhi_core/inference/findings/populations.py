@@ -7,7 +7,8 @@ from izhi_core.inference.contrasts import Contrast, reported
 from izhi_core.inference.effects import along
 from izhi_core.inference.findings.causes import Cause
 from izhi_core.inference.statistics import ALPHA
-from izhi_core.inference.wording import amount, listed, number, setting, the
+from izhi_core.inference.wording import amount, number, setting, the
+from izhi_core.wording import listed
 
 _MOST = 2
 _LEAST_SIZE = 0.3  # as a share of the larger value

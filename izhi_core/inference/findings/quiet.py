@@ -11,12 +11,12 @@ from izhi_core.inference.wording import (
     amount,
     capital,
     label,
-    listed,
     number,
     replicates_in_words,
     setting,
     the,
 )
+from izhi_core.wording import listed
 
 _MOST_APART = 4
 

@@ -6,8 +6,9 @@ from izhi_core.inference import readout
 from izhi_core.inference.findings.finding import Finding, sentences
 from izhi_core.inference.statistics import ALPHA
 from izhi_core.inference.sweep import Place, Sweep
-from izhi_core.inference.wording import capital, listed, number, percent, setting
-from izhi_core.study.readout import FEWEST_REPLICATES
+from izhi_core.inference.wording import capital, number, percent, setting
+from izhi_core.study.conditions.readout import FEWEST_REPLICATES
+from izhi_core.wording import listed
 
 _MOST_NAMED = 6
 

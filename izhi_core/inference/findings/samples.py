@@ -12,8 +12,9 @@ from izhi_core.inference.findings.steps import other_step
 from izhi_core.inference.importance import sensitivity_table
 from izhi_core.inference.statistics import Estimate, estimate, mean_of
 from izhi_core.inference.sweep import Sweep
-from izhi_core.inference.wording import capital, listed, number, setting, the
+from izhi_core.inference.wording import capital, number, setting, the
 from izhi_core.measures.arithmetic import ratio
+from izhi_core.wording import listed
 
 _WEAK = 0.3  # a partial rank correlation
 _MOST = 8

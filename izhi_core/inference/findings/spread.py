@@ -7,8 +7,9 @@ from izhi_core.inference.findings.finding import Basis, Finding, Picture, senten
 from izhi_core.inference.splits import is_split, splits, state_measures
 from izhi_core.inference.statistics import estimate, mean_of
 from izhi_core.inference.sweep import Sweep
-from izhi_core.inference.wording import amount, capital, condition, counted, percent, the
+from izhi_core.inference.wording import amount, capital, condition, percent, the
 from izhi_core.measures.arithmetic import ratio
+from izhi_core.wording import counted
 
 
 def split_findings(sweep: Sweep) -> list[Finding]:

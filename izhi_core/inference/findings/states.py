@@ -6,7 +6,8 @@ from izhi_core.inference import caveats, rhythms
 from izhi_core.inference.contrasts import summary
 from izhi_core.inference.findings.finding import Basis, Finding, sentences
 from izhi_core.inference.sweep import Place, Sweep
-from izhi_core.inference.wording import amount, capital, listed, number, percent, the
+from izhi_core.inference.wording import amount, capital, number, percent, the
+from izhi_core.wording import listed
 
 
 def _commonest(labels: list[str]) -> str:

@@ -7,7 +7,8 @@ from izhi_core.inference.effects import STEP, has_steps
 from izhi_core.inference.findings.finding import Recheck, Way
 from izhi_core.inference.statistics import ALPHA, estimate
 from izhi_core.inference.sweep import Sweep
-from izhi_core.inference.wording import amount, capital, condition, listed, number, the
+from izhi_core.inference.wording import amount, capital, condition, number, the
+from izhi_core.wording import listed
 
 _OTHER_VALUE = 0.3  # as a share of the larger of the two
 

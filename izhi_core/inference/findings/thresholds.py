@@ -8,8 +8,9 @@ from izhi_core.inference.answers import Located, value_of
 from izhi_core.inference.effects import STEP, has_steps
 from izhi_core.inference.findings.finding import Finding, Picture, Recheck, Way, sentences
 from izhi_core.inference.sweep import Sweep
-from izhi_core.inference.wording import amount, capital, counted, listed, setting, the
-from izhi_core.study.questions import Find
+from izhi_core.inference.wording import amount, capital, setting, the
+from izhi_core.study.keys.questions import Find
+from izhi_core.wording import counted, listed
 
 _MOST = 8
 _ROUNDING = 1 + 1e-6  # two brackets that touch are not apart

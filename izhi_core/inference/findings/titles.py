@@ -8,8 +8,9 @@ from izhi_core.inference.effects import STEP
 from izhi_core.inference.findings import states
 from izhi_core.inference.findings.causes import Cause
 from izhi_core.inference.findings.shapes import Shape
-from izhi_core.inference.wording import capital, label, listed, percent, setting, the
-from izhi_core.study.axes import WINDOW
+from izhi_core.inference.wording import capital, label, percent, setting, the
+from izhi_core.study.conditions.axes import WINDOW
+from izhi_core.wording import listed
 
 _BECOMES = {
     "silent": "falls silent",

@@ -4,7 +4,7 @@ import numpy as np
 
 from izhi_core.inference.findings.finding import Finding
 from izhi_core.inference.sweep import Sweep, per_sweep
-from izhi_core.inference.wording import listed
+from izhi_core.wording import listed
 
 _MOST_ROWS, _MOST_UNITS = 32, 16
 

@@ -8,17 +8,9 @@ from izhi_core.inference import caveats, effects, scales
 from izhi_core.inference.contrasts import Contrast, reported
 from izhi_core.inference.findings.finding import Finding
 from izhi_core.inference.sweep import Sweep
-from izhi_core.inference.wording import (
-    amount,
-    capital,
-    condition,
-    counted,
-    listed,
-    number,
-    percent,
-    the,
-)
+from izhi_core.inference.wording import amount, capital, condition, number, percent, the
 from izhi_core.measures.arithmetic import ratio
+from izhi_core.wording import counted, listed
 
 UNCONVERGED = 0.05
 

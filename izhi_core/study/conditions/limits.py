@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from izhi_core.errors import Key, SettingError
 from izhi_core.settings import under
-from izhi_core.study.axes import MAX_CONDITIONS, Axis, count_values, too_many
-from izhi_core.study.design import Index
-from izhi_core.study.spec import StudySpec
+from izhi_core.study.conditions.axes import MAX_CONDITIONS, Axis, count_values, too_many
+from izhi_core.study.conditions.design import Index
+from izhi_core.study.keys.spec import StudySpec
 
 MAX_RUNS = 10_000_000
 MAX_SEARCHES = 1000

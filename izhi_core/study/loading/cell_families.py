@@ -14,10 +14,10 @@ from izhi_core.models.population import Population
 from izhi_core.models.presets.cell import Cell
 from izhi_core.models.stimuli import Waveform
 from izhi_core.settings import as_number, lazy
+from izhi_core.study.conditions.design import Index
 from izhi_core.study.cost import beside_siblings
-from izhi_core.study.design import Index
 from izhi_core.study.identity import Description, describe
-from izhi_core.study.study import Condition, Sibling
+from izhi_core.study.study import Condition, FamilyCell
 
 _KEYS = frozenset(Cell.__pydantic_fields__)  # any other is one of the model's
 # Whether there is a refractory time decides about a correction.
@@ -25,7 +25,7 @@ _SHARED = _KEYS - {"current", "current_scale"} | {"refractory_ms"}
 _MOST_FAMILIES = 4096
 
 
-class Siblings:
+class CellFamilies:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._families: dict[str, _Family] = {}
@@ -36,7 +36,7 @@ class Siblings:
         if not cell.is_fixed or len(self._families) == _MOST_FAMILIES:
             return first
         family = self._families[_family_key(given)] = _Family(given, network, first, self._folder)
-        return first._replace(sibling=family.sibling(cell.parameters, cell.current))
+        return first._replace(cell=family.sibling(cell.parameters, cell.current))
 
     def condition(self, given: dict[str, Any], index: Index) -> Condition | None:
         """None if it must be checked whole, which also words any mistake."""
@@ -87,8 +87,8 @@ class _Family:
         identity = Description(content, corrections, draws).identity()
         return Condition(index, identity, self._cost, self.sibling(parameters, current))
 
-    def sibling(self, parameters: dict[str, Any], current: float) -> Sibling:
+    def sibling(self, parameters: dict[str, Any], current: float) -> FamilyCell:
         # A waveform is added to the current before it is rounded, so all lanes need the same.
-        return Sibling(
+        return FamilyCell(
             f"{self._name} {current}" if self._varies else self._name, parameters, current
         )

@@ -12,9 +12,9 @@ from typing import Any
 from izhi_core.errors import IzhiError, SettingError, unknown
 from izhi_core.files.text import parse_scalar
 from izhi_core.settings import under
-from izhi_core.study.ranges import Range, is_whole
-from izhi_core.study.spec import Sample
-from izhi_core.study.spelling import keeps_case
+from izhi_core.study.conditions.paths import keeps_case
+from izhi_core.study.keys.ranges import Range, is_whole
+from izhi_core.study.keys.spec import Sample
 
 WINDOW = "window"
 MAX_CONDITIONS = 1_000_000

@@ -17,9 +17,9 @@ from izhi_core.settings import (
     Settings,
     Text,
 )
-from izhi_core.study.analysis import Analysis
-from izhi_core.study.questions import Find, Fit, Until
-from izhi_core.study.ranges import Span
+from izhi_core.study.keys.analysis import Analysis
+from izhi_core.study.keys.questions import Find, Fit, Until
+from izhi_core.study.keys.ranges import Span
 
 _CONFIRMING = 20  # replicates of a fit
 

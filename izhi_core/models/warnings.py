@@ -10,9 +10,9 @@ from izhi_core.errors import Key
 from izhi_core.files.matrices import Matrix
 from izhi_core.models.distributions import Drawn
 from izhi_core.models.feasibility import place_of, weight_unit
+from izhi_core.models.neuron_names import NeuronNames
 from izhi_core.models.population import Population
 from izhi_core.models.projection import Projection
-from izhi_core.models.rosters import Roster
 from izhi_core.models.sources import SpikeSource
 from izhi_core.models.stimuli import PulseTrain, Recorded, Waveform
 
@@ -73,7 +73,7 @@ def of_source(source: SpikeSource, lowest_hz: float, duration_ms: int, per_ms: i
 
 def of_projection(
     projection: Projection,
-    rosters: list[Roster],
+    rosters: list[NeuronNames],
     targets: list[Population],
     duration_ms: int,
     per_ms: int,
@@ -144,7 +144,7 @@ def _of_conductance(projection: Projection, target: Population, per_ms: int) -> 
 
 
 def _of_edges(
-    projection: Projection, rosters: list[Roster], current_unit: str, per_ms: int
+    projection: Projection, rosters: list[NeuronNames], current_unit: str, per_ms: int
 ) -> Iterator[str]:
     if (listed := projection.listed_delays_ms) is not None:
         moves = np.abs(np.floor(listed * per_ms + 0.5) / per_ms - listed) / listed.clip(1e-9)

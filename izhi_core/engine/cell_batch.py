@@ -62,7 +62,7 @@ class _Lanes(CellGroup):
         return array
 
 
-class Siblings(Simulation):
+class CellBatch(Simulation):
     """`network` is one of them. With a waveform among the inputs, all get its current.
 
     Neuron k of the spikes and traces is cell k. If one cell diverges, the run ends for all.

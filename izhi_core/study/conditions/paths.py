@@ -16,6 +16,23 @@ NAMED = {
 _SHORT_FOR = {"synapse": "kind", "plasticity": "rule"}
 _MOST_PARTS = 30
 _MOST_VALUES = 1_000_000
+_CASED_VALUES = (
+    "cell_type",
+    "file",
+    "matrix",
+    "edges",
+    "names",
+    "source",
+    "target",
+    "name",
+    "array",
+    "column",
+)
+
+
+def keeps_case(path: str, value: Any) -> bool:
+    """Whether the value is a name. The words that other parameters are set to ignore case too."""
+    return isinstance(value, str) and (value.endswith(".py") or path.endswith(_CASED_VALUES))
 
 
 def split_path(path: str, known: Mapping[str, Any], *, may_be_new: bool = False) -> list[str]:

@@ -13,28 +13,28 @@ from izhi_core.files.yaml_file import YamlFile
 from izhi_core.models.network import Network
 from izhi_core.models.presets import PRESETS
 from izhi_core.settings import locate_file, under
-from izhi_core.study import axes as design_axes
-from izhi_core.study.analysis import Analysis
-from izhi_core.study.axes import Axis, dimension_name
-from izhi_core.study.baseline import BASE_CASE, Base
-from izhi_core.study.case_table import read_cases
-from izhi_core.study.cost import Cost, check_fits, estimate
-from izhi_core.study.design import Design, Index, draws_nothing
-from izhi_core.study.doubts import Doubts
-from izhi_core.study.identity import identify
-from izhi_core.study.paths import with_overrides
-from izhi_core.study.places import place_of
-from izhi_core.study.readout import readout_axis
-from izhi_core.study.searchable import check_checks, check_probes, check_searched
-from izhi_core.study.siblings import Siblings
-from izhi_core.study.sizes import (
+from izhi_core.study.conditions import axes as design_axes
+from izhi_core.study.conditions.axes import Axis, dimension_name
+from izhi_core.study.conditions.baseline import BASE_CASE, Base
+from izhi_core.study.conditions.design import Design, Index, draws_nothing
+from izhi_core.study.conditions.limits import (
     MANY,
     check_declared_size,
     check_size,
     likely_mistakes,
 )
-from izhi_core.study.spec import Expectation, Sample, StudySpec
-from izhi_core.study.spelling import Spelling
+from izhi_core.study.conditions.paths import with_overrides
+from izhi_core.study.conditions.readout import readout_axis
+from izhi_core.study.cost import Cost, check_fits, estimate
+from izhi_core.study.identity import identify
+from izhi_core.study.keys.analysis import Analysis
+from izhi_core.study.keys.spec import Expectation, Sample, StudySpec
+from izhi_core.study.loading.case_table import read_cases
+from izhi_core.study.loading.cell_families import CellFamilies
+from izhi_core.study.loading.error_lines import place_of
+from izhi_core.study.loading.searchable import check_checks, check_probes, check_searched
+from izhi_core.study.loading.spelling import Spelling
+from izhi_core.study.loading.warnings import ConditionWarnings
 from izhi_core.study.study import Condition, Study
 
 _STORED_NAMES = ("neuron", "population", "status", "time_ms", "window_ms", "frequency_hz")
@@ -64,7 +64,7 @@ class _Loader:
         self.file = YamlFile(path, lambda parent, key: key if parent else key.lower())
         self.spelling = _spelling_of(self.file, self.folder)
         self.file.spell(self.spelling.key, self.spelling.is_text)
-        self.doubts, self.siblings = Doubts(), Siblings(self.folder)
+        self.doubts, self.families = ConditionWarnings(), CellFamilies(self.folder)
         self.memory_mb = memory_mb
         self.populations: dict[str, None] = {}
         self.plastic: dict[str, None] = {}
@@ -212,7 +212,7 @@ class _Loader:
         given = None
         with suppress(SettingError):
             given = self.design.parameters(index) if self.spec.preset == "cell" else None
-        if given is not None and (sibling := self.siblings.condition(given, index)):
+        if given is not None and (sibling := self.families.condition(given, index)):
             return sibling
         network, cost = self._network(index)
         self.populations |= dict.fromkeys(network.neurons)
@@ -226,7 +226,7 @@ class _Loader:
         if len(network.plastic) > 1 and not self.spec.analysis.projections:
             self.doubts.consider_pooling(network, index)
         condition = Condition(index, identify(network), cost)
-        return condition if given is None else self.siblings.found(given, network, condition)
+        return condition if given is None else self.families.found(given, network, condition)
 
     def _place(self, error: SettingError, index: Index) -> str:
         return place_of(error, index, self.design, self.spec, self.file)

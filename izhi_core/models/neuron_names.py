@@ -11,7 +11,7 @@ from izhi_core.files.records import Labels
 ELSEWHERE = -1
 
 
-class Roster(NamedTuple):
+class NeuronNames(NamedTuple):
     population: str
     size: int
     names: tuple[str, ...] | None = None

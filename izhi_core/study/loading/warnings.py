@@ -5,10 +5,10 @@ from typing import Any
 
 from izhi_core.errors import Key, SettingError
 from izhi_core.models.network import EVERYONE, Network
-from izhi_core.study.design import Index
+from izhi_core.study.conditions.design import Index
 
 
-class Doubts:
+class ConditionWarnings:
     """Show it every condition. It keeps the first doubt about a setting, and all about files."""
 
     def __init__(self) -> None:

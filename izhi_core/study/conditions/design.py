@@ -11,8 +11,8 @@ from typing import Any
 
 from izhi_core.models.network import Network
 from izhi_core.models.presets import resolve
-from izhi_core.study.axes import Axis
-from izhi_core.study.paths import with_overrides
+from izhi_core.study.conditions.axes import Axis
+from izhi_core.study.conditions.paths import with_overrides
 
 Index = tuple[int, ...]
 

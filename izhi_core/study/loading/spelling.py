@@ -14,28 +14,11 @@ from izhi_core.errors import IzhiError, Key
 from izhi_core.models.neurons.registry import find_model
 from izhi_core.models.presets.cell import Cell
 from izhi_core.settings import locate_file
-from izhi_core.study.paths import NAMED, split_path
+from izhi_core.study.conditions.paths import NAMED, split_path
 
 # The other sections only refer to parameters.
 _SETTING = ("base", "grid", "vary", "cases", "sample", "find", "fit")
 _RANGES = (("sample", "ranges"), ("fit", "ranges"), ("find", "along"))
-_CASED_VALUES = (
-    "cell_type",
-    "file",
-    "matrix",
-    "edges",
-    "names",
-    "source",
-    "target",
-    "name",
-    "array",
-    "column",
-)
-
-
-def keeps_case(path: str, value: Any) -> bool:
-    """Whether the value is a name. The words that other parameters are set to ignore case too."""
-    return isinstance(value, str) and (value.endswith(".py") or path.endswith(_CASED_VALUES))
 
 
 class Spelling:

@@ -7,16 +7,16 @@ from pathlib import Path
 
 from izhi_core.errors import IzhiError, SettingError
 from izhi_core.models.presets import resolve
-from izhi_core.study.axes import Axis
-from izhi_core.study.checks import altered
-from izhi_core.study.cost import check_fits, estimate
-from izhi_core.study.design import Design, Index
-from izhi_core.study.paths import with_overrides
-from izhi_core.study.sizes import (
+from izhi_core.study.conditions.axes import Axis
+from izhi_core.study.conditions.checks import altered
+from izhi_core.study.conditions.design import Design, Index
+from izhi_core.study.conditions.limits import (
     MAX_SEARCHES,
     likely_mistakes,
 )
-from izhi_core.study.spec import StudySpec
+from izhi_core.study.conditions.paths import with_overrides
+from izhi_core.study.cost import check_fits, estimate
+from izhi_core.study.keys.spec import StudySpec
 
 _ODD_SHARES = (0.3137, 0.7193)  # of a range, to come upon values that are not round
 

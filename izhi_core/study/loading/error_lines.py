@@ -4,10 +4,10 @@ import re
 
 from izhi_core.errors import Key, SettingError
 from izhi_core.files.yaml_file import YamlFile
-from izhi_core.study.axes import WINDOW
-from izhi_core.study.design import Design, Index
-from izhi_core.study.paths import split_path
-from izhi_core.study.spec import StudySpec
+from izhi_core.study.conditions.axes import WINDOW
+from izhi_core.study.conditions.design import Design, Index
+from izhi_core.study.conditions.paths import split_path
+from izhi_core.study.keys.spec import StudySpec
 
 _MOST_WORDS = 100
 

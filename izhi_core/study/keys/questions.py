@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from izhi_core.errors import IzhiError, SettingError
 from izhi_core.settings import Number, Positive, PositiveCount, Settings, as_number
-from izhi_core.study.ranges import Span, is_whole
+from izhi_core.study.keys.ranges import Span, is_whole
 
 MOST_RUNS = 100_000  # of one search
 LEAST_FOR_A_FIT = 100  # runs for each parameter

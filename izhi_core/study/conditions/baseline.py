@@ -9,10 +9,10 @@ from typing import Any
 from izhi_core.errors import IzhiError, SettingError
 from izhi_core.models.network import Network
 from izhi_core.models.presets import PRESETS, resolve
-from izhi_core.study.axes import Axis
-from izhi_core.study.design import Design
-from izhi_core.study.paths import split_path, value_at
-from izhi_core.study.sizes import likely_mistakes
+from izhi_core.study.conditions.axes import Axis
+from izhi_core.study.conditions.design import Design
+from izhi_core.study.conditions.limits import likely_mistakes
+from izhi_core.study.conditions.paths import split_path, value_at
 
 BASE_CASE = "base"
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from izhi_core.errors import IzhiError
 from izhi_core.files.delimited import COMMENT, HEAD
-from izhi_core.files.reading import Reading, counted, listed
+from izhi_core.files.reading import Reading
 from izhi_core.files.sheet import (
     MISSING,
     Line,
@@ -22,7 +22,8 @@ from izhi_core.files.tables import Table, is_unnamed, table_of
 from izhi_core.files.text import cached_until_edited, shorten
 from izhi_core.models.neurons.registry import MODELS
 from izhi_core.models.presets import PRESETS
-from izhi_core.study.axes import MAX_CONDITIONS
+from izhi_core.study.conditions.axes import MAX_CONDITIONS
+from izhi_core.wording import counted, listed
 
 _LABELS = ("case", "name")
 _NOTES = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
@@ -123,7 +124,7 @@ def _layout(path: Path) -> _Layout:
     reading.understood[:0] = [
         f"{counted(len(rows), 'case')}, named {named}",
         *[f"sheet '{sheet.title}'"] * bool(sheet.title),
-        f"sets {listed([shorten(table.names[i]) for i in parameters]) or 'nothing'}",
+        f"sets {listed([shorten(table.names[i]) for i in parameters], last='') or 'nothing'}",
     ]
     return _Layout(table, rows, label, parameters, reading)
 

@@ -1,0 +1,1 @@
+"""Code that is here only so that what earlier releases stored is still used correctly."""
