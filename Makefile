@@ -4,7 +4,7 @@ BIN := .venv/bin
 PEERS := .venv-peers
 SNAKEFILES := Snakefile workflow
 
-.PHONY: run install test test-long test-slurm test-bounds test-arm test-kills lint format replicate docs bench peer-values lock
+.PHONY: run install test test-long test-slurm test-bounds test-arm test-kills lint format replicate docs site bench peer-values lock
 
 run: install
 	@$(BIN)/snakemake --cores $(CORES) --quiet all --config progress=true
@@ -57,6 +57,13 @@ replicate: install
 docs: install
 	$(BIN)/python tools/reference.py
 
+.venv/docs-installed: .venv/installed
+	$(BIN)/python -m pip install --constraint requirements.lock --editable '.[docs]'
+	touch $@
+
+site: .venv/docs-installed
+	$(BIN)/sphinx-build -M html docs build --fail-on-warning --fresh-env --quiet
+
 $(PEERS)/installed: benchmarks/peers/requirements.txt
 	$(PYTHON) -m venv $(PEERS)
 	$(PEERS)/bin/python -m pip install --requirement $<
@@ -71,5 +78,5 @@ peer-values: install $(PEERS)/installed
 	$(PEERS)/bin/python tests/peers/write_engine_values.py
 	$(PEERS)/bin/python tests/peers/write_circuit_values.py
 
-lock: install
+lock: .venv/docs-installed
 	$(BIN)/python -m pip freeze --exclude-editable > requirements.lock

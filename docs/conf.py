@@ -1,0 +1,29 @@
+"""The settings of the documentation site, which `make site` builds with Sphinx."""
+
+from izhi_core import __version__
+
+project = "izhi"
+release = __version__
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+
+html_theme = "furo"
+html_title = f"izhi {release}"
+html_show_copyright = False
+html_copy_source = False
+
+# The pages are plain Markdown, and link to each other's headings as they would on GitHub.
+myst_heading_anchors = 4
+smartquotes = False  # Otherwise the two hyphens of an option outside backticks become a dash.
+
+# Docstrings put code between single backticks, as the pages do.
+default_role = "literal"
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+python_maximum_signature_line_length = 88
+
+# The tutorial is stored without outputs, and is run here so that its page shows them.
+nb_execution_mode = "cache"
+nb_execution_in_temp = True
+nb_execution_timeout = 600
+nb_execution_raise_on_error = True
+nb_output_stderr = "remove"  # progress bars
