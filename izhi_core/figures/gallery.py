@@ -48,17 +48,18 @@ _of_worker: list["Results"] = []  # kept, with what it has read and computed
 class Results:
     """A study's stores, opened on first use."""
 
-    folder: Path
+    spikes_store: Path
+    metrics_store: Path
     study_file: Path
     window_ms: activity.Window = None
 
     @cached_property
     def spikes(self) -> xr.Dataset:
-        return open_store(self.folder / "spikes.zarr")
+        return open_store(self.spikes_store)
 
     @cached_property
     def sweep(self) -> Sweep:
-        return Sweep(open_store(self.folder / "metrics.zarr"))
+        return Sweep(open_store(self.metrics_store))
 
     @cached_property
     def design(self) -> Design:

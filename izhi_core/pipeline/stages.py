@@ -159,7 +159,8 @@ def draw(order: Order, out: Path, threads: int) -> None:
     from izhi_core.report.page import report_page
 
     window = order.settings["raster_window_ms"]
-    results = Results(Path(order.folder), Path(order.settings["path"]), window and tuple(window))
+    stores = Path(order.folder, "spikes.zarr"), Path(order.folder, "metrics.zarr")
+    results = Results(*stores, Path(order.settings["path"]), window and tuple(window))
     with closing(Gallery(results, out / "figures", threads)) as gallery:
         page = report_page(results, order.settings, gallery)
         write_atomically(out / "report.html", page)

@@ -210,7 +210,8 @@ def test_cells_get_traces_phase_planes_and_fi_curves(project):
 def test_a_large_study_is_thinned_and_its_rasters_show_the_spikes(project, monkeypatch):
     project.study(base=SMALL, grid={"drive_exc": list(range(12))}, baseline={"drive_exc": 5})
     project.snakemake("results/s/metrics.zarr")
-    results = Results(project.results / "s", project.folder / "s.yaml")
+    stores = (project.results / "s" / name for name in ("spikes.zarr", "metrics.zarr"))
+    results = Results(*stores, project.folder / "s.yaml")
     monkeypatch.setattr(explorer, "_MOST_CONDITIONS", 4)
     assert explorer.shown_values(results.sweep) == [[0, 5, 7, 11]]
     (whole,), (thin,) = (pictures(results, [(11, 0)], room) for room in (10**6, 2000))
