@@ -1,5 +1,8 @@
 """The settings of the documentation site, which `make site` builds with Sphinx."""
 
+from pygments.lexers import PythonLexer
+from sphinx.application import Sphinx
+
 from izhi_core import __version__
 
 project = "izhi"
@@ -27,3 +30,8 @@ nb_execution_in_temp = True
 nb_execution_timeout = 600
 nb_execution_raise_on_error = True
 nb_output_stderr = "remove"  # progress bars
+
+
+def setup(app: Sphinx) -> None:
+    """Colour Snakemake's rules as Python, since Pygments has no lexer for them."""
+    app.add_lexer("snakemake", PythonLexer)
