@@ -60,6 +60,8 @@ def crossings(sweep: Sweep, find: Find) -> Figure:
         found = answers.value_of(find, each.threshold.value) if each.is_found else "not given"
         name = wrapped(_name(sweep, each.at, boundary_axes(sweep)), 38)
         panel.set_title(f"{name}\nthreshold {found}".strip())
+        if find.span.log:
+            log_scale(panel, "x")
         panel.set(xlabel=short(find.parameter, 40), ylabel=wrapped(sweep.title(find.measure)))
     return figure
 
@@ -90,6 +92,8 @@ def boundary(sweep: Sweep, find: Find) -> Figure:
         panel.set_xticks(x, [short(k, 20) for k in sweep.texts(axis)], rotation=30, ha="right")
     elif is_logarithmic(labels):
         log_scale(panel, "x")
+    if find.span.log:
+        log_scale(panel, "y")
     panel.set(xlabel=short(axis, 60), ylabel=wrapped(f"threshold of {find.parameter}", 40))
     _name_sides(panel, sweep, find)
     if others:

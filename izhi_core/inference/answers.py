@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from izhi_core.inference.caveats import SATURATED_FROM
+from izhi_core.inference.crossings import Threshold, describe_miss
 from izhi_core.inference.statistics import estimate
 from izhi_core.inference.sweep import Place, Sweep, per_sweep
-from izhi_core.inference.thresholds import Threshold
 from izhi_core.inference.wording import amount, digits_for, number, the
 from izhi_core.study.keys.questions import Find, Fit
 from izhi_core.wording import listed
@@ -72,7 +72,7 @@ def located(sweep: Sweep, found: list[Any] | None = None) -> list[Located]:
     """The study's own thresholds, or those that a check has `found`."""
     results = []
     for at, each in _searches(sweep, found):
-        threshold = Threshold(**each["threshold"])
+        threshold = Threshold.from_json(each["threshold"])
         note = _note(sweep, threshold, each["trials"])
         results.append(Located(at, threshold, each["trials"], note))
     return results
@@ -80,7 +80,7 @@ def located(sweep: Sweep, found: list[Any] | None = None) -> list[Located]:
 
 def value_of(find: Find, value: float) -> str:
     """With the digits that its interval calls for."""
-    return digits_for(value, find.half_width)
+    return digits_for(value, find.half_width_at(value))
 
 
 def _note(sweep: Sweep, threshold: Threshold, log: Log) -> str:
@@ -98,8 +98,8 @@ def _note(sweep: Sweep, threshold: Threshold, log: Log) -> str:
         so_far = f" So far it seems to lie between {' and '.join(ends)}."
     note = {
         "found": "",
-        "above": f"No crossing: {name} is above {level} {tried}. Widen the range.",
-        "below": f"No crossing: {name} stays at or below {level} {tried}. Widen the range.",
+        "above": f"No crossing: {name} is above {level} {tried}.",
+        "below": f"No crossing: {name} stays at or below {level} {tried}.",
         "several": f"Several crossings: between {', and between '.join(between)}. Narrow the "
         "range to one of them.",
         "unclear": f"No clear crossing: the share of runs above {level} does not pass one half "
@@ -109,6 +109,8 @@ def _note(sweep: Sweep, threshold: Threshold, log: Log) -> str:
         "spent": f"The budget of {find.max_runs:,} runs is spent before the threshold is known to "
         f"±{find.half_width:g}.{so_far} Raise max_runs or within.",
     }[threshold.outcome]
+    if threshold.outcome in ("above", "below"):
+        note += f" {_advice_on_miss(find, x, values, is_exact)}"
     if len(lacking):
         where = dict.fromkeys(f"{each:g}" for each in (lacking.min(), lacking.max()))
         note += (
@@ -123,6 +125,20 @@ def _note(sweep: Sweep, threshold: Threshold, log: Log) -> str:
         if (np.array(log["saturated_fraction"])[near] >= SATURATED_FROM).mean() >= 0.1:
             note += " Runs near the threshold are saturated, so the step may move it."
     return note.strip()
+
+
+def _advice_on_miss(find: Find, x: np.ndarray, values: np.ndarray, is_exact: bool) -> str:
+    miss = describe_miss(find, x, values, is_exact=is_exact)
+    if miss.widen:
+        way = "below" if miss.widen == "start" else "above"
+        return f"It comes nearest at an end: extend the range {way} {miss.closest_at:g}."
+    if miss.closest_at is not None:
+        return f"It comes nearest at {miss.closest_at:g}: search around there, or change the level."
+    advice = "It heads for the level nowhere, so a crossing may lie outside the range or between "
+    advice += f"two of those values, such as {miss.widest_gap[0]:g} and {miss.widest_gap[1]:g}."
+    if find.span.log:
+        return advice
+    return f"{advice} A range with `log: true` searches many orders of magnitude at once."
 
 
 class Confirmed(NamedTuple):

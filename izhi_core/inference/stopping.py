@@ -1,27 +1,69 @@
-"""How many replicates it takes for the intervals to be as narrow as a study asks."""
+"""How many replicates it takes for the intervals to be as narrow as a study asks, and to be right.
+
+Stopping as soon as a t interval is narrow would cover the truth too seldom, for two reasons. It
+favours runs that agree by chance. And of skewed runs it favours those that have not yet shown their
+long tail, whose mean is off as well. So there is a rule for the spread and a rule for the skewness.
+"""
 
 import math
 
 import numpy as np
 from scipy.special import chdtri
 
-from izhi_core.inference.statistics import estimate
+from izhi_core.inference.statistics import estimate, mean_of
+from izhi_core.measures.arithmetic import ratio
 
-_UNLUCKY = 0.1  # the chance that the true spread is above the one that is reckoned with
+# The chance that the true spread is above the one that the interval is reckoned with.
+UNLUCKY_SPREAD = 0.1
+# A t interval needs 28 + 25·skewness² values (Cochran's rule, after Sugden, Smith and Jones 2000).
+# A small sample shows about half of the true skewness, hence four times the factor. The constant is
+# lower, as the skewness that symmetric runs show by chance makes up the rest.
+SYMMETRIC_REPLICATES = 20
+REPLICATES_PER_SQUARED_SKEWNESS = 100
+# An interval under this share of the asked width is good enough, whatever its skewness. Otherwise
+# one stray spike in a silent population would call for the most replicates.
+NEGLIGIBLE_WIDTH = 0.1
+# A round multiplies the replicates by at least and at most this. Small rounds waste time, and large
+# ones rest on too rough a guess.
+LEAST_GROWTH, MOST_GROWTH = 1.1, 2
 
 
 def next_replicates(values: np.ndarray, half_widths: np.ndarray, most: int) -> int:
-    """`values` is … × measure × replicate, of what the intervals are about. If there are enough
-    replicates already, that is the answer.
+    """Give the number of replicates to have after the next round, or the present one to stop.
 
-    Stopping as soon as an interval is narrow would favour the runs that agree by chance, and
-    cover too little. So it must be narrow even if the spread is higher than it seems.
+    `values` is … × measure × replicate, and holds what the intervals are about. `half_widths` has
+    the asked half width for each measure.
     """
-    now, result = values.shape[-1], estimate(values)
-    freedom = np.maximum(result.n - 1, 1)
-    reach = (result.high - result.mean) * np.sqrt(freedom / chdtri(freedom, 1 - _UNLUCKY))
-    # A lone value has no interval yet. Without any, more replicates are unlikely to bring one.
-    excess = np.where(result.n == 1, np.inf, np.nan_to_num(reach / half_widths))
-    if (worst := float(excess.max(initial=0))) <= 1:
+    now = values.shape[-1]
+    # A width falls as 1/√n. The power stays under 2 because the allowance for the spread falls too.
+    for_width = _widest(values, half_widths) ** 1.5
+    for_skewness = replicates_for_skewness(values, half_widths).max() / now
+    growth = max(for_width, for_skewness)
+    if growth <= 1:
         return now
-    return min(most, math.ceil(now * min(max(worst**1.5, 1.1), 2)))
+    return min(most, math.ceil(now * min(max(growth, LEAST_GROWTH), MOST_GROWTH)))
+
+
+def replicates_for_skewness(values: np.ndarray, half_widths: np.ndarray) -> np.ndarray:
+    """Give, for each measure, the replicates with which its t intervals cover as they should.
+
+    The arguments are those of `next_replicates`. The squared skewness is averaged over a measure's
+    intervals, because the largest of many would be high by chance alone.
+    """
+    result = estimate(values)
+    deviations = values - result.mean[..., None]
+    squared_skewness = ratio(mean_of(deviations**3) ** 2, mean_of(deviations**2) ** 3)
+    needed = SYMMETRIC_REPLICATES + REPLICATES_PER_SQUARED_SKEWNESS * squared_skewness
+    matters = result.high - result.mean > NEGLIGIBLE_WIDTH * half_widths
+    needed = np.where(matters, needed, np.nan).reshape(-1, len(half_widths))
+    return np.nan_to_num(mean_of(needed, axis=0))
+
+
+def _widest(values: np.ndarray, half_widths: np.ndarray) -> float:
+    """Give the widest interval over its asked width, were the spread unluckily high."""
+    result = estimate(values)
+    freedom = np.maximum(result.n - 1, 1)
+    allowance = np.sqrt(freedom / chdtri(freedom, 1 - UNLUCKY_SPREAD))
+    multiples = np.nan_to_num((result.high - result.mean) * allowance / half_widths)
+    # A lone value has no interval yet. Without any, more replicates are unlikely to bring one.
+    return float(np.where(result.n == 1, np.inf, multiples).max(initial=0))

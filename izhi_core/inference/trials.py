@@ -11,6 +11,8 @@ import numpy as np
 
 
 class Trial(NamedTuple):
+    """One run that a search asks for: the values of its parameters, and a replicate's number."""
+
     setting: dict[str, float]
     replicate: int
 

@@ -1,5 +1,6 @@
 """`checks`: running the conditions behind the findings again, finer or longer."""
 
+import json
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,11 +10,13 @@ import xarray as xr
 
 from izhi_core.inference import answers
 from izhi_core.inference.effects import has_steps
+from izhi_core.inference.excitability import ATTRIBUTE
 from izhi_core.inference.findings import checks, unchecked_findings
 from izhi_core.inference.findings.thresholds import recheck_thresholds
 from izhi_core.inference.sweep import Sweep
 from izhi_core.models.presets import resolve
 from izhi_core.pipeline import progress, searching
+from izhi_core.pipeline.rheobase import close_in_on_rheobases
 from izhi_core.pipeline.runner import Runner
 from izhi_core.study.conditions.checks import altered
 from izhi_core.study.conditions.design import Design, Index
@@ -45,6 +48,9 @@ def run_checks(
             results = [recheck_thresholds(sweep, found, way), *[None] * (len(told) - 1)]
         else:
             there = _again(sweep, places, list(map(alter, conditions)), analysis, runner)
+            if settings["rheobase"]:
+                approaches = close_in_on_rheobases(there, analysis, runner, folder, alter)
+                there = Sweep(there.metrics.assign_attrs({ATTRIBUTE: json.dumps(approaches)}))
             results = [
                 each.basis and checks.recheck(each.basis, sweep, there, way) for each in told
             ]

@@ -15,6 +15,7 @@ from izhi_core.pipeline.publish import PRIVATE
 from izhi_core.source.loading import load_code
 from izhi_core.store.manifest import damage, read_manifest
 from izhi_core.study.identity import digest
+from izhi_core.study.loading.searchable import closes_in_on_rheobase
 from izhi_core.study.study import Study
 from izhi_core.version import __version__
 
@@ -36,8 +37,15 @@ _SEARCHING = (
     *(part for part in _MEASURING if part != "inference/tables.py"),
     *_RUNNING,
     *(f"inference/{name}.py" for name in ("thresholds", "fitting", "stopping", "statistics")),
+    *(f"inference/{name}.py" for name in ("crossings", "noisy_thresholds", "parabolas")),
 )
-_CHECKING = (*_COMPARING, *_RUNNING, "pipeline/checking.py", "study/conditions/checks.py")
+_CHECKING = (
+    *_COMPARING,
+    *_RUNNING,
+    "pipeline/checking.py",
+    "pipeline/rheobase.py",
+    "study/conditions/checks.py",
+)
 # Assembly only copies, so the format's version stands for its code.
 _CODE: dict[str, tuple[str, ...]] = {
     "assemble": (),
@@ -106,6 +114,7 @@ def orders_of(study: Study, folder: Path) -> dict[str, Order]:
     spikes = {"spikes.zarr": assemble.digest}
     own: dict[str, Any] = {"baseline": study.baseline, "warnings": warnings}
     own |= {"step_is_unchecked": study.step_is_unchecked, "checks": spec.checks}
+    own["rheobase"] = closes_in_on_rheobase(study)
     wherever = [analysis | {"custom": loaded}, own]
     analyse = order("analyse", spikes, wherever, **own, analysis=analysis, folder=study.folder)
     metrics = {"metrics.zarr": analyse.digest}
@@ -133,7 +142,7 @@ def code_digests(stage: str, settings: dict[str, Any]) -> list[str]:
     """Of the stage's own code, and of the user's measures with their helpers."""
     custom = settings.get("analysis", {}).get("custom", [])
     parts = _SEARCHING if "question" in settings else _CODE[stage]
-    parts = _CHECKING if settings.get("checks") else parts
+    parts = _CHECKING if settings.get("checks") or settings.get("rheobase") else parts
     return [*map(_source_digest, parts), *(load_code(Path(x)).digest for x in custom)]
 
 

@@ -120,15 +120,21 @@ def analyse(order: Order, out: Path, threads: int) -> None:
     with dask.config.set(num_workers=threads), _scheduler(os.environ.get("IZHI_DASK_SCHEDULER")):
         write_dataset(metrics, store, {"order": order.digest})
     write_csv(out / "metrics.csv", tidy_metrics(open_store(store)))
-    if order.settings["checks"]:
+    if order.settings["checks"] or order.settings["rheobase"]:
+        from izhi_core.inference.excitability import ATTRIBUTE
         from izhi_core.inference.sweep import Sweep
         from izhi_core.pipeline.checking import run_checks
+        from izhi_core.pipeline.rheobase import close_in_on_rheobases
         from izhi_core.store.annotating import add_attrs
 
         sweep = Sweep(open_store(store))
         runner = _runner(order, Design.from_json(sweep.study), threads)
-        rows = run_checks(sweep, order.settings, analysis, runner)
-        add_attrs(store, {"checks": json.dumps(rows, ensure_ascii=False)})
+        if order.settings["rheobase"]:
+            rows = close_in_on_rheobases(sweep, analysis, runner, Path(order.settings["folder"]))
+            add_attrs(store, {ATTRIBUTE: json.dumps(rows, ensure_ascii=False)})
+        if order.settings["checks"]:
+            rows = run_checks(Sweep(open_store(store)), order.settings, analysis, runner)
+            add_attrs(store, {"checks": json.dumps(rows, ensure_ascii=False)})
 
 
 def _scheduler(address: str | None) -> AbstractContextManager[Any]:

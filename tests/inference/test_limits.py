@@ -6,7 +6,6 @@ from helpers import SMALL, dataset_of, simulate_study
 from scipy import stats
 
 from izhi_core import analyse, effects, simulate
-from izhi_core.inference.excitability import excitability_table
 from izhi_core.inference.findings import findings
 from izhi_core.inference.sweep import Sweep
 from izhi_core.inference.verdicts import verdicts_table
@@ -264,43 +263,12 @@ def test_a_periodic_burster_does_not_adapt_wherever_the_window_starts(within_ms)
     assert np.isnan(index([120, 120], 0))
 
 
-def test_a_coarse_grid_of_currents_gives_no_type(project):
-    cases = {
-        "type II": {"model": "hodgkin_huxley_reduced", "current_scale": 2.5},
-        "type I": {"model": "quadratic_if", "current_scale": 1},
-        "from zero": {"model": "perfect_if", "current_scale": 0.01},
-    }
-    grid = {"current": [0, 1, 2, 3, 4, 30]}
-    base = {"duration_ms": 1500, "transient_ms": 200}
-    table = excitability_table(
-        swept(
-            project,
-            "steady_rate_hz",
-            preset="cell",
-            base=base,
-            cases=cases,
-            grid=grid,
-            baseline={"case": "type I"},
-        )
-    )
-    assert table["type"].tolist() == ["undecided", "undecided", "I"]
-    assert "too coarse" in table.note[0]
-
-
 @pytest.mark.parametrize(("slow", "fast"), [(5, 35), (6, 48), (10, 60)])
 def test_a_weak_slow_rhythm_is_no_fundamental_of_a_strong_fast_one(slow, fast):
     """Their product leaves faint lines between the two, as any nonlinear cell does."""
     t = np.arange(6000) / 1000
     drive = 0.3 * np.sin(2 * np.pi * slow * t) + 0.9 * np.sin(2 * np.pi * fast * t)
     assert abs(peak_of(20 * np.exp(drive))[0] - fast) <= 1
-
-
-def test_a_jump_to_near_the_top_rate_is_never_type_i(project):
-    base = {"model": "morris_lecar_2", "duration_ms": 3000, "transient_ms": 500}
-    for start in (82.5, 83.5, 84.5):
-        grid = {"current": {"start": start, "stop": 110, "step": 3}}
-        sweep = swept(project, "steady_rate_hz", preset="cell", base=base, grid=grid)
-        assert excitability_table(sweep)["type"].item() != "I"
 
 
 def test_steady_fast_firing_is_not_taken_for_bursts(project):

@@ -7,8 +7,6 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 from izhi_core import IzhiError, analyse, simulate
-from izhi_core.inference.excitability import excitability_table
-from izhi_core.inference.sweep import Sweep
 from izhi_core.models.neurons.fixed_points import resting_state
 from izhi_core.models.neurons.registry import MODELS
 
@@ -213,29 +211,6 @@ def test_methods_that_do_not_apply_are_refused_by_name():
         cell(model="leaky_if", integrator="v_first")
     with pytest.raises(IzhiError, match="'hold_peak' does not apply to model 'hodgkin_huxley'"):
         cell(model="hodgkin_huxley", reset_style="hold_peak")
-
-
-def test_fi_curves_give_rheobase_and_type(project):
-    scales = {
-        "leaky_if": 1.5,
-        "morris_lecar_1": 100,
-        "morris_lecar_2": 150,
-        "fitzhugh_nagumo": 1,
-        "hodgkin_huxley": 20,
-    }
-    study = project.study(
-        preset="cell",
-        base={"duration_ms": 2500, "transient_ms": 500},
-        baseline={"case": "leaky_if"},
-        cases={name: {"model": name, "current_scale": scale} for name, scale in scales.items()},
-        grid={"current": {"start": 0.25, "stop": 0.62, "step": 0.01}},
-    )
-    table = excitability_table(Sweep(analyse(simulate_study(study, project.results)))).set_index(
-        "case"
-    )
-    assert table["type"].tolist() == ["I", "I", "II", "II", "II"]
-    for name, rheobase in (("leaky_if", 16.4 / 38.3), ("morris_lecar_1", 39.96)):
-        assert table.silent_up_to[name] < rheobase / scales[name] <= table.rheobase[name]
 
 
 OWN_MODEL = """

@@ -77,10 +77,22 @@ def test_rheobases_are_those_of_the_closed_form_and_no_crossing_gives_no_number(
         assert row.ci_high - row.ci_low <= 2e-4 + 1e-12
     assert np.isnan([lost.threshold, lost.ci_low, lost.ci_high]).all()
     assert lost.note.startswith("No crossing")
+    assert "Widen" not in lost.note  # a silent cell does not show where it would fire
     assert (result.folder / "thresholds.csv").exists()
     assert not (result.folder / "excitability.csv").exists()  # the range's end is no rheobase
     assert "in 2 of 3 conditions" in result.findings.text[0]
     assert "moves the threshold by 0.315" in result.findings.text[1]
+
+
+def test_a_range_that_is_far_too_wide_leads_to_the_rheobase(sweep):
+    """The cell fires from 6.26 (Rinzel and Miller 1980), and is blocked again by 200."""
+    study = {"preset": "cell", "base": {"model": "hodgkin_huxley", "duration_ms": 600}}
+    find = {"where": {"steady_rate_hz": 0}, "within": 0.05}
+    wide = sweep(**study, find=find | {"along": {"current": [0, 5000]}})
+    assert wide.thresholds.note.item().startswith("Several crossings")
+    along = {"current": {"start": 0.001, "stop": 40, "log": True}}
+    result = sweep(**study, find=find | {"along": along})
+    assert result.thresholds.threshold.item() == pytest.approx(6.26, abs=0.06)
 
 
 def test_a_step_axis_and_a_step_check_move_a_threshold_alike(sweep):

@@ -203,7 +203,7 @@ def test_cells_get_traces_phase_planes_and_fi_curves(project):
     assert pd.read_csv(project.results / "s" / "excitability.csv").rheobase.tolist() == [5, 5]
     with report(project) as page:
         assert "fi_curves" in page.inner_text("#opening")
-        assert "2 f–I curves is undecided" in page.inner_text("#findings")
+        assert "Type I excitability" in page.inner_text("#findings")
         assert "replicate" not in page.inner_text("#findings")
 
 

@@ -67,24 +67,19 @@ def fi_findings(sweep: Sweep) -> list[Finding]:
     for (kind, note), group in table.groupby(["type", "note"]):
         who = listed(group["name"].tolist(), 12) if others else "the cell"
         onsets = dict.fromkeys(
-            number(x) for x in (group.onset_rate_hz.min(), group.onset_rate_hz.max())
+            number(x) for x in (group.slowest_rate_hz.min(), group.slowest_rate_hz.max())
         )
         rheobase = "The rheobases are in excitability.csv."
         if len(group) == 1 and np.isfinite(group.silent_up_to.item() + group.rheobase.item()):
             ends = group.silent_up_to.item(), group.rheobase.item()
             rheobase = f"The rheobase lies between {CURRENT} {ends[0]:g} and {ends[1]:g}."
-        how = (
-            "grows by 15% or more to the next, as one that starts from 0 does"
-            if kind == "I"
-            else "grows little to the next"
-        )
-        start = f"The rate is {' to '.join(onsets)} Hz at the first current that fires, and {how}."
+        how = "keeps falling, to" if kind == "I" else "levels off, near"
+        start = f"As the current nears the rheobase the rate {how} {' to '.join(onsets)} Hz."
         title = f"Type {kind} excitability: {who}." if others else f"The cell is of type {kind}."
         if kind == "undecided":
             curves = counted(len(group), "f–I curve") if others else "the cell"
             title = f"The type of {curves} is undecided{f': {who}' * bool(others)}."
-            advice = ": near the rheobase, take steps of 2–5% of it" * ("coarse" in note)
-            start = f"{capital(note)}{advice}."
+            start = f"{capital(note)}."
         has_rheobase = np.isfinite(group.silent_up_to + group.rheobase).any()
         body = sentences(start, rheobase * bool(has_rheobase))
         finding = Finding(title, body, CURRENT, basis=_of_curves(sweep, group))

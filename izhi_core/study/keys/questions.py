@@ -3,17 +3,34 @@
 import math
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from izhi_core.errors import IzhiError, SettingError
 from izhi_core.settings import Number, Positive, PositiveCount, Settings, as_number
 from izhi_core.study.keys.ranges import Span, is_whole
 
-MOST_RUNS = 100_000  # of one search
-LEAST_FOR_A_FIT = 100  # runs for each parameter
+# The most runs of one search. Its record, which lists them all, is an attribute of the stores.
+MOST_RUNS = 100_000
+# A fit's runs for each parameter. The least leaves CMA-ES a few generations after the scan.
+LEAST_FIT_RUNS, USUAL_FIT_RUNS = 100, 500
+# The default of `find.within`, as a share of the range.
+USUAL_SHARE_OF_RANGE = 0.01
+# On a log scale that default is a share of the threshold, and at most this one. A hundredth of a
+# range of many decades would be too rough to quote.
+USUAL_SHARE_OF_VALUE = 0.02
+# `find` tries values this many times closer than `within`, so that rounding costs little.
+VALUES_PER_HALF_WIDTH = 5
+# The least `within`, as a share of the values. They are rounded to 12 digits.
+FINEST_SHARE = 1e-9
+# The default of `fit.within`, as a share of the target.
+USUAL_SHARE_OF_TARGET = 0.05
+# The default of `until.min`. Fewer replicates may agree by chance.
+FIRST_REPLICATES = 10
 
 
 def _check_spans(key: str, spans: dict[str, Span]) -> None:
+    """Refuse a range that runs backwards, or a count's range with fractions."""
     for path, span in spans.items():
         if not span.start < span.stop:
             raise SettingError((key, path), f"write the range of '{path}' as [lower, higher].")
@@ -21,15 +38,32 @@ def _check_spans(key: str, spans: dict[str, Span]) -> None:
             raise SettingError((key, path), f"'{path}' is a count. Give it whole numbers.")
 
 
+def _is_multiple(value: float, step: float) -> bool:
+    return math.isclose(value / step, round(value / step), rel_tol=0, abs_tol=1e-6)
+
+
+def _within_span(value: float, span: Span) -> float:
+    """Move a value into the span. A whole number becomes an int, as a user would write it."""
+    value = min(max(value, span.start), span.stop)
+    return round(value) if value % 1 == 0 else value
+
+
+def _length_at(span: Span, value: float) -> float:
+    """Give the length that the span would have if it were all spaced as it is at this value."""
+    return value * math.log(span.stop / span.start) if span.log else span.stop - span.start
+
+
 class Find(Settings):
     """Where a measure crosses a level, once for each condition of the study."""
 
     along: dict[str, Span]
-    """One parameter, and the range to search."""
+    """One parameter, and the range to search. `{start: 0.1, stop: 1000, log: true}` searches it on
+    a log scale."""
     where: dict[str, Number]
     """One measure and its level. The threshold is where half of the runs are above it."""
     within: Positive | None = None
-    """Half the width of the 95% interval. Default: a hundredth of the range."""
+    """Half the width of the 95% interval, in the parameter's units. Default: a hundredth of the
+    range, which on a log scale is at most 2% of the threshold."""
     population: str = "all"
     """Whose measure."""
     step: Positive | None = None
@@ -44,17 +78,16 @@ class Find(Settings):
         if len(self.where) != 1:
             raise SettingError("where", "name one measure and its level: {synchrony_chi: 0.5}.")
         _check_spans("along", self.along)
-        span = self.span
-        if span.log:
-            raise SettingError("along", "find has no log scale. Remove `log`.")
-        if self.step and any(abs(math.remainder(x / self.step, 1)) > 1e-6 for x in self.ends):
+        start, stop = self.ends
+        if self.step and not all(_is_multiple(end, self.step) for end in self.ends):
             raise SettingError("step", f"the range's ends must be multiples of {self.step:g}.")
         if self.step and self.step % 1 and is_whole(self.parameter):
             raise SettingError("step", f"'{self.parameter}' is a count. Make step a whole number.")
-        if self.half_width < (least := max(self.spacing / 2, 1e-9 * max(map(abs, self.ends)))):
+        least = max(self._own_step / 2, FINEST_SHARE * max(abs(start), abs(stop)))
+        if self.half_width_at(stop) < least:
             message = f"'{self.parameter}' cannot be told so finely. Raise within to {least:.2g}."
             raise SettingError("within", message)
-        if 2 * self.half_width > span.stop - span.start:
+        if 2 * self.half_width > stop - start:
             raise SettingError("within", "within is over half of the range. Lower it.")
         return self
 
@@ -79,25 +112,49 @@ class Find(Settings):
         return self.where[self.measure]
 
     @property
-    def _own_step(self) -> float:
-        return self.step or float(is_whole(self.parameter))
-
-    @property
     def half_width(self) -> float:
-        usual = float(f"{(self.span.stop - self.span.start) / 100:.2g}")
-        return self.within or max(usual, self._own_step)
+        """The narrowest half width that is asked anywhere in the range."""
+        return self.half_width_at(self.span.start)
 
-    @property
-    def spacing(self) -> float:
-        """Of the values to try. Being round, they are the same on every machine."""
-        finest = min(self.half_width / 5, (self.span.stop - self.span.start) / 100)
+    def half_width_at(self, value: float) -> float:
+        """Give the half width that is asked of a threshold at this value."""
+        if self.within:
+            return self.within
+        usual = USUAL_SHARE_OF_RANGE * _length_at(self.span, value)
+        if self.span.log:
+            usual = min(usual, USUAL_SHARE_OF_VALUE * value)
+        return max(float(f"{usual:.2g}"), self._own_step)
+
+    def spacing_at(self, value: float) -> float:
+        """Give the distance between the values that may be tried near this one.
+
+        It is a power of ten, so that the values are round and the same on every machine.
+        """
+        finest = min(
+            self.half_width_at(value) / VALUES_PER_HALF_WIDTH,
+            USUAL_SHARE_OF_RANGE * _length_at(self.span, value),
+        )
         return self._own_step or 10.0 ** math.floor(math.log10(finest))
 
     def nearest(self, value: float) -> float:
-        """The value to try in its place."""
-        value = float(f"{round(value / self.spacing) * self.spacing:.12g}")
-        value = min(max(value, self.span.start), self.span.stop)
-        return round(value) if value % 1 == 0 else value
+        """Give the value that may be tried in place of this one."""
+        spacing = self.spacing_at(_within_span(value, self.span))
+        return _within_span(float(f"{round(value / spacing) * spacing:.12g}"), self.span)
+
+    def position(self, value: Any) -> Any:
+        """Give the place of values on the search's scale: their logarithm, or themselves."""
+        return np.log(value) if self.span.log else value
+
+    def value_at(self, position: Any) -> Any:
+        """Give the values at places on the search's scale. It is the inverse of `position`."""
+        return np.exp(position) if self.span.log else position
+
+    @property
+    def _own_step(self) -> float:
+        """The step that the parameter must keep to, or 0 if it may take any value."""
+        if self.step:
+            return self.step
+        return 1.0 if is_whole(self.parameter) else 0.0
 
 
 class Fit(Settings):
@@ -124,28 +181,36 @@ class Fit(Settings):
             if not tolerance:
                 message = f"5% of 0 is nothing. Say how near will do: `within: {{{name}: …}}`."
                 raise SettingError(("targets", name), message)
-        if self.budget < (least := LEAST_FOR_A_FIT * len(self.ranges)):
+        least = LEAST_FIT_RUNS * len(self.ranges)
+        if self.budget < least:
             raise SettingError("max_runs", f"this fit needs more runs. Raise max_runs to {least}.")
         return self
 
     @property
     def tolerances(self) -> dict[str, float]:
-        return {k: self.within.get(k, 0.05 * abs(target)) for k, target in self.targets.items()}
+        """How far each measure may be from its target."""
+        return {
+            name: self.within.get(name, USUAL_SHARE_OF_TARGET * abs(target))
+            for name, target in self.targets.items()
+        }
 
     @property
     def budget(self) -> int:
-        return self.max_runs or 500 * len(self.ranges)
+        """The most runs of one fit."""
+        return self.max_runs or USUAL_FIT_RUNS * len(self.ranges)
 
     def setting(self, shares: Any) -> dict[str, float]:
-        """The parameters at these shares of their ranges, A to Z, rounded as `Find` does."""
+        """Give the parameters, in alphabetical order, at these shares of their ranges.
+
+        They are rounded to about four digits, so that they are the same on every machine.
+        """
         setting = {}
         for (path, span), share in zip(sorted(self.ranges.items()), shares, strict=True):
             value = span.at(float(share))
-            scale = value * math.log(span.stop / span.start) if span.log else span.stop - span.start
-            scale = min(scale, max(abs(value), scale / 1000))  # small values keep their digits
-            value = round(value, 0 if is_whole(path) else 3 - math.floor(math.log10(scale)))
-            value = min(max(value, span.start), span.stop)
-            setting[path] = round(value) if value % 1 == 0 else value
+            length = _length_at(span, value)
+            scale = min(length, max(abs(value), length / 1000))  # small values keep their digits
+            digits = 0 if is_whole(path) else 3 - math.floor(math.log10(scale))
+            setting[path] = _within_span(round(value, digits), span)
         return setting
 
 
@@ -167,4 +232,5 @@ class Until(Settings):
 
     @property
     def first(self) -> int:
-        return self.min or min(10, self.max)
+        """The replicates of the first round."""
+        return self.min or min(FIRST_REPLICATES, self.max)

@@ -54,7 +54,7 @@ class Span(Settings):
     stop: Number
     """The other end."""
     log: bool = False
-    """Sample the logarithm uniformly. Not in `find`."""
+    """Sample or search the logarithm uniformly."""
 
     @model_validator(mode="before")
     @classmethod
