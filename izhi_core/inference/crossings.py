@@ -46,7 +46,7 @@ class Threshold(NamedTuple):
     def from_json(cls, data: dict[str, Any]) -> "Threshold":
         """Read it from a search's stored record."""
         crossings = tuple((low, high) for low, high in data.get("crossings", ()))
-        return cls(**data | {"outcome": Outcome(data["outcome"]), "crossings": crossings})
+        return cls(**data)._replace(outcome=Outcome(data["outcome"]), crossings=crossings)
 
 
 class Miss(NamedTuple):
@@ -59,7 +59,7 @@ class Miss(NamedTuple):
 
 def even_values(find: Find, count: int) -> list[float]:
     """Give values that are evenly spaced over the range, on its scale."""
-    positions = np.linspace(*find.position(np.array(find.ends, float)), count)
+    positions = np.linspace(find.position(find.span.start), find.position(find.span.stop), count)
     return sorted({find.nearest(value) for value in find.value_at(positions).tolist()})
 
 

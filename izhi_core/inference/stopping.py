@@ -37,7 +37,8 @@ def next_replicates(values: np.ndarray, half_widths: np.ndarray, most: int) -> i
     now = values.shape[-1]
     # A width falls as 1/√n. The power stays under 2 because the allowance for the spread falls too.
     for_width = _widest(values, half_widths) ** 1.5
-    for_skewness = replicates_for_skewness(values, half_widths).max() / now
+    # Only halfway there, as the skewness that chance gives falls with every round.
+    for_skewness = math.sqrt(replicates_for_skewness(values, half_widths).max() / now)
     growth = max(for_width, for_skewness)
     if growth <= 1:
         return now

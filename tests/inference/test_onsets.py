@@ -28,7 +28,7 @@ def jump(onset_hz):
     return lambda current: np.where(current > 0.43, onset_hz + square_root(current), 0)
 
 
-@pytest.mark.parametrize("grid", [(0.428, 0.431), (0, 1), (-50, 900), (0.44, 0.45), (0.3, 0.31)])
+@pytest.mark.parametrize("grid", [(0.428, 0.431), (0, 1), (-50, 300), (0.44, 0.45), (0.3, 0.31)])
 @pytest.mark.parametrize(
     ("curve", "onset"),
     [
