@@ -13,6 +13,7 @@ html_theme = "furo"
 html_title = f"izhi {release}"
 html_show_copyright = False
 html_copy_source = False
+html_show_search_summary = False  # A page that is opened from disk may not fetch the others.
 
 # The pages are plain Markdown, and link to each other's headings as they would on GitHub.
 myst_heading_anchors = 4
@@ -32,6 +33,13 @@ nb_execution_raise_on_error = True
 nb_output_stderr = "remove"  # progress bars
 
 
+def skip_tuple_fields(
+    app: Sphinx, what: str, name: str, member: object, skip: bool, options: object
+) -> bool | None:
+    """Leave out the fields of a named tuple, whose docstrings only give their position."""
+    return True if (member.__doc__ or "").startswith("Alias for field number") else None
+
+
 def setup(app: Sphinx) -> None:
-    """Colour Snakemake's rules as Python, since Pygments has no lexer for them."""
-    app.add_lexer("snakemake", PythonLexer)
+    app.connect("autodoc-skip-member", skip_tuple_fields)
+    app.add_lexer("snakemake", PythonLexer)  # Pygments has no lexer for Snakemake's rules.

@@ -1,3 +1,5 @@
+"""The examples in the docs work, and the generated pages are current."""
+
 import json
 import re
 import runpy
@@ -7,13 +9,41 @@ import pytest
 import yaml
 from helpers import ROOT, SMALL, STUDIES
 
+import izhi_core
 from izhi_core.pipeline.studies import load_study
 
-PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *sorted(DOCS.rglob("*.md"))]
 
 
 def code_blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+
+
+def save_example(text, folder, default_name):
+    """Save an example under the name in its first comment, as the page tells its reader to.
+
+    The comment `# my.yaml, continued` adds the example to that file.
+    """
+    comment = re.match(r"# (\w+\.(?:py|yaml))(, continued)?\n", text)
+    path = folder / (comment[1] if comment else default_name)
+    with path.open("a" if comment and comment[2] else "w", encoding="utf-8") as file:
+        file.write(text)
+    return path
+
+
+def run_python_examples(page):
+    """Run a page's Python in order, and return the variables that it leaves."""
+    variables = {}
+    for code in code_blocks(page, "python"):
+        exec(code, variables)
+    return variables
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
 
 
 def test_the_reference_and_the_schemas_are_up_to_date():
@@ -35,31 +65,66 @@ def test_links_lead_somewhere_and_example_studies_are_valid(page, tmp_path):
     for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text("utf-8")):
         assert (page.parent / link).exists(), link
     for code in code_blocks(page, "python"):
-        if name := re.match(r"# (\w+\.py)\n", code):
-            (tmp_path / name[1]).write_text(code)
+        save_example(code, tmp_path, "example.py")
     for text in code_blocks(page, "yaml"):
-        (tmp_path / "s.yaml").write_text(text, "utf-8")
-        assert load_study(tmp_path / "s.yaml").run_ids
+        assert load_study(save_example(text, tmp_path, "example.yaml")).run_ids
 
 
-def test_the_guide_to_xarray_runs(project, monkeypatch):
-    """On the default study's axes, with smaller networks."""
-    study = yaml.safe_load((STUDIES / "ablation.yaml").read_text("utf-8"))
-    grid = {"excitatory_ratio": [0.7, 0.8], "thalamic_gain_exc": [5, 7], "thalamic_gain_inh": 2}
-    grid |= {"reset_style": "immediate", "dt_ms": [1.0, 0.1]}
-    assert grid.keys() == study["grid"].keys()
-    project.study("ablation", base=SMALL, grid=grid, replicates=3)
-    project.snakemake("results/ablation/metrics.zarr", studies="ablation.yaml")
-    (mine,) = code_blocks(ROOT / "README.md", "yaml")
-    project.study("my", **yaml.safe_load(mine) | {"base": SMALL, "replicates": 3})
-    monkeypatch.chdir(project.folder)
-    scope = {}
-    for page in ("README.md", "docs/python.md", "docs/xarray.md"):
-        for code in code_blocks(ROOT / page, "python"):
-            exec(code, scope)
-    assert scope["rates"].diff("thalamic_gain_exc") > 0
-    assert scope["measures"].rate_hz == 10
-    assert scope["change"].mean() > 0
-    assert len(scope["trains"]) == 200
-    assert scope["same"].size > 0
-    assert scope["same"].all()
+def test_the_readme_runs_with_a_smaller_network(folder):
+    (study,) = code_blocks(ROOT / "README.md", "yaml")
+    smaller = yaml.safe_load(study) | {"base": SMALL, "replicates": 3}
+    (folder / "my.yaml").write_text(yaml.safe_dump(smaller), "utf-8")
+    rates = run_python_examples(ROOT / "README.md")["rates"]
+    assert (rates.sel(case="no_inhibition") > rates.sel(case="base")).all()
+
+
+def test_the_guide_to_python_runs(folder):
+    variables = run_python_examples(DOCS / "python.md")
+    assert variables["rates"].diff("thalamic_gain_exc") > 0
+    assert variables["measures"].rate_hz == 10
+    swept = variables["result"].metrics.rate_hz
+    assert variables["rate"] == swept.sel(thalamic_gain_exc=5, replicate=3, population="all")
+
+
+def test_the_guide_to_xarray_runs(folder):
+    (study,) = code_blocks(DOCS / "xarray.md", "yaml")
+    izhi_core.sweep(save_example(study, folder, "example.yaml"), cores=1, progress=False)
+    variables = run_python_examples(DOCS / "xarray.md")
+    assert variables["change"].mean() > 0
+    assert len(variables["trains"]) == 200
+    assert len(variables["times"]) == sum(len(train) for train in variables["trains"]) > 0
+    assert variables["n_finished"] == 20
+
+
+@pytest.mark.long
+def test_the_first_study_gives_the_numbers_that_its_page_quotes(folder):
+    study = save_example(code_blocks(DOCS / "first-study.md", "yaml")[0], folder, "example.yaml")
+    metrics = izhi_core.sweep(study, cores=1, progress=False).metrics
+    compared = metrics.sel(population="all", excitatory_ratio=[0.8, 0.84])
+    chi, rate = (compared[name].mean("replicate").values for name in ("synchrony_chi", "rate_hz"))
+    page = (DOCS / "first-study.md").read_text("utf-8")
+    assert f"| Synchrony χ | {chi[0]:.2f} | {chi[1]:.2f} |" in page
+    assert f"| Firing rate (Hz) | {rate[0]:.1f} | {rate[1]:.0f} |" in page
+
+
+@pytest.mark.long
+def test_the_first_circuit_gives_the_numbers_that_its_page_quotes(folder):
+    for text in code_blocks(DOCS / "first-circuit.md", "yaml"):
+        save_example(text, folder, "example.yaml")
+    rates = run_python_examples(DOCS / "first-circuit.md")["rates"]
+    metrics = izhi_core.sweep("circuit.yaml", cores=1, progress=False).metrics
+    means = metrics.rate_hz.sel(population="all").mean("replicate")
+    without, doubled = means.sel({"projections.inhibit.weight": [0, -0.2]}).values
+    page = " ".join((DOCS / "first-circuit.md").read_text("utf-8").split())
+    assert f"`E` fires at about {rates['E']:.0f} Hz, and `I` at about {rates['I']:.0f} Hz" in page
+    assert f"fires at about {without:.0f} Hz" in page
+    assert f"falls to about {doubled:.0f} Hz" in page
+
+
+@pytest.mark.long
+def test_the_guide_to_learning_saves_every_weight(folder):
+    (study,) = code_blocks(DOCS / "learning.md", "yaml")
+    save_example(study, folder, "example.yaml")
+    weights = run_python_examples(DOCS / "learning.md")["weights"]
+    assert len(weights) == 500 * 10
+    assert weights.weight.between(0, 0.05).all()
