@@ -21,45 +21,61 @@ from izhi_core.figures.style import (
     wrapped,
 )
 from izhi_core.inference import answers
+from izhi_core.inference.crossings import Outcome
 from izhi_core.inference.effects import STEP
 from izhi_core.inference.sweep import Sweep
 from izhi_core.study.keys.questions import Find, Fit
 
+# More panels would be too small to read. Conditions are then picked evenly.
 _MOST_PANELS = 12
-_MARK = "#D55E00"
+# Errors of a fit, in tolerances, that the colours tell apart. Under 1 a run meets the targets.
+_ERROR_SCALE = (1, 30)
+_MARK = "#D55E00"  # the colour of an answer
+_NO_THRESHOLD = {
+    Outcome.ABOVE: "no crossing",
+    Outcome.BELOW: "no crossing",
+    Outcome.SEVERAL: "several crossings",
+}
+_RUN_DOTS: dict[str, Any] = {"ms": 3.5, "color": "#222222", "alpha": 0.45, "mew": 0}
 
 
 def boundary_axes(sweep: Sweep) -> list[str]:
-    """The one to draw the thresholds against comes first: one with numbers, other than the step."""
+    """Give the axes of the searches, led by the one to draw the thresholds against.
+
+    That is one with numbers, other than the step, if there is any.
+    """
     axes = [axis for axis in answers.searched_axes(sweep) if axis in sweep.swept]
     return sorted(axes, key=lambda a: (a == STEP, not is_numeric(sweep.labels[a])))
 
 
 def _name(sweep: Sweep, at: dict[str, int], axes: list[str]) -> str:
+    """Name a condition by its values on these axes."""
     return ", ".join(short(sweep.name(axis, at[axis]), 40) for axis in axes)
 
 
 @themed
 def crossings(sweep: Sweep, find: Find) -> Figure:
-    """Every run of each search, with the level and the threshold's interval."""
+    """Draw every run of each search, with the level and the threshold's interval."""
     every = answers.located(sweep)
     shown = [every[k] for k in evenly(len(every), _MOST_PANELS)]
     size = (6.0, 3.4) if len(shown) == 1 else (3.2, 2.4)
     figure, axes = panels(len(shown), columns=3, size=size)
     for panel, each in zip(axes, shown, strict=True):
         values = np.array(each.log[find.measure])
-        panel.plot(
-            each.log[find.parameter], values, "o", ms=3.5, color="#222222", alpha=0.45, mew=0
-        )
+        panel.plot(each.log[find.parameter], values, "o", **_RUN_DOTS)
         panel.axhline(find.level, color="0.5", lw=0.8, ls="--")
         if each.is_found:
             panel.axvspan(each.threshold.low, each.threshold.high, color=_MARK, alpha=0.25, lw=0)
             panel.axvline(each.threshold.value, color=_MARK, lw=1)
         if not np.isfinite(values).any():
             say_empty(panel, "undefined (NaN)")
-        found = answers.value_of(find, each.threshold.value) if each.is_found else "not given"
+        for low, high in each.threshold.crossings:
+            panel.axvspan(low, high, color=_MARK, alpha=0.25, lw=0)
+        answer = _NO_THRESHOLD.get(each.threshold.outcome, "no clear threshold")
+        if each.is_found:
+            answer = f"threshold {answers.value_of(find, each.threshold.value)}"
         name = wrapped(_name(sweep, each.at, boundary_axes(sweep)), 38)
-        panel.set_title(f"{name}\nthreshold {found}".strip())
+        panel.set_title(f"{name}\n{answer}".strip())
         if find.span.log:
             log_scale(panel, "x")
         panel.set(xlabel=short(find.parameter, 40), ylabel=wrapped(sweep.title(find.measure)))
@@ -68,8 +84,9 @@ def crossings(sweep: Sweep, find: Find) -> Figure:
 
 @themed
 def boundary(sweep: Sweep, find: Find) -> Figure:
-    """The thresholds against one axis, with a line for each condition of the others."""
-    (axis, *others), lines = boundary_axes(sweep), dict[str, list[answers.Located]]()
+    """Draw the thresholds against one axis, with a line for each condition of the others."""
+    axis, *others = boundary_axes(sweep)
+    lines: dict[str, list[answers.Located]] = {}
     for each in answers.located(sweep):
         lines.setdefault(_name(sweep, each.at, others), []).append(each)
     names = [list(lines)[k] for k in evenly(len(lines), len(PALETTE))]
@@ -79,8 +96,7 @@ def boundary(sweep: Sweep, find: Find) -> Figure:
     order = np.argsort(x)
     figure, (panel,) = panels(1, columns=1, size=(6.0, 3.6))
     for name, colour in zip(names, cycle(PALETTE if others else [_MARK])):
-        numbers = [each.threshold[1:4] if each.is_found else [np.nan] * 3 for each in lines[name]]
-        value, low, high = np.array(numbers, float)[order].T
+        value, low, high = np.array([_interval(each) for each in lines[name]])[order].T
         panel.plot(x[order], value, "o-" if has_numbers else "o", ms=3, color=colour, label=name)
         panel.vlines(x[order], low, high, color=colour, lw=1)
         if has_numbers:
@@ -97,60 +113,72 @@ def boundary(sweep: Sweep, find: Find) -> Figure:
     panel.set(xlabel=short(axis, 60), ylabel=wrapped(f"threshold of {find.parameter}", 40))
     _name_sides(panel, sweep, find)
     if others:
-        figure.legend(loc="outside upper right", ncols=2 if others[1:] else 4)
+        figure.legend(loc="outside upper right", ncols=2 if len(others) > 1 else 4)
     return figure
 
 
+def _interval(each: answers.Located) -> tuple[float, float, float]:
+    """Give a threshold and the ends of its interval, which are NaN if none was found."""
+    if not each.is_found:
+        return np.nan, np.nan, np.nan
+    return each.threshold.value, each.threshold.low, each.threshold.high
+
+
 def _name_sides(panel: Any, sweep: Sweep, find: Find) -> None:
-    ways = {each.threshold.rises for each in answers.located(sweep) if each.is_found}
-    if not ways:
+    """Write above and below a boundary on which side of the level the measure is there."""
+    directions = {each.threshold.rises for each in answers.located(sweep) if each.is_found}
+    if not directions:
         say_empty(panel, "no threshold")
         panel.set_ylim(*find.ends)
-    elif len(ways) == 1:
+    elif len(directions) == 1:
         panel.margins(y=0.18)
-        for y, sign in zip((0.95, 0.08), ">≤" if ways.pop() else "≤>", strict=True):
+        upper, lower = (">", "≤") if directions.pop() else ("≤", ">")
+        for y, sign in ((0.95, upper), (0.08, lower)):
             text = f"{find.measure} {sign} {find.level:g}"
             panel.text(0.5, y, text, transform=panel.transAxes, ha="center", color="0.35")
 
 
 @themed
 def fit_map(sweep: Sweep, fit: Fit) -> Figure:
-    """The baseline's runs over each pair of parameters, by how far they are from the targets."""
+    """Draw the baseline's runs over each pair of parameters, coloured by their worst error."""
     each = next(x for x in answers.fitted(sweep) if x.place[1:] == sweep.place()[1:])
     if len(fit.ranges) == 1:
         return _fit_curves(sweep, fit, each)
     errors = [(np.array(each.log[k]) - x) / fit.tolerances[k] for k, x in fit.targets.items()]
-    worst = np.abs(errors).max(axis=0).clip(1, 30)
+    worst = np.abs(errors).max(axis=0).clip(*_ERROR_SCALE)
     order = np.argsort(-np.nan_to_num(worst, nan=np.inf), kind="stable")
     pairs = list(combinations(fit.ranges, 2))[:_MOST_PANELS]
-    figure, axes = panels(len(pairs), columns=3, size=(3.2, 2.8) if pairs[1:] else (6.0, 3.8))
+    figure, axes = panels(len(pairs), columns=3, size=(3.2, 2.8) if len(pairs) > 1 else (6.0, 3.8))
     for panel, pair in zip(axes, pairs, strict=True):
         x, y = (np.array(each.log[path])[order] for path in pair)
-        dots = panel.scatter(x, y, 12, worst[order], norm=LogNorm(1, 30), cmap="viridis_r", lw=0)
+        norm = LogNorm(*_ERROR_SCALE)
+        dots = panel.scatter(x, y, 12, worst[order], norm=norm, cmap="viridis_r", lw=0)
         marks = []
         for results, marker, size in (([each.best], "*", 15), (each.others, "o", 8)):
             at = [[result.setting[path] for result in results] for path in pair]
             marks += panel.plot(*at, marker, ms=size, color=_MARK, mec="white", clip_on=False)
         for name, path in zip("xy", pair, strict=True):
-            if (span := fit.ranges[path]).log:
+            span = fit.ranges[path]
+            if span.log:
                 log_scale(panel, name)
             panel.set(**{f"{name}label": short(path, 40), f"{name}lim": (span.start, span.stop)})
     bar = figure.colorbar(dots, ax=axes, label="a run's worst error, in tolerances")
     plain_log_ticks(bar.ax.yaxis)
     bar.set_ticks([1, 3, 10, 30], labels=["≤ 1", "3", "10", "≥ 30"])
-    names = ["best fit", "fits as well"][: 1 + bool(each.others)]
+    names = ["best fit", "fits as well"] if each.others else ["best fit"]
     figure.legend(marks[: len(names)], names, loc="outside upper left", ncols=2)
     return figure
 
 
 def _fit_curves(sweep: Sweep, fit: Fit, each: answers.Fitted) -> Figure:
+    """Draw each measure against a fit's only parameter, with the band around its target."""
     ((path, span),) = fit.ranges.items()
     size = (3.2, 2.6) if len(fit.targets) > 1 else (6.0, 3.4)
     figure, axes = panels(len(fit.targets), columns=3, size=size)
     for panel, (name, target) in zip(axes, fit.targets.items(), strict=True):
         room = fit.tolerances[name]
         panel.axhspan(target - room, target + room, color="0.85", lw=0)
-        panel.plot(each.log[path], each.log[name], "o", ms=3, color="#222222", alpha=0.45, mew=0)
+        panel.plot(each.log[path], each.log[name], "o", **_RUN_DOTS)
         for result in (each.best, *each.others):
             panel.axvline(result.setting[path], color=_MARK, ls="-" if result is each.best else ":")
         if span.log:

@@ -80,7 +80,7 @@ def located(sweep: Sweep, found: list[Any] | None = None) -> list[Located]:
 
 def value_of(find: Find, value: float) -> str:
     """With the digits that its interval calls for."""
-    return digits_for(value, find.half_width_at(value))
+    return digits_for(value, find.half_width_at(abs(value)))
 
 
 def _note(sweep: Sweep, threshold: Threshold, log: Log) -> str:

@@ -14,6 +14,8 @@ MOST_RUNGS = 20
 # A noisy measure heads for the level if its runs at one value are nearer to it than the others by
 # this many standard errors. It is high because that value was picked for being the nearest.
 CLEAR_APPROACH = 4
+# A measure that is equally near over more than this share of the range is flat, and heads nowhere.
+WIDEST_NEAREST = 0.25
 # Noise blurs where a measure is nearest, so this share of the range counts as its end.
 NEAR_AN_END = 0.1
 # Widths are compared with this much room, as differences of round numbers are not exact.
@@ -110,26 +112,32 @@ def describe_miss(find: Find, values: Any, measures: Any, *, is_exact: bool) -> 
     tried = np.unique(values)
     widest = int(np.diff(find.position(tried)).argmax())
     gap = float(tried[widest]), float(tried[widest + 1])
-    values, distances = values[np.isfinite(distances)], distances[np.isfinite(distances)]
-    means = {x: distances[values == x].mean() for x in np.unique(values).tolist()}
-    closest = min(means, key=means.__getitem__)
-    there, elsewhere = distances[values == closest], distances[values != closest]
-    if not _is_clearly_nearer(there, elsewhere, is_exact):
+    is_defined = np.isfinite(distances)
+    nearest = _nearest_values(values[is_defined], distances[is_defined], is_exact)
+    first, last = find.position(tried[[0, -1]])
+    places = (find.position(nearest) - first) / (last - first)
+    if not len(nearest) or np.ptp(places) > WIDEST_NEAREST:
         return Miss(None, None, gap)
-    first, there_on_scale, last = find.position(np.array([tried[0], closest, tried[-1]]))
-    margin = 0 if is_exact else NEAR_AN_END * (last - first)
-    if there_on_scale <= first + margin:
+    margin = 0 if is_exact else NEAR_AN_END
+    if places.min() <= margin:
         return Miss("start", float(tried[0]), gap)
-    if there_on_scale >= last - margin:
+    if places.max() >= 1 - margin:
         return Miss("stop", float(tried[-1]), gap)
-    return Miss(None, closest, gap)
+    return Miss(None, float(nearest[len(nearest) // 2]), gap)
 
 
-def _is_clearly_nearer(there: np.ndarray, elsewhere: np.ndarray, is_exact: bool) -> bool:
-    """Tell whether the distances from the level at one value are below those at the others."""
+def _nearest_values(values: np.ndarray, distances: np.ndarray, is_exact: bool) -> np.ndarray:
+    """Give the values whose runs are clearly nearer to the level than the others, if any are.
+
+    There may be several, as a measure that counts spikes goes up in steps.
+    """
+    distinct = np.unique(values)
+    means = np.array([distances[values == value].mean() for value in distinct])
+    nearest = distinct[means == means.min()]
+    is_there = np.isin(values, nearest)
+    there, elsewhere = distances[is_there], distances[~is_there]
     if not len(elsewhere):
-        return False
-    if is_exact:
-        return bool(there.max() < elsewhere.min())
+        return np.empty(0)
     error = math.sqrt(there.var() / len(there) + elsewhere.var() / len(elsewhere))
-    return bool(elsewhere.mean() - there.mean() > CLEAR_APPROACH * error)
+    is_clear = is_exact or elsewhere.mean() - there.mean() > CLEAR_APPROACH * error
+    return nearest if is_clear else np.empty(0)

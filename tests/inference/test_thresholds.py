@@ -104,6 +104,8 @@ def test_a_log_scale_brackets_a_threshold_of_any_size_as_finely(truth):
 def test_within_is_in_the_parameters_units_on_a_log_scale_too():
     found, _ = search(lambda x: x - 61.234, True, along=log_range(1e-4, 1e4), within=0.01)
     assert found.low <= 61.234 <= found.high <= found.low + 0.02 + 1e-9
+    found, _ = search(lambda x: x - 3e-4, True, along=log_range(1e-4, 1e4), within=0.01)
+    assert found.low <= 3e-4 <= found.high <= 1.5 * found.low
 
 
 def test_a_log_scale_keeps_a_count_whole():
@@ -161,6 +163,7 @@ def test_a_narrow_peak_is_climbed_until_it_crosses():
     [
         (lambda x: x - 13, "stop", 10),
         (lambda x: x + 3, "start", 0),
+        (lambda x: np.ceil(x) - 13, "stop", 10),
         (lambda x: -3 - 2 * abs(x - 4), None, 4),
         (lambda x: 0 * x - 3, None, None),
     ],

@@ -92,7 +92,7 @@ def _boundary(sweep: Sweep, find: Find, every: list[Located], axes: list[str]) -
             if len(told) <= _MOST
             else "They are all in thresholds.csv."
         )
-        parts.append(f"No {how} is wider than {2 * find.half_width:g}.")
+        parts.append(f"No {how} is wider than {2 * find.half_width_at(max(values)):g}.")
     notes: dict[str, list[str]] = {}
     for each in sorted(every, key=lambda each: each.is_found):
         if each.note:

@@ -19,6 +19,9 @@ USUAL_SHARE_OF_RANGE = 0.01
 # On a log scale that default is a share of the threshold, and at most this one. A hundredth of a
 # range of many decades would be too rough to quote.
 USUAL_SHARE_OF_VALUE = 0.02
+# Whatever `within` allows, a threshold on a log scale is known to this share of itself. Otherwise
+# one that is far smaller than `within` would read as 0.
+MOST_SHARE_OF_VALUE = 0.25
 # `find` tries values this many times closer than `within`, so that rounding costs little.
 VALUES_PER_HALF_WIDTH = 5
 # The least `within`, as a share of the values. They are rounded to 12 digits.
@@ -117,7 +120,10 @@ class Find(Settings):
         return self.half_width_at(self.span.start)
 
     def half_width_at(self, value: float) -> float:
-        """Give the half width that is asked of a threshold at this value."""
+        """Give the half width that is asked of a threshold at this value, or at the nearest end."""
+        value = _within_span(value, self.span)
+        if self.within and self.span.log:
+            return min(self.within, max(MOST_SHARE_OF_VALUE * value, self._own_step))
         if self.within:
             return self.within
         usual = USUAL_SHARE_OF_RANGE * _length_at(self.span, value)
@@ -130,6 +136,7 @@ class Find(Settings):
 
         It is a power of ten, so that the values are round and the same on every machine.
         """
+        value = _within_span(value, self.span)
         finest = min(
             self.half_width_at(value) / VALUES_PER_HALF_WIDTH,
             USUAL_SHARE_OF_RANGE * _length_at(self.span, value),
@@ -138,7 +145,7 @@ class Find(Settings):
 
     def nearest(self, value: float) -> float:
         """Give the value that may be tried in place of this one."""
-        spacing = self.spacing_at(_within_span(value, self.span))
+        spacing = self.spacing_at(value)
         return _within_span(float(f"{round(value / spacing) * spacing:.12g}"), self.span)
 
     def position(self, value: Any) -> Any:
