@@ -1,4 +1,4 @@
-"""What all validated settings share: strict field types, and errors in plain words."""
+"""All validated settings share these strict field types, and errors in plain words."""
 
 import math
 import reprlib
@@ -26,20 +26,20 @@ _MOST_CHARACTERS = 1500  # of a message
 
 
 def _brief(value: Any) -> str:
-    """Its `repr`, in little time and room however large or deep it is."""
+    """Return a value's `repr`, in little time and room however large or deep it is."""
     short = reprlib.Repr()
     short.maxlevel, short.maxstring, short.maxother = 3, 60, 60
     return short.repr(value)
 
 
 def _abridged(message: str) -> str:
-    """The cause and the way out, without most of a huge value between them."""
-    half = _MOST_CHARACTERS // 5
-    return message if len(message) <= _MOST_CHARACTERS else f"{message[:half]}…{message[-half:]}"
+    """Keep a message's cause and way out, and drop most of a huge value between them."""
+    kept = _MOST_CHARACTERS // 5
+    return message if len(message) <= _MOST_CHARACTERS else f"{message[:kept]}…{message[-kept:]}"
 
 
 class _Lazy(cached_property):
-    """`cached_property` without Python 3.11's lock, which all instances and threads share."""
+    """This is `cached_property` without Python 3.11's lock, which all instances share."""
 
     def __get__(self, instance: Any, owner: Any = None) -> Any:
         if instance is None:
@@ -55,8 +55,9 @@ else:
 
 
 def as_number(value: Any) -> Any:
+    """Return a finite number as it is, and refuse text, truth values and anything else."""
     if type(value) in (int, float) and -1e300 < value < 1e300:  # nearly all are
-        return value + 0
+        return value + 0  # turns −0.0 into 0.0
     if isinstance(value, str) and "," in value:
         raise IzhiError(f"{_brief(value)} has a comma. Write numbers like 0.8 or 1000.")
     is_array = getattr(value, "size", 1) != 1
@@ -78,17 +79,24 @@ def _as_list(value: Any) -> Any:
 
 
 def locate_file(name: str | Path, folder: Path | None) -> Path:
-    """Look beside the study file, then in the working directory."""
+    """Find a file beside the study file in `folder`, or else in the working directory."""
     for start in (folder or Path(), Path()):
         with suppress(OSError, RuntimeError):  # too long a name, or an unknown user's home
-            if (path := start / Path(name).expanduser()).is_file():
+            path = start / Path(name).expanduser()
+            if path.is_file():
                 return path.absolute()
     name = _abridged(str(name))
     raise IzhiError(f"there is no file '{name}'. Give its path from the study file's folder.")
 
 
 def find_file(name: str | Path, info: ValidationInfo) -> Path:
+    """Find a file from inside a validator, to which `Settings.read` has passed the folder."""
     return locate_file(name, (info.context or {}).get("folder"))
+
+
+def _as_text(value: Any) -> Any:
+    """Let a name be written as a number, or be given as a path."""
+    return str(value) if isinstance(value, int | float | Path) else value
 
 
 _numeric = BeforeValidator(as_number)
@@ -100,13 +108,13 @@ Count = Annotated[int, Field(ge=0, lt=2**31), _numeric]
 PositiveCount = Annotated[int, Field(ge=1, lt=2**31), _numeric]
 Seed = Annotated[int, Field(ge=0, lt=2**32), _numeric]
 File = Annotated[Path, AfterValidator(find_file)]
-Text = Annotated[str, BeforeValidator(lambda x: str(x) if isinstance(x, int | float | Path) else x)]
-AnyCase = BeforeValidator(_as_word)
-OneOrMore = BeforeValidator(_as_list)
+Text = Annotated[str, BeforeValidator(_as_text)]
+AnyCase = BeforeValidator(_as_word)  # a word may be written in any letter case
+OneOrMore = BeforeValidator(_as_list)  # a lone item stands for a list of one
 
 
 class Settings(BaseModel):
-    """A mapping of known keys."""
+    """Settings are a mapping of known keys. Each field's docstring goes into the reference."""
 
     model_config = ConfigDict(
         extra="forbid", use_attribute_docstrings=True, defer_build=True, ignored_types=(_Lazy,)
@@ -115,6 +123,7 @@ class Settings(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, data: Any) -> Any:
+        """Refuse a misspelt key before pydantic does, so as to suggest the right one."""
         if isinstance(data, dict) and cls.model_config["extra"] == "forbid":
             fields = cls.__pydantic_fields__
             for key in data:
@@ -125,6 +134,7 @@ class Settings(BaseModel):
 
     @classmethod
     def _key_noun(cls) -> str:
+        """Return what a message calls one of these keys."""
         return "key"
 
     @classmethod
@@ -139,7 +149,7 @@ class Settings(BaseModel):
 
 @contextmanager
 def under(*key: str | int) -> Iterator[None]:
-    """Place any error inside the block below `key`."""
+    """Put `key` in front of the key of any error that the block raises."""
     try:
         yield
     except IzhiError as error:
@@ -147,6 +157,7 @@ def under(*key: str | int) -> Iterator[None]:
 
 
 def _in_plain_words(error: Any, data: Any) -> SettingError:
+    """Turn one of pydantic's errors into a `SettingError` that a user can act on."""
     key = _without_union_tags(error["loc"], data, keep_last=error["type"] == "missing")
     name = ".".join(map(str, key))
     cause = error.get("ctx", {}).get("error")
@@ -173,7 +184,7 @@ def _in_plain_words(error: Any, data: Any) -> SettingError:
 
 
 def _without_union_tags(location: Key, data: Any, *, keep_last: bool) -> Key:
-    """The parts of pydantic's location that the user wrote."""
+    """Return the parts of pydantic's location that the user wrote, without those that it adds."""
     key = []
     for part in location:
         items: Any = dict(enumerate(data)) if isinstance(data, list) else data

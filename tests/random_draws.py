@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from izhi_core.engine.random import Seeds, buffers, fill_values, normal_pair
+from izhi_core.engine.random import buffers, fill_values, normal_pair
 from izhi_core.jit.compiler import call
+from izhi_core.models.random_words import Seeds
 
 
 def draws(seed=0, replicate=0, purpose="test", pair=normal_pair, steps=2000, neurons=1024, first=0):

@@ -1,4 +1,4 @@
-"""What a simulation has built and learnt, gathered from its groups."""
+"""The synapses that a simulation has built and learnt are gathered from its groups here."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from izhi_core.models.plasticity import BINS
 
 
 class Connections(NamedTuple):
-    """By source and then by target, each counted within its population."""
+    """The synapses are sorted by source and then by target, each counted within its population."""
 
     source: np.ndarray
     target: np.ndarray
@@ -20,25 +20,32 @@ class Connections(NamedTuple):
 
 
 def connections(simulation: Simulation, projection: str) -> Connections:
-    """Plastic weights are as they are now. Others are drawn again, as delivery has them packed."""
+    """List a projection's synapses. Plastic weights are as they are now.
+
+    Fixed synapses are drawn again, because delivery holds them in a packed form.
+    """
     per_ms = simulation.network.steps_per_ms
     parts = [Connections(np.empty(0, int), np.empty(0, int), np.empty(0), np.empty(0))]
     for group in simulation.cell_groups:
-        if link := group.links.get(projection):
-            pathway = group.pathways.get(projection)
-            starts, synapses = pathway.rows() if pathway else sparse_rows(link, per_ms)
-            targets, weights, delays = np.broadcast_arrays(*synapses)
-            sources = np.repeat(np.arange(len(link.sources)), np.diff(starts))
-            parts.append(
-                Connections(sources, targets.astype(int) + link.first, weights, delays / per_ms)
-            )
+        if projection not in group.links:
+            continue
+        link, pathway = group.links[projection], group.pathways.get(projection)
+        starts, synapses = pathway.rows() if pathway else sparse_rows(link, per_ms)
+        targets, weights, delays = np.broadcast_arrays(*synapses)
+        sources = np.repeat(np.arange(len(link.sources)), np.diff(starts))
+        parts.append(
+            Connections(sources, targets.astype(int) + link.first, weights, delays / per_ms)
+        )
     whole = Connections(*map(np.concatenate, zip(*parts, strict=True)))
     order = np.lexsort((whole.delay_ms, whole.target, whole.source))
     return Connections(*(each[order] for each in whole))
 
 
 def weight_course(simulation: Simulation, projection: str, population: str) -> np.ndarray:
-    """A row for each sample: the synapses in each bin of size, and then their mean size."""
+    """Return how the plastic weights onto a population developed, with a row for each sample.
+
+    A row has the number of synapses in each bin of size, and then their mean size.
+    """
     network = simulation.network
     rule, members = network.projections[projection].plasticity, network.neurons[population]
     sums = np.zeros((len(network.weight_times_ms) + 1, BINS + 2), np.int64)

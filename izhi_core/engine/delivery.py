@@ -1,4 +1,4 @@
-"""Adding the weights of this step's spikes to the ring of their targets.
+"""Delivery adds the weights of this step's spikes to the ring of their targets.
 
 Each target receives them by projection and then by rising source, whatever the threads.
 """
@@ -8,17 +8,11 @@ from typing import Any
 import numpy as np
 
 from izhi_core.engine.channels import Channel
+from izhi_core.engine.link import Link, Rows, Synapses, in_blocks
 from izhi_core.engine.sharing import Shared
 from izhi_core.engine.spikes import SpikeLog, spikes_of
-from izhi_core.engine.wiring import (
-    Link,
-    Rows,
-    Synapses,
-    dense_matrix,
-    in_blocks,
-    sparse_rows,
-    weight_levels,
-)
+from izhi_core.engine.weights import dense_matrix, weight_levels
+from izhi_core.engine.wiring import sparse_rows
 from izhi_core.jit.compiler import Packed, Stage
 from izhi_core.jit.intrinsics import BLOCK, add_rows, at, copy_block, prefetch
 
@@ -39,8 +33,11 @@ def deliver_dense(
     n_sources: int,
     starts: np.ndarray,
 ) -> None:
-    """A weight is `quantum` · (`lowest` + its level). `levels` is the matrix laid flat, and
-    `starts` has room for every spike's row."""
+    """Add the matrix's row of each source that has fired.
+
+    A weight is `quantum` · (`lowest` + its level). `levels` is the matrix laid flat, and `starts`
+    has room for where each spike's row starts.
+    """
     arriving = ring[(step + lag) % len(ring)]
     sources = log.neurons[spikes_of(step, log, first_source, n_sources)]
     count = len(sources)
@@ -62,9 +59,10 @@ def deliver_sparse(
     rows: Rows,
     queue: Synapses,
 ) -> None:
-    """Copy rows to a queue in whole blocks, and add the queue in one loop.
+    """Add the synapses of each source that has fired.
 
-    A loop over each row would end at a length that the processor cannot predict.
+    Their rows are copied to a queue in whole blocks, and the queue is added in one loop. A loop
+    over each row would end at a length that the processor cannot predict.
     """
     base, queued = (step + lag) % len(ring), 0
     sources = log.neurons[spikes_of(step, log, first_source, len(rows.starts) - 1)]
@@ -87,11 +85,13 @@ def deliver_sparse(
 
 
 def _prefetch_block(synapses: Synapses, first: int) -> None:
+    """Ask the processor to start loading a block of synapses that will be needed soon."""
     for offset in (0, BLOCK // 2, BLOCK - 1):
         prefetch(synapses, first + offset)
 
 
 def _add_synapses(ring: np.ndarray, base: int, gain: Any, synapses: Synapses, count: int) -> None:
+    """Add each synapse's weight to the ring, as many rows after `base` as its delay has steps."""
     for i in range(count):
         target, weight, delay = at(synapses, i)
         if gain is not None:
@@ -101,15 +101,31 @@ def _add_synapses(ring: np.ndarray, base: int, gain: Any, synapses: Synapses, co
 
 
 def delivery_stage(link: Link, channel: Channel, log: Packed, shared: Shared) -> Stage:
-    common = log, link.sources.start, channel.ring
-    if not link.projection.is_dense:
-        rows = sparse_rows(link, channel.steps_per_ms)
-        queue = Synapses(*(in_blocks(_QUEUE, x.dtype) if np.ndim(x) else x for x in rows.synapses))
-        gain = None if channel.gain == 1 else channel.gain
-        return Stage(deliver_sparse, *common, channel.lag, gain, rows, queue)
-    lag = channel.lag + round(link.projection.delay_range_ms[0] * channel.steps_per_ms)
+    """Build a link's fixed synapses, and make the stage that delivers spikes through them."""
+    if link.projection.is_dense:
+        return _dense_stage(link, channel, log, shared)
+    rows = sparse_rows(link, channel.steps_per_ms)
+    queue = Synapses(*(in_blocks(_QUEUE, x.dtype) if np.ndim(x) else x for x in rows.synapses))
+    gain = None if channel.gain == 1 else channel.gain
+    return Stage(
+        deliver_sparse, log, link.sources.start, channel.ring, channel.lag, gain, rows, queue
+    )
+
+
+def _dense_stage(link: Link, channel: Channel, log: Packed, shared: Shared) -> Stage:
+    delay = round(link.projection.delay_range_ms[0] * channel.steps_per_ms)
     levels = weight_levels(link.projection.weight)
-    flat, starts = dense_matrix(link, levels, shared).ravel(), np.empty(link.most_spikes, np.int64)
-    quantum = levels.quantum if levels.scale else levels.lowest or 1.0  # else all levels are 0
-    sizes = round(levels.lowest / quantum), channel.gain * quantum, len(link.sources)
-    return Stage(deliver_dense, *common, lag, flat, *sizes, starts)
+    # With one weight for all synapses every level is 0, and that weight serves as the quantum.
+    quantum = levels.quantum if levels.scale else levels.lowest or 1.0
+    return Stage(
+        deliver_dense,
+        log,
+        link.sources.start,
+        channel.ring,
+        channel.lag + delay,
+        dense_matrix(link, levels, shared).ravel(),
+        round(levels.lowest / quantum),
+        channel.gain * quantum,
+        len(link.sources),
+        np.empty(link.most_spikes, np.int64),
+    )

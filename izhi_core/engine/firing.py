@@ -1,6 +1,7 @@
-"""Kernels for the neurons that have reached the threshold: a function for each reset style.
+"""These kernels deal with the neurons that have reached the threshold.
 
-`detect` logs the spikes, and `reset_due` follows it once the voltages have been sampled.
+`detect` logs the spikes, with one function for each reset style. `reset_due` follows it once the
+voltages have been sampled.
 """
 
 import math
@@ -12,11 +13,11 @@ from izhi_core.engine.neurons import Cells, Equations, Holds, advanced, clamped,
 from izhi_core.engine.spikes import Outbox, close_step, end_ms, log_failure, send, send_from_inside
 from izhi_core.jit.intrinsics import at, flag_bits, like, lowest_set_bit, moved, put, total
 
-_BISECTIONS = 8
+_BISECTIONS = 8  # of a step, after which v is as good as a straight line
 
 
 class Inside(NamedTuple):
-    """What it takes to look inside a step."""
+    """Interpolation needs this to look inside a step."""
 
     equations: Equations
     before: Any  # the state from which the step was integrated
@@ -25,7 +26,7 @@ class Inside(NamedTuple):
 def detect(
     step: int, style: Any, cells: Cells, holds: Holds, inside: Any, out: Outbox, busy: np.ndarray
 ) -> None:
-    """Hand each flagged neuron to `style`."""
+    """Hand each neuron that `integrate` has flagged to the function of the reset style."""
     out.due[0] = count = 0
     if len(cells.state[0]) == 1:
         if cells.crossed[0]:
@@ -43,14 +44,14 @@ def detect(
 
 
 def immediate(step: int, i: int, cells: Cells, holds: Holds, _: None, out: Outbox) -> None:
-    """The spike and the reset end the step."""
+    """Send the spike and reset the neuron at the end of the step."""
     if _is_sound(step, i, cells, out) and free_share(step, holds.resume, i) > 0:
         send(step, i, end_ms(step, out), out)
         _reset_at(step + 1.0, i, out)
 
 
 def hold_peak(step: int, i: int, cells: Cells, holds: Holds, _: None, out: Outbox) -> None:
-    """The neuron stands still at the peak for the next step, which ends with the reset."""
+    """Send the spike, keep the neuron at its peak for the next step, and reset it after that."""
     if holds.at_peak[i]:
         holds.at_peak[i] = 0
         _reset_at(step + 1.0, i, out)
@@ -62,12 +63,9 @@ def hold_peak(step: int, i: int, cells: Cells, holds: Holds, _: None, out: Outbo
 def interpolated(
     step: int, i: int, cells: Cells, holds: Holds, inside: Inside, out: Outbox
 ) -> None:
-    """The spike and the reset happen where v crosses the threshold."""
-    share, equations, old = (
-        free_share(step, holds.resume, i),
-        inside.equations,
-        at(inside.before, i),
-    )
+    """Send the spike and reset the neuron at the moment when v crosses the threshold."""
+    share = free_share(step, holds.resume, i)
+    equations, old = inside.equations, at(inside.before, i)
     dt = like(share * cells.dt, cells.dt)
     part = _locate(step, equations, cells, i, old, dt)
     if _is_given(equations.reset):
@@ -83,7 +81,7 @@ STYLES = {each.__name__: each for each in (immediate, hold_peak, interpolated)}
 
 
 def reset_due(step: int, reset: Any, cells: Cells, holds: Holds, inside: Any, out: Outbox) -> None:
-    """Reset, then integrate what an interpolated spike has left of the step."""
+    """Reset the neurons that are due, and integrate what an interpolated spike left of the step."""
     for k in range(1, out.due[0] + 1):
         i, moment = out.due[k], out.due_at[k]
         old, free_from = at(cells.state, i), moment + at(holds.refractory_steps, i)
@@ -100,7 +98,7 @@ def reset_due(step: int, reset: Any, cells: Cells, holds: Holds, inside: Any, ou
 
 
 def _locate(step: int, equations: Equations, cells: Cells, i: int, old: Any, dt: float) -> float:
-    """The share of `dt` after which the integrator's own step brings v to the threshold."""
+    """Find the share of `dt` after which the integrator's own step brings v to the threshold."""
     level = at(cells.threshold, i)
     low, high, v_low, v_high = 0.0, 1.0, old[0], advanced(step, equations, cells, i, old, dt)[0]
     if v_high < level:  # a delta synapse took it across, at the end of the step
@@ -116,7 +114,7 @@ def _locate(step: int, equations: Equations, cells: Cells, i: int, old: Any, dt:
 
 
 def _is_sound(step: int, i: int, cells: Cells, out: Outbox) -> bool:
-    """Whether the neuron's state is finite. If not, the run has diverged."""
+    """Tell whether the neuron's state is finite. If it is not, log that the run has diverged."""
     state = at(cells.state, i)
     is_finite = math.isfinite(total(0.0, moved(state, 0.0, state)))
     if not is_finite:
@@ -125,6 +123,7 @@ def _is_sound(step: int, i: int, cells: Cells, out: Outbox) -> bool:
 
 
 def _reset_at(moment: float, i: int, out: Outbox) -> None:
+    """Note that neuron `i` is to be reset at `moment`, which is counted in steps."""
     count = out.due[0] = out.due[0] + 1
     out.due[count], out.due_at[count] = i, moment
 

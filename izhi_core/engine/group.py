@@ -1,22 +1,25 @@
-"""What all groups have in common. A group is the neurons of one population on one thread."""
+"""A group is the neurons of one population on one thread. `build.py` has those with a model."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from izhi_core.engine import sources
-from izhi_core.engine.random import Seeds, draw_per_neuron
+from izhi_core.engine.random import draw_per_neuron
 from izhi_core.engine.sharing import Shared
 from izhi_core.engine.spikes import Lesion, Outbox, SpikeLogs
 from izhi_core.engine.streams import Streams
 from izhi_core.jit.compiler import Stage
 from izhi_core.models.distributions import Drawn
 from izhi_core.models.network import Network
+from izhi_core.models.random_words import Seeds
 from izhi_core.models.sources import steps_of
+
+_EDGE_MS = 1e-7  # puts a spike at the very start or end of a lesion on the earlier side of it
 
 
 class Setup(NamedTuple):
-    """What all groups of a run have in common."""
+    """All groups of a run have this in common."""
 
     network: Network
     seeds: Seeds
@@ -27,7 +30,7 @@ class Setup(NamedTuple):
 
 
 class Group:
-    """`stages` take a step and log its spikes; `deliveries` then bring in everyone's spikes."""
+    """A group's `stages` take a step and log its spikes. Its `deliveries` then bring in all."""
 
     def __init__(self, setup: Setup, name: str, members: range, thread: int) -> None:
         self.network = network = setup.network
@@ -49,40 +52,57 @@ class Group:
         )
 
     def prepare(self, steps: range) -> None:
-        """Compute the waveforms of a segment."""
+        """Compute the waveforms for the steps of the next segment."""
 
     def _lesion(self) -> Lesion | None:
-        if not (silence := self.population.silence):
+        """Choose the neurons to silence: those of the population that draw the lowest lots."""
+        silence = self.population.silence
+        if not silence:
             return None
         everyone, origin_ms = self.network.neurons[self.name], self.network.kept_ms.start
         lots = draw_per_neuron(Drawn(uniform=(0, 1)), self._streams.of_lesion(), len(everyone))
         chosen = np.zeros(len(everyone), np.uint8)
         chosen[np.argsort(lots, kind="stable")[: round(silence.fraction * len(everyone))]] = 1
         own = chosen[self.members.start - everyone.start : self.members.stop - everyone.start]
-        return Lesion(own, *(x - origin_ms + 1e-7 for x in (silence.start_ms, silence.end_ms())))
+        return Lesion(
+            own,
+            after_ms=silence.start_ms - origin_ms + _EDGE_MS,
+            until_ms=silence.end_ms() - origin_ms + _EDGE_MS,
+        )
 
 
 class SourceGroup(Group):
+    """These neurons have no model, and only send spikes: from a file, or as Poisson trains."""
+
     def __init__(self, setup: Setup, name: str, members: range, thread: int) -> None:
         super().__init__(setup, name, members, thread)
-        self._source = source = self.network.sources[name]
-        if source.file:
-            trains, first = source.trains, members.start - self.network.neurons[name].start
-            steps, local = steps_of(trains, self.network.steps_per_ms), trains.neurons - first
-            own = np.lexsort((local, steps))
-            own = own[(local[own] >= 0) & (local[own] < len(members))]
-            listed = steps[own], local[own], trains.times_ms[own] - self.network.kept_ms.start
-            stage = Stage(sources.fire_listed, *listed, np.zeros(1, np.int64), self.outbox)
+        self._source = self.network.sources[name]
+        if self._source.file:
+            self._add_listed_spikes()
         else:
-            self._expected = np.zeros(setup.segment_steps + 1)
-            clocks = sources.new_clocks(len(members), self._streams.of_input("spikes"))
-            on = (
-                round(x * self.network.steps_per_ms, 6) for x in (source.start_ms, source.end_ms())
-            )
-            stage = Stage(
-                sources.fire_poisson, self._expected, *map(float, on), clocks, self.outbox
-            )
-        self.stages.append(stage)
+            self._add_poisson_spikes(setup.segment_steps)
+
+    def _add_listed_spikes(self) -> None:
+        """Add the stage that sends those of the file's spikes that belong to this group."""
+        trains, network = self._source.trains, self.network
+        steps = steps_of(trains, network.steps_per_ms)
+        local = trains.neurons - (self.members.start - network.neurons[self.name].start)
+        own = np.lexsort((local, steps))
+        own = own[(local[own] >= 0) & (local[own] < len(self.members))]
+        times_ms, sent = trains.times_ms[own] - network.kept_ms.start, np.zeros(1, np.int64)
+        self.stages.append(
+            Stage(sources.fire_listed, steps[own], local[own], times_ms, sent, self.outbox)
+        )
+
+    def _add_poisson_spikes(self, segment_steps: int) -> None:
+        # How many spikes a neuron is expected to have sent by each step of the segment.
+        self._expected = np.zeros(segment_steps + 1)
+        clocks = sources.new_clocks(len(self.members), self._streams.of_input("spikes"))
+        start = float(round(self._source.start_ms * self.network.steps_per_ms, 6))
+        stop = float(round(self._source.end_ms() * self.network.steps_per_ms, 6))
+        self.stages.append(
+            Stage(sources.fire_poisson, self._expected, start, stop, clocks, self.outbox)
+        )
 
     def prepare(self, steps: range) -> None:
         if not self._source.file:

@@ -1,4 +1,4 @@
-"""Random input: currents that are redrawn at intervals, and Poisson spikes."""
+"""Random inputs are drawn here: currents that are redrawn at intervals, and Poisson spikes."""
 
 import math
 from typing import Any, NamedTuple
@@ -6,27 +6,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from izhi_core.engine.channels import Channel
-from izhi_core.engine.random import (
-    Stream,
-    below,
-    buffers,
-    fill_values,
-    fill_words,
-    normal_pair,
-    uniform_pair,
-    words_for,
-)
+from izhi_core.engine.random import buffers, fill_values, fill_words, normal_pair, uniform_pair
 from izhi_core.engine.sharing import Shared
 from izhi_core.jit.compiler import Stage, aligned_zeros, padded
 from izhi_core.jit.intrinsics import prefetch
 from izhi_core.models.network import EVERYONE, Network
+from izhi_core.models.random_words import Stream, below, words_for
 from izhi_core.models.stimuli import Kick, Noise, Poisson, RandomLevels
 
-_UNROLL = 16
+_UNROLL = 16  # comparisons in a Poisson draw that the compiler lays out one after the other
 
 
 class Draws(NamedTuple):
-    """Blocks of four consecutive draws: only the latest, or all of a run's if they are shared."""
+    """Draws are held in blocks of four: only the latest block, or all if runs share them."""
 
     values: np.ndarray  # slot × 4 × neuron
     held: np.ndarray  # the block in each slot
@@ -45,6 +37,7 @@ def redraw(
     start: int,
     stop: int,
 ) -> None:
+    """At each interval from `start` to `stop`, set the level to offset + scale · a new draw."""
     if step == stop:
         level[:] = 0.0
     elif start <= step < stop and (step == start or step % interval == 0):
@@ -67,7 +60,7 @@ def random_current(
     network: Network,
     shared: Shared,
 ) -> list[Stage]:
-    """The stages that keep `level` at the source's current."""
+    """Make the stages that keep `level` at the source's current."""
     if isinstance(source, Noise):
         pair, offset, scale = normal_pair, source.mean, source.sd
     else:
@@ -84,8 +77,10 @@ def random_current(
     real, interval = level.dtype.type, round(source.interval_ms * network.steps_per_ms)
     stages = []
     for on, share in source.spans(network.steps_per_ms):
-        size = real(share * offset), real(share * scale)
-        stages.append(Stage(redraw, level, *size, pair, draws, interval, on.start, on.stop))
+        own_offset, own_scale = real(share * offset), real(share * scale)
+        stages.append(
+            Stage(redraw, level, own_offset, own_scale, pair, draws, interval, on.start, on.stop)
+        )
     return stages
 
 
@@ -101,7 +96,10 @@ def kick(
     stop: int,
     kicked: np.ndarray,
 ) -> None:
-    """`level` is that of the network's neurons from `first` on."""
+    """At each interval, draw one neuron of the network, and give it the current if it is here.
+
+    `level` is that of the network's neurons from `first` on.
+    """
     if start <= step <= stop and (step in (start, stop) or step % interval == 0):
         level[kicked[0]] = 0.0
         i = below(words_for(stream, 0, step // interval)[0], n_neurons) - first
@@ -112,12 +110,28 @@ def kick(
 def kicks(
     source: Kick, level: np.ndarray, stream: Stream, first: int, network: Network
 ) -> list[Stage]:
-    per_ms, kicked = network.steps_per_ms, np.zeros(1, np.int64)
-    draw = stream, first, len(network.neurons[EVERYONE]), round(source.interval_ms * per_ms)
-    return [
-        Stage(kick, level, share * source.amplitude, *draw, on.start, on.stop, kicked)
-        for on, share in source.spans(per_ms)
-    ]
+    """Make the stages that give the kick's current to the neuron that is drawn."""
+    n_neurons = len(network.neurons[EVERYONE])
+    interval = round(source.interval_ms * network.steps_per_ms)
+    kicked = np.zeros(1, np.int64)  # the neuron that had the last kick
+    stages = []
+    for on, share in source.spans(network.steps_per_ms):
+        amplitude = share * source.amplitude
+        stages.append(
+            Stage(
+                kick,
+                level,
+                amplitude,
+                stream,
+                first,
+                n_neurons,
+                interval,
+                on.start,
+                on.stop,
+                kicked,
+            )
+        )
+    return stages
 
 
 def add_poisson(
@@ -132,7 +146,10 @@ def add_poisson(
     start: int,
     stop: int,
 ) -> None:
-    """A neuron's count is `least` plus the number of `limits` that its word exceeds."""
+    """Draw how many spikes reach each neuron in this step, and add their weights to the ring.
+
+    A neuron's count is `least` plus the number of `limits` that its random word exceeds.
+    """
     if not start <= step < stop:
         return
     if step == start or step & 3 == 0:
@@ -149,7 +166,10 @@ def add_poisson(
 
 
 def poisson_limits(mean: float) -> tuple[int, np.ndarray]:
-    """The least count that 32 bits can give, and the cumulative distribution from there on."""
+    """Tabulate a Poisson distribution for `add_poisson`.
+
+    Return the least count that 32 bits can give, and the cumulative distribution from there on.
+    """
     mode, reach = int(mean), int(8 * math.sqrt(mean)) + 16
     least = max(mode - reach, 0)
     above = np.cumprod(mean / np.arange(mode + 1, mode + reach))
@@ -157,7 +177,7 @@ def poisson_limits(mean: float) -> tuple[int, np.ndarray]:
     cumulative = np.cumsum(np.concatenate([below, [1.0], above]))
     limits = np.floor(cumulative / cumulative[-1] * 2.0**32)
     useful = limits[(limits > 0) & (limits < 2**32 - 1)]
-    rows = np.full((max(1, -(-len(useful) // _UNROLL)), _UNROLL), 2**32 - 1, np.uint32)
+    rows = np.full((max(1, math.ceil(len(useful) / _UNROLL)), _UNROLL), 2**32 - 1, np.uint32)
     rows.flat[: len(useful)] = useful
     return least + int((limits == 0).sum()), rows
 
@@ -165,10 +185,15 @@ def poisson_limits(mean: float) -> tuple[int, np.ndarray]:
 def poisson_spikes(
     source: Poisson, channel: Channel, size: int, stream: Stream, steps_per_ms: int
 ) -> list[Stage]:
-    scratch = aligned_zeros((size,), np.int32), buffers(size)[1]
+    """Make the stages that add the weights of a Poisson input's spikes to its channel."""
+    counts, (_, words) = aligned_zeros((size,), np.int32), buffers(size)
     ring, weight = channel.ring, float(np.float32(source.weight)) * channel.gain
     stages = []
     for on, share in source.spans(steps_per_ms):
-        table = poisson_limits(share * source.rate_hz / (1000 * steps_per_ms))
-        stages.append(Stage(add_poisson, ring, weight, *table, *scratch, stream, on.start, on.stop))
+        least, limits = poisson_limits(share * source.rate_hz / (1000 * steps_per_ms))
+        stages.append(
+            Stage(
+                add_poisson, ring, weight, least, limits, counts, words, stream, on.start, on.stop
+            )
+        )
     return stages

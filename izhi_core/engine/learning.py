@@ -1,8 +1,8 @@
-"""Kernels for synapses that change: spikes in flight, traces, and the steps of a rule.
+"""These kernels serve synapses that change: spikes in flight, traces, and the steps of a rule.
 
-A static synapse puts its weight into the ring when the spike is sent. Here a spike stays in
-flight until its delay is over, and takes the weight that it finds. A *bundle* is the synapses of
-one source with one delay: they see the same arrivals, and share a trace.
+A fixed synapse puts its weight into the ring when the spike is sent. Here a spike stays in flight
+until its delay is over, and takes the weight that it finds. A *bundle* is the synapses of one
+source with one delay: they see the same arrivals, and share a trace.
 """
 
 from typing import Any, NamedTuple
@@ -23,17 +23,19 @@ class Bundles(NamedTuple):
     starts: np.ndarray  # bundle b has the synapses starts[b] to starts[b + 1]
     targets: np.ndarray
     weights: np.ndarray
-    sign: float  # a rule sees sizes
+    sign: float  # of all weights, which are held as sizes if a rule changes them
 
 
 class Flights(NamedTuple):
+    """These are the spikes that have been sent and have not yet reached all of their bundles."""
+
     under_way: np.ndarray  # how many
     bundles: np.ndarray  # for each spike: its next bundle, the one after its last, and its step
     shares: np.ndarray  # of the weight, after short-term dynamics
 
 
 class Release(NamedTuple):
-    """Each source's u, x and time at its latest spike."""
+    """Short-term dynamics keep each source's u, x and time as they were at its latest spike."""
 
     state: np.ndarray
     p: Any
@@ -49,6 +51,8 @@ class Traces(NamedTuple):
 
 
 class Learning(NamedTuple):
+    """This is a learning rule's functions and state. `models/plasticity.py` explains them."""
+
     at_arrival: Any
     at_spike: Any
     p: Any
@@ -68,6 +72,7 @@ class Incoming(NamedTuple):
 
 
 def _decay(traces: Traces) -> None:
+    """Let all traces decay by one step. Before the scale underflows, it is folded into them."""
     scale = traces.scale[0] * traces.decay
     if scale < 1e-60:
         for k in range(len(traces.values)):
@@ -78,11 +83,15 @@ def _decay(traces: Traces) -> None:
 
 
 def _raise(traces: Traces, k: int) -> None:
+    """Raise trace `k` for a spike."""
     traces.values[k] = traces.kept * traces.values[k] + 1.0 / traces.scale[0]
 
 
 def begin_step(step: int, learning: Learning, periods: np.ndarray) -> None:
-    """`periods` has a row of first step and stop for each time of learning."""
+    """Let the traces decay, and switch learning on or off for this step.
+
+    `periods` has a row of first step and stop for each time of learning.
+    """
     _decay(learning.pre)
     _decay(learning.post)
     learning.rate[0] = 0.0
@@ -96,6 +105,7 @@ def _bounded(w: float, p: Any) -> float:
 
 
 def _change(weights: np.ndarray, gathered: Any, s: int, change: float, p: Any) -> None:
+    """Change the weight of synapse `s`, or gather the change for the rule's next update."""
     if gathered is None:
         weights[s] = _bounded(weights[s] + change, p)
     else:
@@ -105,6 +115,7 @@ def _change(weights: np.ndarray, gathered: Any, s: int, change: float, p: Any) -
 def update_weights(
     step: int, periodic: Any, every: int, weights: np.ndarray, learning: Learning
 ) -> None:
+    """Every so many steps, let the rule turn what has gathered into new weights."""
     if (step + 1) % every == 0 and learning.rate[0] > 0:
         for s in range(len(weights)):
             w, learning.gathered[s] = periodic(weights[s], learning.gathered[s], learning.p)
@@ -112,6 +123,7 @@ def update_weights(
 
 
 def _released(release: Any, source: int, time_ms: float) -> float:
+    """Update a source's short-term state for a spike, and return the share u·x of the weight."""
     if release is None:
         return 1.0
     state = release.state[source]
@@ -123,6 +135,7 @@ def _released(release: Any, source: int, time_ms: float) -> float:
 def launch(
     step: int, log: SpikeLog, first_source: int, first: np.ndarray, release: Any, flights: Flights
 ) -> None:
+    """Put this step's spikes in flight."""
     own = spikes_of(step, log, first_source, len(first) - 1)
     for k in range(own.start, own.stop):
         source, n = log.neurons[k] - first_source, flights.under_way[0]
@@ -142,6 +155,7 @@ def arrive(
     flights: Flights,
     learning: Any,
 ) -> None:
+    """Deliver each spike in flight whose next delay is over, and drop those that are done."""
     arriving, left = ring[(step + lag) % len(ring)], 0
     for k in range(flights.under_way[0]):
         bundle, stop, sent = flights.bundles[k, 0], flights.bundles[k, 1], flights.bundles[k, 2]
@@ -149,17 +163,14 @@ def arrive(
             _deliver(arriving, bundles, bundle, gain * bundles.sign * flights.shares[k], learning)
             bundle += 1
         flight = flights.bundles[left]
-        flight[0], flight[1], flight[2], flights.shares[left] = (
-            bundle,
-            stop,
-            sent,
-            flights.shares[k],
-        )
+        flight[0], flight[1], flight[2] = bundle, stop, sent
+        flights.shares[left] = flights.shares[k]
         left += bundle < stop
     flights.under_way[0] = left
 
 
 def _deliver(arriving: np.ndarray, bundles: Bundles, b: int, share: float, learning: Any) -> None:
+    """Add the weights of bundle `b` to the ring's row, and let them learn from the arrival."""
     weights, targets = bundles.weights, bundles.targets
     synapses = range(np.uint64(bundles.starts[b]), np.uint64(bundles.starts[b + 1]))
     if learning is None:
@@ -182,6 +193,7 @@ def learn_from_spikes(
     weights: np.ndarray,
     learning: Learning,
 ) -> None:
+    """Let the synapses onto each target that has fired learn from its spike."""
     rate, scale, p = learning.rate[0], learning.pre.scale[0], learning.p
     for neuron in log.neurons[spikes_of(step, log, first_target, len(incoming.starts) - 1)]:
         i = neuron - first_target
@@ -195,7 +207,10 @@ def learn_from_spikes(
 def summarise(
     step: int, weights: np.ndarray, p: Any, every: int, n_steps: int, summaries: np.ndarray
 ) -> None:
-    """A row of `summaries` is a histogram, and then the two parts of the sum of w / w_max."""
+    """Every so many steps and at the run's end, store a summary of the weights.
+
+    A row of `summaries` is a histogram, and then the two parts of the sum of w / w_max.
+    """
     if (step + 1) % every and step + 1 < n_steps:
         return
     row, high, low = summaries[(step + every) // every], 0, 0

@@ -1,7 +1,8 @@
-"""Kernels that move a group of neurons through a step. `firing` then deals with the spikes.
+"""These kernels move a group of neurons through a step. `firing.py` then deals with the spikes.
 
 Times are counted in steps. What a network does not need is None, and the compiler drops the
-branches that test a function's argument for it.
+branches that test a function's argument for it. That is why many small functions here begin with
+such a test. `at`, `put`, `each`, `like` and `total` work on tuples: see `jit/intrinsics.py`.
 """
 
 from typing import Any, NamedTuple
@@ -13,12 +14,16 @@ from izhi_core.jit.intrinsics import at, each, like, put, total
 
 
 class Equations(NamedTuple):
+    """These are a model's functions, and the integrator that solves them."""
+
     method: Any  # an integrator
     derivative: Any
     reset: Any
 
 
 class Conductances(NamedTuple):
+    """These are the synaptic conductances onto a group, with their reversal potentials."""
+
     levels: tuple[Level, ...]
     reversals: tuple[Any, ...]
     highest_v: Any  # that the driving force follows, or None
@@ -26,7 +31,7 @@ class Conductances(NamedTuple):
 
 
 class Cells(NamedTuple):
-    """A tuple's members are arrays over the neurons, or numbers that they share."""
+    """This is a group's state and inputs. Each member is an array or a number that all share."""
 
     state: tuple[np.ndarray, ...]
     parameters: Any
@@ -39,7 +44,7 @@ class Cells(NamedTuple):
 
 
 class Holds(NamedTuple):
-    """What keeps v still."""
+    """This says what keeps v still after a spike."""
 
     resume: Any  # when each neuron's v is free again
     refractory_steps: Any
@@ -48,11 +53,12 @@ class Holds(NamedTuple):
 
 
 def input_current(step: int, cells: Cells, i: int) -> float:
+    """Add up the currents into neuron `i`, apart from those through conductances."""
     return total(cells.drive[step & (len(cells.drive) - 1)], each(value_of, cells.currents, i))
 
 
 def free_share(step: int, resume: Any, i: int) -> float:
-    """For how much of this step, at its end, the v of neuron `i` is free."""
+    """Return for how much of this step, at its end, the v of neuron `i` is free."""
     if resume is None:
         return 1.0
     share = min(step + 1 - resume[i], 1.0)
@@ -60,28 +66,33 @@ def free_share(step: int, resume: Any, i: int) -> float:
 
 
 def whole_step(step: int, holds: Holds, i: int, dt: float) -> float:
+    """Serve as `free_time` where nothing ever holds v."""
     return dt
 
 
 def whole_step_or_none(step: int, holds: Holds, i: int, dt: float) -> float:
+    """Serve as `free_time` where v is held for whole steps only."""
     return dt if holds.resume[i] <= step else like(0.0, dt)
 
 
 def share_of_step(step: int, holds: Holds, i: int, dt: float) -> float:
+    """Serve as `free_time` where v may be set free inside a step."""
     return like(dt * free_share(step, holds.resume, i), dt)
 
 
 def with_v(state: Any, v: float) -> Any:
+    """Return the state with another v."""
     return (like(v, state[0]),) + state[1:]  # noqa: RUF005 (numba cannot unpack here)
 
 
 def set_initial_state(count: int, initial: Any, state: Any, parameters: Any) -> None:
+    """Give each neuron the state that its model has for its starting v."""
     for i in range(count):
         put(state, i, initial(state[0][i], at(parameters, i)))
 
 
 def conducted(conductances: Conductances, i: int, current: float) -> tuple[float, float]:
-    """(g, c), such that `current` and the synapses together give c − g·v."""
+    """Return (g, c), such that `current` and the conductances together give the current c − g·v."""
     g, levels = like(-0.0, current), each(value_of, conductances.levels, i)  # −0.0 + x is x
     for k in range(len(levels)):
         level = like(levels[k], current)
@@ -90,6 +101,7 @@ def conducted(conductances: Conductances, i: int, current: float) -> tuple[float
 
 
 def _rates_with_conductance(state: Any, current: float, model: Any) -> Any:
+    """Evaluate the model's derivative with the current through the conductance g added."""
     derivative, p, g, highest_v = model
     return derivative(state, current - g * _capped(state[0], highest_v), p)
 
@@ -103,7 +115,7 @@ def _capped(v: float, highest_v: Any) -> float:
 def _stepped(
     method: Any, f: Any, conductances: Any, i: int, state: Any, current: float, p: Any, dt: float
 ) -> Any:
-    """The driving force is part of the equations, and so follows v inside the step."""
+    """Take one step. A conductance's driving force follows v inside it, as in the equations."""
     if conductances is None:
         return method(f, state, current, p, dt)
     g, current = conducted(conductances, i, current)
@@ -113,7 +125,7 @@ def _stepped(
 
 
 def _unless_unstable(conductances: Any, i: int, state: Any, dt: float) -> Any:
-    """Resets would hide the growing error, so the run is made to diverge at once."""
+    """Make v NaN if the conductance is too large for the step, as resets would hide the error."""
     if conductances is None:
         return state
     is_unstable = conducted(conductances, i, dt)[0] * dt > at(conductances.most, i)
@@ -123,7 +135,10 @@ def _unless_unstable(conductances: Any, i: int, state: Any, dt: float) -> Any:
 def set_most_conductance(
     _: int, derivative: Any, cells: Cells, lowest_reversal: float, stable_to: float
 ) -> None:
-    """The cell's own conductance adds to the synapses', most where these pull v down."""
+    """Work out for each neuron the greatest conductance × dt at which the step is stable.
+
+    The cell's own conductance adds to the synapses', and most where these pull v down.
+    """
     for i in range(len(cells.state[0])):
         state, p = with_v(at(cells.state, i), lowest_reversal), at(cells.parameters, i)
         rate, nudge = derivative(state, 0.0, p)[0], 2.0**-6
@@ -133,7 +148,7 @@ def set_most_conductance(
 
 
 def advanced(step: int, equations: Equations, cells: Cells, i: int, state: Any, dt: float) -> Any:
-    """A state of neuron `i`, `dt` ms later."""
+    """Return what a state of neuron `i` becomes in `dt` ms."""
     current, p = input_current(step, cells, i), at(cells.parameters, i)
     method, f = equations.method, equations.derivative
     return _stepped(method, f, cells.conductances, i, state, current, p, like(dt, cells.dt))
@@ -145,7 +160,7 @@ def _rates_but_v(state: Any, current: float, model: Any) -> Any:
 
 
 def clamped(step: int, equations: Equations, cells: Cells, i: int, state: Any, dt: float) -> Any:
-    """The same while v is held."""
+    """Return what a state of neuron `i` becomes in `dt` ms while its v is held."""
     if len(state) == 1:
         return state
     current, model = input_current(step, cells, i), (equations.derivative, at(cells.parameters, i))
@@ -170,12 +185,14 @@ def advance_refractory(step: int, equations: Equations, cells: Cells, holds: Hol
 
 
 def move_threshold(_: int, peak: Any, cells: Cells, at_peak: Any) -> None:
+    """Update the thresholds of a model in which they depend on the state."""
     for i in range(len(cells.threshold)):
         if not _is_set(at_peak, i):  # a threshold that rose past a held v would put off its reset
             cells.threshold[i] = peak(at(cells.state, i), at(cells.parameters, i))
 
 
 def _jumped(jumps: Any, i: int, state: Any, dt: float) -> Any:
+    """Add the jumps of delta synapses to v, unless it is held."""
     if jumps is None:
         return state
     return with_v(state, state[0] + (jumps.values[i] if dt > 0 else 0.0))

@@ -1,4 +1,4 @@
-"""Voltages, sampled before the reset and capped at the peak."""
+"""These kernels sample the voltages, before the reset and capped at the spike's peak."""
 
 from typing import Any
 
@@ -24,7 +24,7 @@ def sample_voltage(
     steps_per_ms: int,
     first_step: int,
 ) -> None:
-    """At each whole ms: the group's summed v and, after the transient, each neuron's Σv and Σv²."""
+    """At each whole ms, sum v over the group. After the transient, add to each one's Σv and Σv²."""
     if step < first_step or (step + 1) % steps_per_ms:
         return
     sample = (step - first_step) // steps_per_ms
@@ -44,7 +44,10 @@ def sample_voltage(
 def sample_traces(
     step: int, cells: Cells, peak: Any, neurons: np.ndarray, traces: np.ndarray, first_step: int
 ) -> None:
-    """traces[neuron, variable, k] holds the value at the start of step k; the current is last."""
+    """Store the variables and the input current of the recorded neurons.
+
+    traces[neuron, variable, k] holds the value at the start of step k. The current is last.
+    """
     k = step - first_step
     for row, i in enumerate(neurons):
         if k >= 0:
@@ -65,7 +68,10 @@ def sample_conductance(
     first_step: int,
     column: int,
 ) -> None:
-    """Before the step, so that its current is that at the v from which the step starts."""
+    """Store a conductance of the recorded neurons, and add its current to their input.
+
+    It runs before the step, so that the current is that at the v from which the step starts.
+    """
     for row in range(len(neurons) if step >= first_step else 0):
         i = neurons[row]
         traces[row, column, step - first_step] += level[i]

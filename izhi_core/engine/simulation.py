@@ -1,4 +1,4 @@
-"""One run: its threads, the loop over steps, and what it has recorded."""
+"""A `Simulation` is one run: its threads, the loop over its steps, and what it has recorded."""
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -8,7 +8,6 @@ import numpy as np
 
 from izhi_core.engine.build import CellGroup
 from izhi_core.engine.group import Group, Setup, SourceGroup
-from izhi_core.engine.random import Seeds
 from izhi_core.engine.recording import VOLTAGE_QUANTUM
 from izhi_core.engine.sharing import Shared
 from izhi_core.engine.spikes import NEVER, SpikeLogs, Spikes
@@ -16,27 +15,37 @@ from izhi_core.engine.threads import divide, exchanges
 from izhi_core.jit.compiler import Stage
 from izhi_core.jit.intrinsics import call_stage
 from izhi_core.models.network import Network
+from izhi_core.models.random_words import Seeds
 
 _SEGMENT_UPDATES = 2**22  # neurons × steps between two returns to Python, which bounds the log
 _SEGMENT_STEPS = 2**16
 
 
 class Voltages(NamedTuple):
-    """Rows follow `Network.neurons`, and for traces `Network.record_neurons`."""
+    """The rows follow `Network.neurons`, and those of the traces `Network.record_neurons`."""
 
     mean: np.ndarray  # population × ms
     variance: np.ndarray  # for each population, the mean over its neurons of Var_t(v)
     traces: dict[str, np.ndarray]  # for each variable, neuron × step
 
 
+class _Program(NamedTuple):
+    """This is what one thread runs."""
+
+    groups: list[Group]
+    loop: Stage  # runs all stages through one segment
+    stages: list[Stage]  # kept alive here, as the loop holds only their addresses
+
+
 def run_stages(first_step: int, stages: np.ndarray, length: np.ndarray) -> None:
+    """Call every stage in turn, in each step of a segment. A row of `stages` has its addresses."""
     for step in range(first_step, first_step + length[0]):
         for k in range(len(stages)):
             call_stage(stages[k, 0], step, stages[k, 1])
 
 
 class Simulation:
-    """Build a network. Iterate over `spikes()` to run it, then read the rates and voltages."""
+    """Making one builds the network. Iterate over `spikes()` to run it, and then read the rest."""
 
     def __init__(
         self,
@@ -48,43 +57,46 @@ class Simulation:
     ) -> None:
         self.network = network
         self.n_steps, self.steps_done = network.n_steps, 0
-        self._first_step = network.kept_ms.start * network.steps_per_ms
         self.threads = threads = max(1, min(threads, network.n_neurons))
+        self._first_step = network.kept_ms.start * network.steps_per_ms
+        self._failed_step = NEVER
         self._shares = self._divide()
-        size = self._shares[-1].stop
         most_spikes = {name: network.most_spikes(name) for name in network.neurons}
-        extra = sum(most_spikes[name] for name in network.sources)
-        updates = _SEGMENT_UPDATES * min(threads, 2)  # threads lie idle between segments
-        # A power of two, so that kernels find their place in a segment with a mask.
-        most = min(max(updates // (size + extra), 1), _SEGMENT_STEPS, 2 * self.n_steps - 1)
-        self._segment = 1 << (most.bit_length() - 1)
-        self._length = np.zeros(1, np.int64)
+        from_sources = sum(most_spikes[name] for name in network.sources)
+        self._segment = self._segment_steps(self._shares[-1].stop + from_sources)
+        self._length = np.zeros(1, np.int64)  # of the present segment, for `run_stages`
+
         shared = shared or Shared(enabled=False)
         shared.next_run()
-        self._logs = logs = SpikeLogs(self._shares, extra, self._segment, shared)
+        self._logs = logs = SpikeLogs(self._shares, from_sources, self._segment, shared)
         self._exchanges = exchanges(logs.own, logs.common) if threads > 1 else []
         self._setup = Setup(
             network, Seeds(seed, replicate), logs, self._segment, most_spikes, shared
         )
-        self._failed_step = NEVER
         self._pool = ThreadPoolExecutor(threads - 1) if threads > 1 else None
-        built = self._on_each_thread(self._build)
-        self.groups = [group for groups, _, _ in built for group in groups]
+        self._programs: list[_Program] = self._on_each_thread(self._build)
+        self.groups = [group for program in self._programs for group in program.groups]
         self.cell_groups = [each for each in self.groups if isinstance(each, CellGroup)]
-        self._loops = [loop for _, loop, _ in built]
-        self._stages = [stages for _, _, stages in built]  # the loops hold only their addresses
+
+    def _segment_steps(self, most_spikes_per_step: int) -> int:
+        """Choose how many steps run between two returns to Python."""
+        updates = _SEGMENT_UPDATES * min(self.threads, 2)  # threads lie idle between segments
+        most = min(max(updates // most_spikes_per_step, 1), _SEGMENT_STEPS, 2 * self.n_steps - 1)
+        # A power of two, so that kernels find their place in a segment with a mask.
+        return 1 << (most.bit_length() - 1)
 
     @property
     def diverged(self) -> bool:
+        """Tell whether a neuron's state has stopped being finite."""
         return self._failed_step != NEVER
 
     @property
     def _sound_steps(self) -> int:
-        """How many of the kept steps came before a divergence."""
+        """Count the kept steps that came before a divergence."""
         return max(self._failed_step - self._first_step, 0)
 
     def spikes(self) -> Iterator[Spikes]:
-        """Run, yielding the kept spikes in time order. Stop early on divergence.
+        """Run, and yield the kept spikes of each segment in time order. Stop on divergence.
 
         Each piece is overwritten by the next, so copy what is to be kept.
         """
@@ -93,7 +105,7 @@ class Simulation:
             self._length[0] = len(steps)
             for group in self.groups:
                 group.prepare(steps)
-            self._on_each_thread(lambda thread: self._loops[thread](first))  # noqa: B023
+            self._on_each_thread(lambda thread: self._programs[thread].loop(first))  # noqa: B023
             piece, self._failed_step = self._logs.drain(), self._logs.failed_step
             self.steps_done = steps.stop
             if first < self._first_step:
@@ -108,7 +120,7 @@ class Simulation:
             self._failed_step = self.n_steps - 1
 
     def rates_hz(self) -> np.ndarray:
-        """For each row of `Network.neurons`, in 1 ms bins that include their end."""
+        """Return the rate of each row of `Network.neurons`, in 1 ms bins that include their end."""
         rates = np.zeros((len(self.network.neurons), len(self.network.kept_ms)))
         for row, members in enumerate(self.network.neurons.values()):
             if members:
@@ -117,6 +129,7 @@ class Simulation:
         return rates
 
     def voltages(self) -> Voltages:
+        """Return the recorded voltages, which are NaN from a divergence on."""
         network = self.network
         mean = np.full((len(network.neurons), len(network.kept_ms)), np.nan, np.float32)
         variance = np.full(len(network.neurons), np.nan)
@@ -133,7 +146,7 @@ class Simulation:
         return Voltages(mean, variance, self._traces())
 
     def variances(self) -> np.ndarray:
-        """Var_t(v) of each neuron."""
+        """Return each neuron's variance of v over the time after the transient."""
         with np.errstate(all="ignore"):  # the moments of a diverged run
             first, second = np.concatenate(
                 [group.moments[:, : len(group.members)] for group in self.cell_groups], axis=1
@@ -141,9 +154,12 @@ class Simulation:
             return second - first * first
 
     def _traces(self) -> dict[str, np.ndarray]:
+        """Gather the recorded neurons' traces from the groups."""
         chosen = self.network.record_neurons
         traces: dict[str, np.ndarray] = {}
-        for group in (group for group in self.cell_groups if group.traced):
+        for group in self.cell_groups:
+            if not group.traced:
+                continue
             for column, name in enumerate(group.trace_names):
                 if name not in traces:
                     traces[name] = np.full((len(chosen), self.n_steps - self._first_step), np.nan)
@@ -152,29 +168,33 @@ class Simulation:
         return traces
 
     def _divide(self) -> list[range]:
+        """Return the neurons of each thread."""
         return divide(self.network, self.threads)
 
     def _groups(self, thread: int) -> list[Group]:
+        """Build a group for each population of which the thread has some neurons."""
         network, share = self.network, self._shares[thread]
         groups: list[Group] = []
         for name in (*network.cells, *network.sources):
-            everyone, kind = (
-                network.neurons[name],
-                CellGroup if name in network.cells else SourceGroup,
-            )
-            if members := range(max(share.start, everyone.start), min(share.stop, everyone.stop)):
+            everyone = network.neurons[name]
+            members = range(max(share.start, everyone.start), min(share.stop, everyone.stop))
+            if members:
+                kind = CellGroup if name in network.cells else SourceGroup
                 groups.append(kind(self._setup, name, members, thread))
         return groups
 
-    def _build(self, thread: int) -> tuple[list[Group], Stage, list[Stage]]:
+    def _build(self, thread: int) -> _Program:
+        """Build a thread's groups, and put their stages in the order in which they run."""
         groups = self._groups(thread)
         stages = [stage for group in groups for stage in group.stages]
-        stages += self._exchanges[thread : thread + 1]
+        if self._exchanges:
+            stages.append(self._exchanges[thread])
         stages += [stage for group in groups for stage in group.deliveries]
         table = np.array([stage.addresses for stage in stages], np.int64)
-        return groups, Stage(run_stages, table, self._length), stages
+        return _Program(groups, Stage(run_stages, table, self._length), stages)
 
     def _on_each_thread(self, work: Callable[[int], Any]) -> list[Any]:
+        """Call `work(thread)` on all threads at once, and return the results."""
         if self._pool is None:
             return [work(0)]
         others = [self._pool.submit(work, thread) for thread in range(1, self.threads)]

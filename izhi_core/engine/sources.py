@@ -1,17 +1,18 @@
-"""Kernels for the populations that only send spikes."""
+"""These kernels serve the populations that only send spikes."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from izhi_core.engine.random import Stream, log_uniform, words_for
 from izhi_core.engine.spikes import TICKS_PER_MS, Outbox, close_step, end_ms, send, send_from_inside
+from izhi_core.models.random_words import Stream, log_uniform, words_for
 
 _BUNCH = 16  # neurons that are passed over together while none is due
 
 
 class Clocks(NamedTuple):
-    """Time is counted in expected spikes, so a train is the same at any step."""
+    """Each Poisson neuron has a clock that counts expected spikes, so any step gives one train."""
 
     due: np.ndarray  # each neuron's next spike
     soonest: np.ndarray  # of each bunch
@@ -20,10 +21,12 @@ class Clocks(NamedTuple):
 
 
 def new_clocks(size: int, stream: Stream) -> Clocks:
-    return Clocks(np.zeros(size), np.zeros(-(-size // _BUNCH)), np.zeros(size, np.int64), stream)
+    bunches = math.ceil(size / _BUNCH)
+    return Clocks(np.zeros(size), np.zeros(bunches), np.zeros(size, np.int64), stream)
 
 
 def _wait(clocks: Clocks, i: int) -> None:
+    """Draw the interval to neuron `i`'s next spike from an exponential distribution."""
     clocks.due[i] += abs(log_uniform(words_for(clocks.stream, i, clocks.drawn[i])[0]))
     clocks.drawn[i] += 1
 
@@ -31,8 +34,11 @@ def _wait(clocks: Clocks, i: int) -> None:
 def fire_poisson(
     step: int, expected: np.ndarray, start: float, stop: float, clocks: Clocks, out: Outbox
 ) -> None:
-    """`expected` holds the clock at the start of each step of the segment, and at its end. The
-    source is on from `start` to `stop`, which are counted in steps and may lie inside one."""
+    """Send the spikes of the neurons whose clocks come due in this step.
+
+    `expected` holds the clock at the start of each step of the segment, and at its end. The source
+    is on from `start` to `stop`, which are counted in steps and may lie inside one.
+    """
     first = max(float(step), start)
     length = min(step + 1.0, stop) - first
     k = step & (len(expected) - 2)
@@ -59,7 +65,10 @@ def fire_listed(
     sent: np.ndarray,
     out: Outbox,
 ) -> None:
-    """The spikes are sorted by step and then by neuron. One at time 0 is stored a tick later."""
+    """Send this step's spikes from a file.
+
+    They are sorted by step and then by neuron. One at time 0 is stored a tick later.
+    """
     while sent[0] < len(steps) and steps[sent[0]] == step:
         time_ms = times_ms[sent[0]]
         if time_ms <= end_ms(step - 1, out):

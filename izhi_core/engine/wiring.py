@@ -1,225 +1,66 @@
-"""Drawing a projection's synapses onto one group of target neurons.
+"""A link's synapses are built here: its wiring rule connects the pairs, which then get weights."""
 
-A synapse's numbers depend on its source and target alone, so neither the way that it is stored
-nor the split of the targets among threads changes anything.
-"""
-
-import math
-from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from izhi_core.engine import rules
-from izhi_core.engine.random import (
-    Sampler,
-    Stream,
-    buffers,
-    fill_values,
-    sample,
-    sampler_of,
-    standard_draw,
-    uniform_pair,
-    within_bounds,
-)
-from izhi_core.engine.sharing import Shared
-from izhi_core.engine.streams import ProjectionStreams
-from izhi_core.jit.compiler import aligned_zeros, call, padded
-from izhi_core.jit.intrinsics import BLOCK
-from izhi_core.models.distributions import NORMAL_REACH, Drawn
+from izhi_core.engine.link import Link, Rows, Synapses, in_blocks
+from izhi_core.engine.partners import NOT_BARRED, Chooser, place_by_source, place_by_target
+from izhi_core.engine.random import sampler_of, uniform_pair
+from izhi_core.engine.weights import Levels, Unit, draw_exactly, draw_in_levels, weight_levels
+from izhi_core.jit.compiler import call
+from izhi_core.models.distributions import Drawn
 from izhi_core.models.feasibility import shortest_delay_ms
 from izhi_core.models.projection import InTurn, Projection
-
-_NOT_AMONG = -(2**40)
-
-
-class Link(NamedTuple):
-    """A projection onto some of its targets. The ranges are of numbers in the network."""
-
-    projection: Projection
-    sources: range
-    targets: range
-    all_targets: range
-    streams: ProjectionStreams
-    most_spikes: int  # of the sources, in one step
-
-    @property
-    def first(self) -> int:
-        """The place of its first target among all."""
-        return self.targets.start - self.all_targets.start
-
-
-class Synapses(NamedTuple):
-    targets: np.ndarray
-    weights: Any  # one for each synapse, or one for all
-    delays: Any  # likewise, in steps
-
-
-class Rows(NamedTuple):
-    """Source s has the synapses starts[s] to starts[s + 1]."""
-
-    starts: np.ndarray
-    synapses: Synapses
-
-
-def in_blocks(length: int, dtype: Any) -> np.ndarray:
-    """An empty array with room behind it for a block that starts at its end."""
-    return np.empty(length + BLOCK, dtype)[:length]
-
-
-class Levels(NamedTuple):
-    """A drawn weight is `lowest` + `quantum` · a 16-bit level, with a power of two as quantum.
-
-    That halves the memory that dense delivery reads, and makes every sum of weights exact.
-    Lognormal and bounded weights have no levels, and are kept as float32.
-    """
-
-    lowest: float
-    quantum: float
-    pair: Any  # the level is the whole part of offset + scale · a draw
-    offset: float
-    scale: float
-
-
-def weight_levels(weight: Drawn | float) -> Levels:
-    if not isinstance(weight, Drawn):
-        return Levels(float(np.float32(weight)), 1.0, uniform_pair, 0.0, 0.0)
-    return _levels_of(*sampler_of(weight)[:3])
-
-
-@lru_cache(maxsize=256)
-def _levels_of(pair: Any, offset: float, scale: float) -> Levels:
-    reach = (0, 1) if pair is uniform_pair else (-NORMAL_REACH, NORMAL_REACH)
-    low, high = sorted(offset + scale * end for end in reach)
-    # The second term keeps every weight exact in float32.
-    quantum = math.ldexp(
-        1, math.frexp(max((high - low) / 65530, max(-low, high) / 2**23, 1e-30))[1]
-    )
-    lowest = math.floor(low / quantum) * quantum
-    return Levels(lowest, quantum, pair, (offset - lowest) / quantum + 0.5, scale / quantum)
-
-
-def fill_dense(
-    first_source: int,
-    matrix: np.ndarray,
-    levels: Levels,
-    values: np.ndarray,
-    words: np.ndarray,
-    stream: Stream,
-) -> None:
-    for row in range(len(matrix)):
-        source = first_source + row
-        if row == 0 or source & 3 == 0:
-            fill_values(source >> 2, values, words, levels.pair, stream)
-        for i in range(matrix.shape[1]):
-            matrix[row, i] = np.int32(levels.offset + levels.scale * values[source & 3, i])
-
-
-def dense_matrix(link: Link, levels: Levels, shared: Shared) -> np.ndarray:
-    """The levels, with a row for each source. The columns past the last target are padding."""
-    shape = len(link.sources), padded(len(link.targets), BLOCK)
-    stream, first = link.streams.weight, link.streams.first_source
-
-    def make() -> np.ndarray:
-        matrix = aligned_zeros(shape, np.uint16, clear=False)
-        call(fill_dense, first, matrix, levels, *buffers(shape[1]), stream)
-        return matrix
-
-    return shared.get((levels, stream, first, shape), 2 * math.prod(shape), make)
-
-
-def fill_sparse(
-    first_source: int,
-    values: np.ndarray,
-    starts: np.ndarray,
-    targets: np.ndarray,
-    levels: Levels,
-    stream: Stream,
-) -> None:
-    """The numbers that `fill_dense` would give to the same sources and targets."""
-    for row in range(len(starts) - 1):
-        source = first_source + row
-        ends = starts[row], starts[row + 1]
-        own_values, own_targets = values[ends[0] : ends[1]], targets[ends[0] : ends[1]]
-        for k in range(len(own_values)):
-            drawn = standard_draw(levels.pair, stream, own_targets[k], source, 0)
-            level = np.int32(levels.offset + levels.scale * drawn)
-            own_values[k] = levels.lowest + levels.quantum * level
-
-
-def fill_exact(
-    first_source: int,
-    values: np.ndarray,
-    rows: tuple[np.ndarray, np.ndarray],
-    sampler: Sampler,
-    stream: Stream,
-    unit: tuple[float, float],
-    scratch: tuple[np.ndarray, np.ndarray, np.ndarray],
-) -> None:
-    """The same draws without levels, stored as unit[0] · value + unit[1].
-
-    Each further synapse of a pair takes the next turn of that pair's numbers.
-    """
-    (starts, targets), (seen, turns, drawn) = rows, scratch
-    for row in range(len(starts) - 1):
-        source, own = first_source + row, targets[starts[row] : starts[row + 1]]
-        for k in range(len(own)):
-            turns[k] = seen[own[k]]
-            seen[own[k]] += 1
-        for k in range(len(own)):
-            drawn[k] = sample(sampler, stream, own[k], source, turns[k])
-        for k in range(len(own)):
-            seen[own[k]] = 0
-            value = within_bounds(drawn[k], sampler, stream, own[k], source, turns[k])
-            values[starts[row] + k] = unit[0] * value + unit[1]
+from izhi_core.models.random_words import Stream
+from izhi_core.models.wiring.rule import Choice, Draw, DrawnRule, FileRule
 
 
 def sparse_rows(link: Link, steps_per_ms: int) -> Rows:
-    projection, streams = link.projection, link.streams
-    weights: Any = None
-    delays: Any = None
-    if projection.matrix or projection.edges:
-        starts, targets, weights, delays = _from_file(link, steps_per_ms)
-    elif projection.rule in ("out_degree", "total", "one_to_one"):
-        starts, targets, delays = _by_source(link, steps_per_ms)
+    """Build the link's synapses, sorted by source, with their weights and delays."""
+    rule = link.projection.rule
+    if isinstance(rule, FileRule):
+        rows = _from_file(link, rule, steps_per_ms)
     else:
-        starts, targets = _by_target(link)
-    has_repeats = projection.rule in ("total", "edges")
-
-    def in_levels(dtype: Any, stream: Stream, levels: Levels) -> np.ndarray:
-        values = in_blocks(len(targets), dtype)
-        call(fill_sparse, streams.first_source, values, starts, targets, levels, stream)
-        return values
-
-    def exact(dtype: Any, stream: Stream, sampler: Sampler, *unit: float) -> np.ndarray:
-        values, longest = in_blocks(len(targets), dtype), np.diff(starts).max()
-        seen, turns = (np.zeros(n, np.int32) for n in (len(link.targets), longest))
-        how = sampler, stream, unit, (seen, turns, np.empty(longest))
-        call(fill_exact, streams.first_source, values, (starts, targets), *how)
-        return values
-
-    weight, delay = projection.weight, projection.delay_ms
-    if not isinstance(weight, Drawn):
-        weights = np.float32(weight) if weights is None else weights
-    elif weight.is_plain and not has_repeats:
-        weights = in_levels(np.float32, streams.weight, weight_levels(weight))
-    else:
-        weights = exact(np.float32, streams.weight, sampler_of(weight), 1.0, 0.0)
-
-    low, high = (ms * steps_per_ms for ms in projection.delay_range_ms)
-    dtype = _delay_type(projection, steps_per_ms)
-    if not isinstance(delay, Drawn):
-        delays = round(low) if delays is None else delays
-    elif delay.uniform and not has_repeats:
-        steps = Levels(0.0, 1.0, uniform_pair, low + 0.5, high - low)
-        delays = in_levels(dtype, streams.delay, steps)
-    else:
-        sampler = sampler_of(delay)
-        sampler = sampler._replace(
-            low=max(sampler.low, shortest_delay_ms(projection, steps_per_ms))
+        assert isinstance(rule, DrawnRule)
+        draw = rule.draw(link.ends)
+        if draw.prepare:
+            call(draw.prepare, 0, draw.setting, link.streams.preparation())
+        rows = (
+            _by_source(link, draw, steps_per_ms) if rule.sources_choose else _by_target(link, draw)
         )
-        delays = exact(dtype, streams.delay, sampler, float(steps_per_ms), 0.5)
-    return Rows(starts, Synapses(targets, weights, delays))
+    # So far the weights and delays are None, unless they came with the wiring.
+    targets, weights, delays = rows.synapses
+    if weights is None:
+        weights = _weights(link, rows)
+    if delays is None:
+        delays = _delays(link, rows, steps_per_ms)
+    return Rows(rows.starts, Synapses(targets, weights, delays))
+
+
+def _weights(link: Link, rows: Rows) -> Any:
+    """Return the one weight of all synapses, or draw a weight for each."""
+    weight, stream = link.projection.weight, link.streams.weight
+    if not isinstance(weight, Drawn):
+        return np.float32(weight)
+    if weight.is_plain and not link.projection.rule.repeats_pairs:
+        return draw_in_levels(link, rows, np.float32, stream, weight_levels(weight))
+    return draw_exactly(link, rows, np.float32, stream, sampler_of(weight), Unit())
+
+
+def _delays(link: Link, rows: Rows, steps_per_ms: int) -> Any:
+    """Return the one delay of all synapses, or draw a delay for each, in whole steps."""
+    projection, delay, stream = link.projection, link.projection.delay_ms, link.streams.delay
+    low, high = (ms * steps_per_ms for ms in projection.delay_range_ms)
+    if not isinstance(delay, Drawn):
+        return round(low)
+    dtype = _delay_type(projection, steps_per_ms)
+    if delay.uniform and not projection.rule.repeats_pairs:
+        steps = Levels(0.0, 1.0, uniform_pair, offset=low + 0.5, scale=high - low)
+        return draw_in_levels(link, rows, dtype, stream, steps)
+    sampler = sampler_of(delay)
+    sampler = sampler._replace(low=max(sampler.low, shortest_delay_ms(projection, steps_per_ms)))
+    return draw_exactly(link, rows, dtype, stream, sampler, Unit(float(steps_per_ms), 0.5))
 
 
 def _index_type(link: Link) -> Any:
@@ -231,66 +72,64 @@ def _delay_type(projection: Projection, steps_per_ms: int) -> Any:
 
 
 def _filled(values: np.ndarray, dtype: Any) -> np.ndarray:
+    """Copy values to an array that delivery may read in whole blocks."""
     array = in_blocks(len(values), dtype)
     array[:] = values
     return array
 
 
-def _choice(
-    link: Link, rule: Any, setting: Any, stream: Stream, choosers: range, partners: range, most: int
-) -> rules.Choice:
-    own_place = _NOT_AMONG if link.projection.autapses else choosers.start - partners.start
-    marks = np.zeros(len(partners), np.int32 if rule is rules.by_out_degree else np.uint8)
-    scratch = np.empty(most + 1, np.uint32), marks, np.empty((4, most // 4 + 8), np.uint32)
-    return rules.Choice(rule, setting, stream, own_place, *scratch)
+def _chooser(link: Link, draw: Draw, stream: Stream, choosing: range, partners: range) -> Chooser:
+    """Make the arrays with which the neurons `choosing` choose among `partners`."""
+    most = len(partners) if draw.degree is None else int(np.max(draw.degree))
+    choice = Choice(
+        draw.setting,
+        stream,
+        chosen=np.empty(most + 1, np.uint32),
+        marks=np.zeros(len(partners), draw.mark_type),
+        words=np.empty((4, most // 4 + 8), np.uint32),
+    )
+    own_place = NOT_BARRED if link.projection.autapses else choosing.start - partners.start
+    return Chooser(draw.choose, choice, own_place)
 
 
-def _by_target(link: Link) -> tuple[np.ndarray, np.ndarray]:
-    n, k, p = len(link.sources), link.projection.in_degree, link.projection.probability
-    rule: Any = rules.by_in_degree, k
-    if k is None:
-        # Rounded, because C libraries differ in the last bit of a logarithm.
-        gap = 0.0 if p in (None, 1) else -1 / math.log1p(-max(p or 0, 1e-30))
-        rule = rules.by_probability, float(np.float32(gap))
-    ends = link.targets, link.sources
-    choice = _choice(link, rule[0], rule[1], link.streams.wiring, *ends, n if k is None else k)
-    starts = np.zeros(n + 1, np.int64)
-    call(rules.place_by_target, len(link.targets), starts[1:], None, choice)
+def _by_target(link: Link, draw: Draw) -> Rows:
+    """Let each of the link's targets choose its sources."""
+    # A rule counts among all of the projection's targets, so its stream must start with the first.
+    stream = link.streams.wiring
+    stream = stream._replace(first_neuron=stream.first_neuron - link.first)
+    chooser = _chooser(link, draw, stream, link.all_targets, link.sources)
+    starts = np.zeros(len(link.sources) + 1, np.int64)
+    call(place_by_target, link.first, len(link.targets), starts[1:], None, chooser)
     np.cumsum(starts, out=starts)
     targets = in_blocks(int(starts[-1]), _index_type(link))
-    call(rules.place_by_target, len(link.targets), starts[:-1].copy(), targets, choice)
-    return starts, targets
+    call(place_by_target, link.first, len(link.targets), starts[:-1].copy(), targets, chooser)
+    return Rows(starts, Synapses(targets, None, None))
 
 
-def _by_source(link: Link, steps_per_ms: int) -> tuple[np.ndarray, np.ndarray, Any]:
-    """With the delays, if they are dealt out in turn."""
-    projection, (of_sources, of_targets) = link.projection, link.streams.by_source()
-    rule: Any = rules.one_to_one, 1
-    if projection.out_degree is not None:
-        rule = rules.by_out_degree, projection.out_degree
-    elif projection.total is not None:
-        rule = rules.by_count, np.zeros(len(link.sources), np.int64)
-        call(rules.share_out, projection.total, rule[1], np.empty((4, 1024), np.uint32), of_sources)
-    ends = link.sources, link.all_targets
-    choice = _choice(link, rule[0], rule[1], of_targets, *ends, int(np.max(rule[1])))
+def _by_source(link: Link, draw: Draw, steps_per_ms: int) -> Rows:
+    """Let each source choose among all targets, and keep the synapses onto the link's own."""
+    chooser = _chooser(link, draw, link.streams.by_source(), link.sources, link.all_targets)
     starts = np.zeros(len(link.sources) + 1, np.int64)
-    if link.targets == link.all_targets:
-        np.cumsum(np.broadcast_to(rule[1], len(link.sources)), out=starts[1:])
+    if draw.degree is not None and link.targets == link.all_targets:
+        np.cumsum(np.broadcast_to(draw.degree, len(link.sources)), out=starts[1:])
     else:
-        call(rules.place_by_source, link.first, len(link.targets), starts, None, None, choice)
-    targets, delay = in_blocks(int(starts[-1]), _index_type(link)), projection.delay_ms
-    ranks = np.empty(len(targets), np.int32) if isinstance(delay, InTurn) else None
-    call(rules.place_by_source, link.first, len(link.targets), starts, targets, ranks, choice)
-    if ranks is None or not isinstance(delay, InTurn):
-        return starts, targets, None
-    turns = ranks + np.repeat(np.arange(len(link.sources)) * rule[1], np.diff(starts))
+        call(place_by_source, link.first, len(link.targets), starts, None, None, chooser)
+    targets, delay = in_blocks(int(starts[-1]), _index_type(link)), link.projection.delay_ms
+    if not isinstance(delay, InTurn):
+        call(place_by_source, link.first, len(link.targets), starts, targets, None, chooser)
+        return Rows(starts, Synapses(targets, None, None))
+    ranks = np.empty(len(targets), np.int32)
+    call(place_by_source, link.first, len(link.targets), starts, targets, ranks, chooser)
+    assert draw.degree is not None  # as only `out_degree` allows delays in turn
+    turns = ranks + np.repeat(np.arange(len(link.sources)) * draw.degree, np.diff(starts))
     steps = np.rint(np.multiply(delay.in_turn, steps_per_ms))[turns % len(delay.in_turn)]
-    return starts, targets, _filled(steps, _delay_type(projection, steps_per_ms))
+    delays = _filled(steps, _delay_type(link.projection, steps_per_ms))
+    return Rows(starts, Synapses(targets, None, delays))
 
 
-def _from_file(link: Link, steps_per_ms: int) -> tuple[np.ndarray, np.ndarray, Any, Any]:
-    """With the weights and the delays, where the file has them."""
-    projection, content = link.projection, link.projection.content
+def _from_file(link: Link, rule: FileRule, steps_per_ms: int) -> Rows:
+    """Take the file's synapses onto the link's targets, with any weights and delays it has."""
+    projection, content = link.projection, rule.content
     local = content.targets - link.first
     is_own = (local >= 0) & (local < len(link.targets))
     if not projection.autapses:
@@ -301,7 +140,8 @@ def _from_file(link: Link, steps_per_ms: int) -> tuple[np.ndarray, np.ndarray, A
         # Learning goes on from exactly the weights at which another run stopped.
         dtype = float if projection.plasticity else np.float32
         weights = _filled(content.weights[own] * projection.weight, dtype)
-    if (listed := projection.listed_delays_ms) is not None:
-        delays = _filled(listed[own] * steps_per_ms + 0.5, _delay_type(projection, steps_per_ms))
+    listed_ms = projection.listed_delays_ms
+    if listed_ms is not None:
+        delays = _filled(listed_ms[own] * steps_per_ms + 0.5, _delay_type(projection, steps_per_ms))
     targets = _filled(local[own], _index_type(link))
-    return np.searchsorted(own, content.starts), targets, weights, delays
+    return Rows(np.searchsorted(own, content.starts), Synapses(targets, weights, delays))

@@ -1,6 +1,6 @@
-"""What is simulated: neuron equations, cell types, stimuli, networks and presets.
+"""This package describes what is simulated: neurons, stimuli, synapses, networks and presets.
 
-`Model`, `Parameter` and the functions of `maths` are what a user's own model file needs.
+`network.py` is the place to start. A user's own model file needs only what is exported here.
 """
 
 from izhi_core.models.maths import cosh, exp, exprel, tanh

@@ -1,4 +1,4 @@
-"""Values that are fixed, or drawn for each neuron or synapse."""
+"""A value in a study file is either a fixed number, or drawn for each neuron or synapse."""
 
 import math
 from functools import lru_cache
@@ -13,11 +13,11 @@ from izhi_core.models.maths import exp, polynomial
 from izhi_core.settings import NonNegative, Number, Settings
 
 NORMAL_REACH = 6.67  # standard deviations: no draw from 31 random bits goes further
-_LEAST_KEPT = 0.01  # of the draws, or redrawing the others would take too long
+LEAST_KEPT = 0.01  # of the draws, or redrawing the others would take too long
 
 
 class Drawn(Settings):
-    """A distribution. Give exactly one of the first four keys."""
+    """A drawn value follows a distribution. Give exactly one of the first four keys."""
 
     uniform: tuple[Number, Number] | None = None
     """[from, to]."""
@@ -44,6 +44,7 @@ class Drawn(Settings):
         return self
 
     def _check_bounds(self) -> None:
+        """Refuse a `min` and `max` that leave too little. A uniform range is narrowed to them."""
         low, high = self.bounds
         if low > high:
             raise SettingError("min", f"min ({low:g}) is above max ({high:g}). Swap them.")
@@ -53,24 +54,27 @@ class Drawn(Settings):
                 raise IzhiError("min and max leave nothing of the uniform range. Widen them.")
             self.uniform = min(max(start, low), high), min(max(stop, low), high)
             self.min = self.max = None
-        elif not self.of_r and (kept := self.share_between(low, high)) < _LEAST_KEPT:
-            raise IzhiError(
-                f"min and max keep only {kept:.2%} of the draws. Widen them, or move the mean."
-            )
+        elif not self.of_r:
+            kept = self.share_between(low, high)
+            if kept < LEAST_KEPT:
+                raise IzhiError(
+                    f"min and max keep only {kept:.2%} of the draws. Widen them, or move the mean."
+                )
 
     @property
     def bounds(self) -> tuple[float, float]:
+        """Return `min` and `max`, which are infinite where they are not given."""
         low, high = self.min, self.max
         return -math.inf if low is None else low, math.inf if high is None else high
 
     @property
     def is_plain(self) -> bool:
-        """Whether evenly spaced levels can stand for it."""
+        """Tell whether evenly spaced levels can stand for it, as it has no long tail or bounds."""
         return not self.lognormal and (self.min, self.max) == (None, None)
 
     @property
     def gaussian(self) -> tuple[float, float]:
-        """The mean and standard deviation of a normal value, or of a lognormal one's logarithm."""
+        """Return the mean and standard deviation of a normal value or a lognormal's logarithm."""
         if not self.lognormal:
             return self.normal or (0.0, 0.0)
         mean, sd = self.lognormal
@@ -80,7 +84,7 @@ class Drawn(Settings):
         return float(np.float32(exact[0])), float(np.float32(exact[1]))
 
     def share_between(self, low: float, high: float) -> float:
-        """Of the normal or lognormal draws, before any is drawn again."""
+        """Return the share of normal or lognormal draws in this range, before any is redrawn."""
         if self.lognormal:
             ends = (low, high) if self.lognormal[0] > 0 else (-high, -low)
             low, high = (math.log(each) if each > 0 else -math.inf for each in ends)
@@ -90,7 +94,7 @@ class Drawn(Settings):
         return NormalDist(mean, sd).cdf(high) - NormalDist(mean, sd).cdf(low)
 
     def span(self, sds: float = NORMAL_REACH) -> tuple[float, float]:
-        """The least and the greatest value, for a normal one within so many standard deviations."""
+        """Return the least and the greatest value, within `sds` standard deviations if normal."""
         ends: tuple[float, ...]
         if self.normal or self.lognormal:
             mean, sd = self.gaussian
@@ -107,15 +111,17 @@ class Drawn(Settings):
 
 @lru_cache(maxsize=256)
 def _over_r(*coefficients: float) -> tuple[float, ...]:
+    """Evaluate an `of_r` polynomial at nine values of r from 0 to 1."""
     return tuple(polynomial(k / 8, coefficients[::-1]) for k in range(9))
 
 
 def span_of(value: Drawn | float) -> tuple[float, float]:
-    """The least and the greatest value that can occur."""
+    """Return the least and the greatest value that can occur."""
     return value.span() if isinstance(value, Drawn) else (value, value)
 
 
 def form_of(value: Any) -> str:
+    """Tell pydantic which of the two forms of a value this is."""
     return "drawn" if isinstance(value, dict | Drawn) else "fixed"
 
 

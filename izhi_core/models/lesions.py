@@ -1,4 +1,4 @@
-"""Silencing some of a population's neurons."""
+"""A lesion silences some of a population's neurons."""
 
 from typing import Annotated, Any
 
@@ -9,7 +9,7 @@ from izhi_core.settings import Fraction
 
 
 class Silence(Timed):
-    """A lesion. The neurons' spikes are neither sent nor stored; their membranes go on. The
+    """The spikes of silenced neurons are neither sent nor stored, but their membranes go on. The
     fraction alone is short for `{fraction: …}`."""
 
     fraction: Fraction = 1

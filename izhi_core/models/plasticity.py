@@ -1,8 +1,11 @@
-"""How synapses change: learning rules, and short-term dynamics.
+"""Synapses change by learning rules, and by short-term dynamics.
 
 A rule acts on a weight's size w, so an inhibitory synapse is strengthened away from 0. It sees two
 traces, which decay exponentially: `pre` rises when a spike arrives at the synapse, after its delay,
 and `post` when the target fires. The engine keeps w between `w_min` and `w_max`.
+
+Each rule is a class with its keys, and two plain functions that give the change of w: one when a
+spike arrives, and one when the target fires. It is registered in `AnyRule`.
 """
 
 from collections import namedtuple
@@ -20,13 +23,17 @@ from izhi_core.settings import AnyCase, NonNegative, Positive, PositiveCount, Se
 BINS = 100  # of the stored histograms, from w_min to w_max
 
 
-_ONE_OR_MORE_PAIRS = BeforeValidator(
-    lambda x: [x] if isinstance(x, list) and x and isinstance(x[0], int | float) else x
-)
+def _one_or_more_pairs(value: Any) -> Any:
+    """Let a lone [from, to] stand for a list of one."""
+    is_lone = isinstance(value, list) and value and isinstance(value[0], int | float)
+    return [value] if is_lone else value
+
+
+_ONE_OR_MORE_PAIRS = BeforeValidator(_one_or_more_pairs)
 
 
 class Definition(NamedTuple):
-    """What the engine compiles. `p` holds the rule's numbers as attributes."""
+    """The engine compiles a rule from this. `p` holds the rule's numbers as attributes."""
 
     at_arrival: Callable[[float, float, Any], float]  # (w, post, p) gives the change of w
     at_spike: Callable[[float, float, Any], float]  # (w, pre, p) likewise
@@ -40,6 +47,8 @@ class Definition(NamedTuple):
 
 
 class Rule(Timed):
+    """These keys say when a rule acts, how fast, and within which bounds."""
+
     start_ms: NonNegative = 0
     """When learning begins. The traces run from the start."""
     stop_ms: Positive | None = None
@@ -65,19 +74,22 @@ class Rule(Timed):
         return self
 
     def definition(self) -> Definition:
+        """Return the rule's functions and the time constants of its traces."""
         raise NotImplementedError
 
     def periods_ms(self) -> list[tuple[float, float]]:
-        """Each (after, until) in which it learns."""
+        """Return the start and the end of each period in which the rule acts."""
         periods, start = [], self.start_ms
+        # The end counts as a last pause.
         for pause, resume in [*sorted(self.pauses_ms), (self.end_ms(), 0)]:
-            periods += [(start, min(pause, self.end_ms()))] * (start < pause)
+            if start < pause:
+                periods.append((start, min(pause, self.end_ms())))
             start = max(start, resume)
         return periods
 
 
 def numbers_of(settings: Settings) -> Any:
-    """The `p` of a rule's functions."""
+    """Gather the numbers among these settings into the `p` that a rule's functions take."""
     numbers = {k: x for k, x in vars(settings).items() if type(x) in (int, float)}
     names = tuple(sorted(numbers.keys() - {"start_ms", "stop_ms"}))
     return _holder(names)(*(float(numbers[name]) for name in names))
@@ -85,6 +97,7 @@ def numbers_of(settings: Settings) -> Any:
 
 @cache
 def _holder(names: tuple[str, ...]) -> Any:
+    """Make the named tuple only once for these names, so that kernels are compiled only once."""
     return namedtuple("Numbers", names)
 
 
@@ -149,11 +162,16 @@ class Stdp(Rule):
     """`nearest` pairs each arrival or spike with only the latest of the other kind."""
 
     def definition(self) -> Definition:
-        changes = additive_arrival, additive_spike
+        at_arrival, at_spike = additive_arrival, additive_spike
         if self.update == "multiplicative":
-            changes = multiplicative_arrival, multiplicative_spike
-        taus = self.tau_plus_ms, self.tau_minus_ms
-        return Definition(*changes, *taus, is_nearest=self.pairs == "nearest")
+            at_arrival, at_spike = multiplicative_arrival, multiplicative_spike
+        return Definition(
+            at_arrival,
+            at_spike,
+            tau_pre_ms=self.tau_plus_ms,
+            tau_post_ms=self.tau_minus_ms,
+            is_nearest=self.pairs == "nearest",
+        )
 
 
 def inhibitory_arrival(w: float, post: float, p: Any) -> float:
@@ -165,8 +183,8 @@ def inhibitory_spike(w: float, pre: float, p: Any) -> float:
 
 
 class Inhibitory(Rule):
-    """Vogels et al. (2011): a pair adds η·e^(−|Δt|/τ), and each arrival takes η·2τ·`target_hz`
-    away, so inhibition grows while its target fires faster than that."""
+    """In the rule of Vogels et al. (2011), a pair adds η·e^(−|Δt|/τ), and each arrival takes
+    η·2τ·`target_hz` away, so inhibition grows while its target fires faster than that."""
 
     rule: Literal["inhibitory"]
     learning_rate: NonNegative
@@ -177,8 +195,13 @@ class Inhibitory(Rule):
     """τ."""
 
     def definition(self) -> Definition:
-        taus = self.tau_ms, self.tau_ms
-        return Definition(inhibitory_arrival, inhibitory_spike, *taus, sends_changed_weight=True)
+        return Definition(
+            inhibitory_arrival,
+            inhibitory_spike,
+            self.tau_ms,
+            self.tau_ms,
+            sends_changed_weight=True,
+        )
 
 
 def izhikevich_spike(w: float, pre: float, p: Any) -> float:
@@ -232,7 +255,7 @@ class Izhikevich2006(Rule):
 
 
 def _spelled_out(value: Any) -> Any:
-    """The rule alone is short for `{rule: …}`, and `none` for no plasticity."""
+    """Let the rule alone stand for `{rule: …}`, and `none` for no plasticity."""
     value = {"rule": value} if isinstance(value, str) else value
     if isinstance(value, dict) and isinstance(value.get("rule"), str):
         value = {**value, "rule": value["rule"].strip().lower()}
@@ -247,7 +270,7 @@ Plasticity = Annotated[
 
 
 class ShortTerm(Settings):
-    """Tsodyks and Markram's depression and facilitation. A spike has the weight w·u·x."""
+    """Under Tsodyks and Markram's depression and facilitation, a spike has the weight w·u·x."""
 
     u: Annotated[Positive, Field(le=1)]
     """U: the share of the resources x that a first spike uses."""
@@ -258,7 +281,7 @@ class ShortTerm(Settings):
 
 
 def next_release(u: float, x: float, interval_ms: float, p: Any) -> tuple[float, float]:
-    """The u and x of a spike, from those of the one before."""
+    """Return the u and x of a spike, from those of the one before."""
     left = exp(-interval_ms / p.tau_rec_ms) if p.tau_rec_ms > 0 else 0.0
     kept = exp(-interval_ms / p.tau_fac_ms) if p.tau_fac_ms > 0 else 0.0
     return p.u + u * (1.0 - p.u) * kept, 1.0 + (x * (1.0 - u) - 1.0) * left

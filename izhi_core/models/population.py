@@ -1,4 +1,4 @@
-"""Neurons of one model, with their parameters and inputs."""
+"""A population is a number of neurons of one model, with their parameters and inputs."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_serializer, model_validator
 
-from izhi_core.errors import IzhiError, Key, SettingError, unknown
+from izhi_core.errors import IzhiError, Key, SettingError, SettingWarning, unknown
 from izhi_core.files.names import read_names
 from izhi_core.files.reading import Reading
 from izhi_core.files.records import plain_label
@@ -25,21 +25,24 @@ from izhi_core.settings import Count, File, Number, Settings, Text, find_file, u
 
 
 def _model_name(name: str, info: ValidationInfo) -> str:
+    """Return a built-in model's name in lower case, or the full path of a user's model file."""
     return str(find_file(name, info)) if name.endswith(".py") else name.strip().lower()
 
 
 def _with_names(data: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
-    """With the file of names found, and the size that they give."""
+    """Check a population's `names`, find their file, and fill in the size that they give."""
     names = listed = data["names"]
     if str(names).strip().lower() == "auto":
         return data | {"names": "auto"}
     with under("names"):
         if isinstance(names, str | Path):
-            listed = read_names(names := find_file(names, info))[0]
+            names = find_file(names, info)
+            listed = read_names(names)[0]
         elif not isinstance(names, list | tuple):
             raise IzhiError("give names as a list, a file or `auto`.")
         counts = Counter(map(plain_label, listed))
-        if twice := [name for name, count in counts.items() if count > 1]:
+        twice = [name for name, count in counts.items() if count > 1]
+        if twice:
             raise IzhiError(f"'{twice[0]}' is listed twice. Keep one.")
     if data.get("size", len(listed)) != len(listed):
         message = f"size is {data['size']}, and there are {len(listed)} names. Remove the size."
@@ -48,7 +51,7 @@ def _with_names(data: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
 
 
 class Population(Settings):
-    """Neurons of one model, or sources of spikes."""
+    """A population is a number of neurons of one model, or of sources of spikes."""
 
     size: Count
     """How many neurons. It may be left out where `names` lists them."""
@@ -98,7 +101,7 @@ class Population(Settings):
         self.parameters, self.cell_type = typical | self.parameters, None
         self._check_parameters()
         self._check_reset()
-        self._check_names()
+        self._check_input_names()
         if at_rest:
             self._start_at_rest()
         defaults = self._defaults()
@@ -107,10 +110,12 @@ class Population(Settings):
 
     @field_serializer("model")
     def _by_content(self, model: str | None) -> str | None:
+        """Let a run's identity depend on the code of a user's model, and not on the file's name."""
         return model and model_identity(model)
 
     @property
     def listed_names(self) -> tuple[str, ...] | None:
+        """Return the neurons' names if the study lists them, itself or in a file."""
         if isinstance(self.names, Path):
             return tuple(read_names(self.names)[0])
         return tuple(map(plain_label, self.names)) if isinstance(self.names, list) else None
@@ -121,31 +126,33 @@ class Population(Settings):
 
     @property
     def is_fixed(self) -> bool:
+        """Tell whether all neurons have the same parameters, because none is drawn."""
         return not any(isinstance(value, Drawn) for value in self.parameters.values())
 
     def random_inputs(self, *, pin_first: bool) -> dict[str, RandomInput]:
-        """By the key of their random numbers."""
+        """Return the random inputs, each under the key of its random numbers."""
         inputs: list[RandomInput] = [x for x in self.stimulus if isinstance(x, RandomInput)]
         return by_key(inputs, pin_first=pin_first) if inputs else {}
 
-    def warnings(self) -> Iterator[tuple[str, str]]:
-        """The drawn parameters that some neurons may get at a value that would be refused."""
+    def warnings(self) -> Iterator[SettingWarning]:
+        """Warn of drawn parameters that some neurons may get at a value that would be refused."""
         drawn = {k: x for k, x in self.parameters.items() if isinstance(x, Drawn)}
         if not (drawn and self.size):
             return
         sds = -NormalDist().inv_cdf(0.05 / self.size)  # which one run in twenty goes beyond
-        if any(each.normal or each.lognormal for each in drawn.values()) and (
-            problem := self._high_reset(sds)
-        ):
+        has_tails = any(each.normal or each.lognormal for each in drawn.values())
+        problem = self._high_reset(sds) if has_tails else None
+        if problem:
             advice = "Such cells fire as fast as they can. Narrow the distribution."
-            yield problem[0], f"in some neurons {problem[1]}. {advice}"
+            yield SettingWarning(problem.key, f"in some neurons {problem.message}. {advice}")
         for name, each in self.equations.parameters.items():
             has_sign = name in drawn and (each.positive or name == "refractory_ms")
             if has_sign and drawn[name].span(sds)[0] < 0:
-                yield name, f"some neurons may draw a negative {name}. Narrow its distribution."
+                message = f"some neurons may draw a negative {name}. Narrow its distribution."
+                yield SettingWarning(("parameters", name), message)
 
     def readings(self) -> Iterator[tuple[Key, Reading]]:
-        """What was understood of each data file, and the setting that names it."""
+        """Yield the key of each data file that it names, and what was understood of that file."""
         waveforms = self.spikes.waveforms if self.spikes else self.stimulus
         for i, each in enumerate(waveforms):
             if isinstance(each, Recorded):
@@ -157,17 +164,20 @@ class Population(Settings):
             yield ("spikes", "file"), self.spikes.listed.reading
 
     def _defaults(self) -> dict[str, float]:
+        """Return the value that each parameter and starting value would have if left out."""
         model, given = self.equations, self.parameters
         starts, v0 = {}, model.v0
-        if self.is_fixed and (given.get("v0") == v0 or given.keys() - {*model.parameters, "v0"}):
+        gives_usual_v0 = given.get("v0") == v0
+        gives_other_starts = bool(given.keys() - {*model.parameters, "v0"})
+        if self.is_fixed and (gives_usual_v0 or gives_other_starts):
             state = model.initial(given.get("v0", v0), model.pack(given))  # type: ignore[arg-type]
             starts = {f"{name}0": x for name, x in zip(model.variables, state, strict=True)}
-            if given.get("v0") == v0 != state[0]:  # without it, `initial` would start elsewhere
+            if gives_usual_v0 and v0 != state[0]:  # without it, `initial` would start elsewhere
                 v0 = state[0]
         return {**model.defaults, **starts, "v0": v0}
 
     def _match_case(self) -> None:
-        """A name in lower case stands for the model's, if that has only one such."""
+        """Let a name in lower case stand for the model's parameter, if only one is spelled so."""
         settable = self.equations.settable
         for name in self.parameters.keys() - settable:
             alike = [each for each in settable if each.lower() == name]
@@ -193,39 +203,50 @@ class Population(Settings):
                     raise SettingError(key, f"{name} is {value:g}. It should be 0 or more.")
 
     def _check_reset(self) -> None:
-        if problem := self._high_reset(sds=0):
-            name, what = problem
-            message = f"{what}, so the cell would fire at every step. Lower the reset, or check "
-            raise SettingError(("parameters", name), message + "the parameter's name.")
+        problem = self._high_reset(sds=0)
+        if problem:
+            raise SettingError(
+                problem.key,
+                f"{problem.message}, so the cell would fire at every step. Lower the reset, or "
+                "check the parameter's name.",
+            )
 
-    def _high_reset(self, sds: float) -> tuple[str, str] | None:
-        """The parameter that may put v above the threshold, and what it does."""
+    def _high_reset(self, sds: float) -> SettingWarning | None:
+        """Find a parameter with which a reset leaves v above the threshold.
+
+        Drawn parameters are tried at both ends of their range, within `sds` standard deviations.
+        """
         model = self.equations
+        if model.reset is None:
+            return None
         spans = {
             k: x.span(sds) if isinstance(x, Drawn) else (x, x) for k, x in self.parameters.items()
         }
-        for end in () if model.reset is None else (0,) if self.is_fixed else (0, 1):
+        for end in (0,) if self.is_fixed else (0, 1):
+            # The threshold is always at its lowest.
             values = {k: span[0 if k == model.threshold else end] for k, span in spans.items()}
             p = model.pack(values)
             peak = after = getattr(p, model.threshold)
             with suppress(ArithmeticError, ValueError):  # the run will show these as divergence
                 others = model.initial(values.get("v0", model.v0), p)[1:]
-                after = model.reset((peak, *others), p)[0]  # type: ignore[misc]
+                after = model.reset((peak, *others), p)[0]
             if after > peak:
                 name = next((k for k, x in values.items() if x == after), None)
                 reset = f"the reset {name}" if name else "the reset"
                 what = f"{reset} puts v at {after:g}, above {model.threshold} ({peak:g})"
-                return name or model.threshold, what
+                return SettingWarning(("parameters", name or model.threshold), what)
         return None
 
-    def _check_names(self) -> None:
+    def _check_input_names(self) -> None:
         firsts: dict[str, int] = {}
-        for i, name in enumerate(getattr(each, "name", None) for each in self.stimulus):
+        for i, each in enumerate(self.stimulus):
+            name = getattr(each, "name", None)
             if name is not None and firsts.setdefault(name, i) != i:
                 message = f"two inputs are called '{name}'. Give each a name of its own."
                 raise SettingError(("stimulus", i, "name"), message)
 
     def _start_at_rest(self) -> None:
+        """Set the starting values to the cell's resting state under its initial current."""
         model, key = self.equations, ("parameters", "v0")
         if not self.is_fixed:
             raise SettingError(key, "v0: rest needs fixed parameters. Give v0 as a number.")

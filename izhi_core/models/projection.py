@@ -1,18 +1,23 @@
-"""The synapses from one population to another."""
+"""A projection is the synapses from one population to another, as a study file describes them."""
 
+from dataclasses import fields
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Discriminator, Field, Tag, field_serializer, model_validator
 
 from izhi_core.errors import SettingError
-from izhi_core.files.edges import EdgeList, read_edges
-from izhi_core.files.matrices import Matrix, read_matrix
 from izhi_core.models.distributions import Drawn, Value, form_of, span_of
-from izhi_core.models.edges import Edges, connect
-from izhi_core.models.neuron_names import NeuronNames
-from izhi_core.models.plasticity import Plasticity, ShortTerm
+from izhi_core.models.plasticity import Inhibitory, Plasticity, ShortTerm
 from izhi_core.models.synapses import Synapse
+from izhi_core.models.wiring.edge_list import EdgeFile
+from izhi_core.models.wiring.in_degree import InDegree
+from izhi_core.models.wiring.matrix import MatrixFile
+from izhi_core.models.wiring.one_to_one import OneToOne
+from izhi_core.models.wiring.out_degree import OutDegree
+from izhi_core.models.wiring.probability import AllToAll, Probability
+from izhi_core.models.wiring.rule import FileRule, WiringRule
+from izhi_core.models.wiring.total import Total
 from izhi_core.settings import (
     Count,
     File,
@@ -22,21 +27,18 @@ from izhi_core.settings import (
     Settings,
     Text,
     lazy,
-    under,
 )
-
-RULES = ("in_degree", "out_degree", "total", "probability", "one_to_one", "matrix", "edges")
-_ABOUT_EDGES = {"columns", "numbered_from", "both_ways"}
 
 
 class InTurn(Settings):
-    """Delays that occur equally often."""
+    """These delays are dealt out in turn, so that each occurs equally often."""
 
     in_turn: Annotated[list[NonNegative], Field(min_length=1)]
     """With `out_degree`: the synapses take these one after the other, source by source."""
 
 
 def _delay_form(value: Any) -> str:
+    """Tell pydantic which of the three forms of a delay this is."""
     is_listed = isinstance(value, InTurn) or (isinstance(value, dict) and "in_turn" in value)
     return "listed" if is_listed else form_of(value)
 
@@ -50,25 +52,26 @@ Delay = Annotated[
 
 
 class Projection(Settings):
-    """Synapses from one population to another: all to all, unless one rule is given."""
+    """A projection connects one population to another: all to all, unless one rule is given."""
 
     source: Text
     """The population that sends, or `all`."""
     target: Text
     """The population that receives, or `all`."""
-    in_degree: Count | None = None
+    # A key that is annotated with a class of `models/wiring/` chooses that wiring rule.
+    in_degree: Annotated[Count | None, InDegree] = None
     """Rule: each target has this many distinct sources."""
-    out_degree: Count | None = None
+    out_degree: Annotated[Count | None, OutDegree] = None
     """Rule: each source has this many distinct targets."""
-    total: Count | None = None
+    total: Annotated[Count | None, Total] = None
     """Rule: this many synapses, each with both ends drawn anew, so a pair may have several."""
-    probability: Fraction | None = None
+    probability: Annotated[Fraction | None, Probability] = None
     """Rule: each pair is connected with this probability."""
-    one_to_one: bool = False
+    one_to_one: Annotated[bool, OneToOne] = False
     """Rule: the first source to the first target, and so on."""
-    matrix: File | None = None
+    matrix: Annotated[File | None, MatrixFile] = None
     """Rule: a table or array of weights, a row for each source and a column for each target."""
-    edges: File | None = None
+    edges: Annotated[File | None, EdgeFile] = None
     """Rule: a table with a row for each synapse: source, target and, optionally, weight and
     delay."""
     # What is excluded only says how to get a file's values, which alone identify a run.
@@ -99,85 +102,94 @@ class Projection(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> "Projection":
-        if self.rule not in ("matrix", "edges") and self.array is not None:
-            message = "array names a part of a file. Give that as `matrix` or `edges`."
-            raise SettingError("array", message)
-        if not self.edges and (stray := self.model_fields_set & _ABOUT_EDGES):
-            raise SettingError(min(stray), f"{min(stray)} is about a file. Give that as `edges`.")
-        if self.edges:
-            with under("edges"):
-                _ = self.listed
-        weight, delay, drawn = self.weight, self.delay_ms, "uniform, normal or lognormal"
+        self._refuse_keys_of_other_rules()
+        rule, weight, delay = self.rule, self.weight, self.delay_ms
+        drawn = "uniform, normal or lognormal"
         if isinstance(weight, Drawn) and (weight.of_r or self.has_listed_weights):
             message = f"make the weight a number or, unless a file has weights, {drawn}."
             raise SettingError("weight", message)
         if not isinstance(delay, float):
-            if isinstance(delay, InTurn) and self.out_degree is None:
+            if isinstance(delay, InTurn) and not isinstance(rule, OutDegree):
                 raise SettingError("delay_ms", "in_turn needs out_degree. Or draw the delays.")
             if self.has_listed_delays or (isinstance(delay, Drawn) and delay.of_r):
                 message = f"make delay_ms a number or, unless a file has delays, {drawn}."
                 raise SettingError("delay_ms", message)
         if self._given_delays_ms[0] < 0 and not (isinstance(delay, Drawn) and delay.normal):
             raise SettingError("delay_ms", "delay_ms is negative. Make it 0 or more.")
-        rule = self.plasticity
-        if rule and self.synapse.kind == "delta" and rule.definition().is_post_first:
+        if self.plasticity and self.synapse.is_jump and self.plasticity.definition().is_post_first:
             message = "this rule would depress a jump that makes its target fire. Use a pulse."
             raise SettingError("synapse", message)
         return self
 
+    def _refuse_keys_of_other_rules(self) -> None:
+        """Refuse a key such as `both_ways` without the rule that it goes with."""
+        chosen = self.rule_key
+        for key in sorted(self.model_fields_set & _OWNERS.keys()):
+            if chosen not in _OWNERS[key] and getattr(self, key) is not None:
+                owners = " or ".join(f"`{each}`" for each in _OWNERS[key])
+                raise SettingError(key, f"{key} goes with {owners}. Give that, or remove {key}.")
+
     @field_serializer("matrix", "edges")
     def _by_content(self, file: Any) -> str | None:
-        return file and self.content.digest
+        """Let a run's identity depend on a file's synapses, and not on the file's name."""
+        return self.file.content.digest if file and self.file else None
 
     @lazy
-    def rule(self) -> str | None:
-        """The key that says which pairs are connected. None for all to all."""
+    def rule_key(self) -> str | None:
+        """Return the key that chooses the wiring rule, or None for all to all."""
         values = vars(self)
         given = [key for key in RULES if values[key] is not None and values[key] is not False]
         if len(given) > 1:
             raise SettingError(given[1], f"give at most one rule, not {' and '.join(given)}.")
         return given[0] if given else None
 
+    @lazy
+    def rule(self) -> WiringRule:
+        """Return the wiring rule, filled in from the keys that it uses."""
+        if self.rule_key is None:
+            return AllToAll()
+        chosen = RULES[self.rule_key]
+        return chosen(**{each.name: getattr(self, each.name) for each in fields(chosen)})
+
     @property
-    def listed(self) -> EdgeList:
-        return read_edges(self.edges, self.array, tuple((self.columns or {}).items()))
+    def file(self) -> FileRule | None:
+        """Return the rule if it reads a file. The network fills in its `content`."""
+        return self.rule if isinstance(self.rule, FileRule) else None
 
     @property
     def has_listed_weights(self) -> bool:
-        return bool(self.matrix or (self.edges and self.listed.weights is not None))
+        return self.file is not None and self.file.has_weights
 
     @property
     def has_listed_delays(self) -> bool:
-        return bool(self.edges and self.listed.delays_ms is not None)
+        return self.file is not None and self.file.has_delays
 
-    @lazy
-    def content(self) -> Matrix | Edges:
-        """The file's synapses."""
-        raise RuntimeError("a network must call read_file first")
+    @property
+    def listed_weights(self) -> np.ndarray | None:
+        """Return the file's weights times `weight`, if there is a file with weights."""
+        if self.file and self.file.has_weights:
+            return self.file.content.weights * self.weight
+        return None
 
-    def read_file(self, source: NeuronNames, target: NeuronNames) -> None:
-        """For populations of these sizes and names, which tell a file's labels from its weights."""
-        if self.matrix:
-            shape, names = (source.size, target.size), (source.names, target.names)
-            self.content = read_matrix(self.matrix, shape, self.array, names)
-        else:
-            self.content = connect(self.listed, source, target, self.numbered_from, self.both_ways)
+    @property
+    def listed_delays_ms(self) -> np.ndarray | None:
+        """Return the file's delays plus `delay_ms`, if there is a file with delays."""
+        if self.file and self.file.has_delays:
+            return self.file.content.delays_ms + self._given_delays_ms[0]
+        return None
 
     @property
     def _given_delays_ms(self) -> tuple[float, float]:
+        """Return the least and the greatest value of `delay_ms`."""
         if isinstance(self.delay_ms, InTurn):
             return min(self.delay_ms.in_turn), max(self.delay_ms.in_turn)
         return span_of(self.delay_ms)
 
-    @property
-    def listed_delays_ms(self) -> np.ndarray | None:
-        if self.edges and isinstance(self.content, Edges) and self.content.delays_ms is not None:
-            return self.content.delays_ms + self._given_delays_ms[0]
-        return None
-
     @lazy
     def delay_range_ms(self) -> tuple[float, float]:
-        if (listed := self.listed_delays_ms) is not None:
+        """Return the shortest and the longest delay that a synapse can have."""
+        listed = self.listed_delays_ms
+        if listed is not None:
             return float(listed.min()), float(listed.max())
         shortest, longest = self._given_delays_ms
         return max(shortest, 0), max(longest, 0)
@@ -188,42 +200,57 @@ class Projection(Settings):
 
     @property
     def is_dynamic(self) -> bool:
-        """Whether the weights that spikes deliver change."""
+        """Tell whether the weights that spikes deliver change during the run."""
         return bool(self.plasticity or self.short_term)
 
     @lazy
     def is_dense(self) -> bool:
-        """Whether it is stored as a full matrix."""
+        """Tell whether the engine stores the weights as a full matrix."""
         is_plain = not isinstance(self.weight, Drawn) or self.weight.is_plain
-        is_full = self.rule is None and self.autapses
+        is_full = isinstance(self.rule, AllToAll) and self.autapses
         return is_full and is_plain and self.has_one_delay and not self.is_dynamic
 
     @property
     def weight_range(self) -> tuple[float, float]:
-        if isinstance(self.weight, Drawn) or not self.has_listed_weights:
+        """Return the least and the greatest weight that a synapse can start with."""
+        weights = self.listed_weights
+        if weights is None:
             return span_of(self.weight)
-        weights = self.weight * np.asarray(self.content.weights)
         return (float(weights.min()), float(weights.max())) if len(weights) else (0.0, 0.0)
 
     @property
     def sign(self) -> float:
-        """Of a plastic projection's weights. Inhibition that starts from nothing is negative, as
-        are a file's zeros with a negative factor."""
-        least, greatest = self.weight_range
-        if least == greatest == 0 and span_of(self.weight)[0] < 0:
-            return -1.0
-        is_inhibitory = getattr(self.plasticity, "rule", "") == "inhibitory"
-        by_rule = is_inhibitory and greatest == 0 and self.synapse.reversal_mv is None
-        return -1.0 if least < 0 or by_rule else 1.0
+        """Return the sign of a plastic projection's weights.
 
-    def n_synapses(self, n_sources: int, n_targets: int) -> float:
-        """On average, and with any autapses."""
-        if self.matrix or self.edges:
-            return len(self.content.targets)
-        if self.in_degree is not None:
-            return self.in_degree * n_targets
-        if self.out_degree is not None:
-            return self.out_degree * n_sources
-        if self.total is not None or self.one_to_one:
-            return n_sources if self.one_to_one else self.total or 0
-        return n_sources * n_targets * (1 if self.probability is None else self.probability)
+        Weights that all start at 0 are negative if a file's zeros have a negative factor, or if
+        they are currents under the inhibitory rule.
+        """
+        least, greatest = self.weight_range
+        if least < 0 or (least == greatest == 0 and span_of(self.weight)[0] < 0):
+            return -1.0
+        is_inhibitory = isinstance(self.plasticity, Inhibitory)
+        return -1.0 if is_inhibitory and greatest == 0 and self.synapse.reversal_mv is None else 1.0
+
+
+def _registered_rules() -> dict[str, type[WiringRule]]:
+    """Find the keys of `Projection` that are annotated with a wiring rule."""
+    return {
+        key: annotation
+        for key, field in Projection.model_fields.items()
+        for annotation in field.metadata
+        if isinstance(annotation, type) and issubclass(annotation, WiringRule)
+    }
+
+
+def _owners_of_options() -> dict[str, list[str]]:
+    """Find the further keys that rules use, such as `array`, and the rules that use each."""
+    owners: dict[str, list[str]] = {}
+    for key, rule in RULES.items():
+        for option in fields(rule):
+            if option.name != key:
+                owners.setdefault(option.name, []).append(key)
+    return owners
+
+
+RULES = _registered_rules()
+_OWNERS = _owners_of_options()

@@ -1,11 +1,12 @@
-"""The settings that every preset shares, and time as whole steps."""
+"""Every preset shares these settings of time. The functions relate times to whole steps."""
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
 
 from izhi_core.errors import Key, SettingError
+from izhi_core.models.neurons.model import SPLIT_INTEGRATORS, Model
 from izhi_core.settings import AnyCase, Count, OneOrMore, Positive, PositiveCount, Settings
 
 Integrator = Annotated[
@@ -18,6 +19,8 @@ _STEP_COUNTS = sorted(2**twos * 5**fives for twos in range(11) for fives in rang
 
 
 class Timing(Settings):
+    """These keys say how long a run is, how it is integrated, and what is stored of it."""
+
     dt_ms: Positive | None = None
     """The integrator's step. It must divide 1 ms and every interval. Default: the model's."""
     duration_ms: PositiveCount = 1000
@@ -48,36 +51,69 @@ class Timing(Settings):
     def _key_noun(cls) -> str:
         return "parameter"
 
+    def _check_methods(self, name: str, model: Model) -> None:
+        """Refuse a step, an integrator or a reset style that does not apply to this model."""
+        if model.is_discrete:
+            if self.dt_ms != model.dt_ms:
+                message = f"model '{name}' ticks every {model.dt_ms:g} ms. Set dt_ms to that."
+                raise SettingError("dt_ms", message)
+            if self.reset_style != "immediate":
+                message = f"model '{name}' has no time between ticks. Use reset_style 'immediate'."
+                raise SettingError("reset_style", message)
+        elif self.integrator in SPLIT_INTEGRATORS and len(model.variables) == 1:
+            raise SettingError(
+                "integrator",
+                f"integrator '{self.integrator}' does not apply to model '{name}', "
+                "which has one variable. Use euler, rk2 or rk4.",
+            )
+        if self.reset_style == "hold_peak" and model.reset is None:
+            raise SettingError(
+                "reset_style",
+                f"reset_style 'hold_peak' does not apply to model '{name}', which has no reset. "
+                "Use immediate or interpolated.",
+            )
+
 
 def is_whole(number: float) -> bool:
+    """Tell whether a number is whole, apart from the rounding of floats."""
     return abs(number - round(number)) <= 1e-9 * max(abs(number), 1e-3)
 
 
 def is_on_grid(time_ms: float, steps_per_ms: int) -> bool:
-    """Whether it is a whole number of steps. A very short time is not mistaken for none."""
+    """Tell whether a time is a whole number of steps. A very short time is not taken for 0."""
     steps = time_ms * steps_per_ms
     return steps == 0 or (steps > 0.5 and abs(steps - round(steps)) <= GRID_TOLERANCE)
 
 
-def check_step(dt_ms: float, intervals: dict[Key, tuple[str, float]]) -> None:
-    """Refuse a step that does not divide 1 ms and each (name, length) of `intervals`."""
+class Interval(NamedTuple):
+    """An interval is a length of time in a network that must be a whole number of steps."""
+
+    key: Key  # of the setting
+    name: str  # as a message calls it
+    length_ms: float
+
+
+def check_step(dt_ms: float, intervals: list[Interval]) -> None:
+    """Refuse a step that does not divide 1 ms and each of the intervals."""
     if dt_ms < 1 / MAX_STEPS_PER_MS:
         raise SettingError("dt_ms", f"dt_ms is {dt_ms:g}. Use {1 / MAX_STEPS_PER_MS:g} or more.")
-    every = {("dt_ms",): ("the 1 ms at which v is sampled", 1.0), **intervals}
-    for key, (name, length) in every.items():
-        if not is_whole(length / dt_ms):
-            steps = _nearest_steps(dt_ms, [length for _, length in every.values()])
+    sampling = Interval(("dt_ms",), "the 1 ms at which v is sampled", 1.0)
+    intervals = [sampling, *intervals]
+    for each in intervals:
+        if not is_whole(each.length_ms / dt_ms):
+            steps = _nearest_steps(dt_ms, [other.length_ms for other in intervals])
             advice = f"The nearest steps that do: {steps}." if steps else "Use a rounder interval."
-            what = name if key == ("dt_ms",) else f"{name} of {length:g} ms"
-            raise SettingError(key, f"dt_ms {dt_ms:g} does not divide {what}. {advice}")
+            what = each.name if each is sampling else f"{each.name} of {each.length_ms:g} ms"
+            raise SettingError(each.key, f"dt_ms {dt_ms:g} does not divide {what}. {advice}")
 
 
 def step_up_to(longest_ms: float) -> float:
-    """The longest step that can be used and is no longer than this."""
+    """Return the longest step that can be used and is no longer than this."""
     return 1 / next((n for n in _STEP_COUNTS if n * longest_ms > 1 - 1e-9), MAX_STEPS_PER_MS)
 
 
 def _nearest_steps(dt_ms: float, lengths: list[float]) -> str:
+    """Name the next shorter and the next longer step that divide all of these lengths."""
     counts = [
         n for n in _STEP_COUNTS if n <= MAX_STEPS_PER_MS and all(is_whole(n * x) for x in lengths)
     ]
@@ -87,5 +123,5 @@ def _nearest_steps(dt_ms: float, lengths: list[float]) -> str:
 
 
 def first_step_from(time_ms: float, steps_per_ms: int) -> int:
-    """The first step that starts at or after `time_ms`."""
+    """Return the first step that starts at or after `time_ms`."""
     return math.ceil(time_ms * steps_per_ms - GRID_TOLERANCE)

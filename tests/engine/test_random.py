@@ -6,9 +6,10 @@ from random_draws import draws
 from scipy import stats
 
 from izhi_core.engine.inputs import poisson_limits
-from izhi_core.engine.random import Seeds, buffers, fill_values, normal_pair, philox, uniform_pair
+from izhi_core.engine.random import buffers, fill_values, normal_pair, uniform_pair
 from izhi_core.jit.compiler import call
 from izhi_core.models import maths
+from izhi_core.models.random_words import Seeds, philox
 
 
 def philox_kernel(_, given, out):

@@ -118,7 +118,7 @@ def test_a_second_process_compiles_nothing(project):
 BOUNDED = """
 import numpy as np, izhi_core
 from izhi_core.jit.compiler import call
-from izhi_core.engine.channels import take_arrivals
+from izhi_core.models.synapses.kind import take_arrivals
 
 kinds = [{"kind": k, "tau_ms": 2} for k in ("pulse", "delta", "exponential", "alpha")]
 rules = [{}, {"in_degree": 3}, {"probability": 0.4, "delay_ms": {"uniform": [1, 3]}}, {}]

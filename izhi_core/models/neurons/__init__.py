@@ -1,1 +1,4 @@
-"""Neuron models: a file for each family, and the registry that names them."""
+"""Each family of neuron models has a file here, and `registry.py` gives them their names.
+
+`model.py` says what the `derivative`, `reset` and `initial` functions of every model do.
+"""

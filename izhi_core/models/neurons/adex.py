@@ -1,4 +1,4 @@
-"""The adaptive exponential integrate-and-fire model, and its eight firing patterns."""
+"""This is the adaptive exponential integrate-and-fire model, with its eight firing patterns."""
 
 from typing import Any
 

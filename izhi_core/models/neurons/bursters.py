@@ -1,4 +1,4 @@
-"""Polynomial models that burst without a reset: Hindmarsh and Rose's, and Wilson's."""
+"""These polynomial models burst without a reset: Hindmarsh and Rose's, and Wilson's."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Models whose spikes come from the equations themselves, without a reset."""
+"""In these models a spike comes from the equations themselves, without a reset."""
 
 from dataclasses import replace
 from typing import Any
@@ -8,6 +8,7 @@ from izhi_core.models.neurons.model import Model, Parameter, State
 
 
 def _channels(**channels: tuple[float, float]) -> dict[str, Parameter]:
+    """Make the parameters g_… and e_… from each channel's conductance and reversal potential."""
     parameters = {}
     for name, (conductance, reversal) in channels.items():
         parameters[f"g_{name}"] = Parameter(conductance, "mS/cm²", f"{name} conductance")
@@ -16,6 +17,7 @@ def _channels(**channels: tuple[float, float]) -> dict[str, Parameter]:
 
 
 def detection(level: float, unit: str = "mV") -> Parameter:
+    """Make the threshold of a model without a reset, which only serves to count spikes."""
     return Parameter(level, unit, "crossing this upwards counts as a spike")
 
 
@@ -45,6 +47,7 @@ FITZHUGH_NAGUMO = Model(
 
 
 def opening(v: float, half: float, slope: float) -> float:
+    """Return the share of channels that are open at v, once they have settled."""
     return 0.5 * (1.0 + tanh((v - half) / slope))
 
 
@@ -99,16 +102,19 @@ def n_rates(v: float) -> tuple[float, float]:
 
 
 def gate(x: float, rates: tuple[float, float]) -> float:
+    """Return the rate of change of a gating variable, from its opening and closing rates."""
     alpha, beta = rates
     return alpha * (1.0 - x) - beta * x
 
 
 def steady(rates: tuple[float, float]) -> float:
+    """Return the value at which a gating variable settles."""
     alpha, beta = rates
     return alpha / (alpha + beta)
 
 
 def membrane(v: float, m: float, h: float, n: float, current: float, p: Any) -> float:
+    """Return the rate of change of v in Hodgkin and Huxley's model."""
     sodium = p.g_na * m * m * m * h * (v - p.e_na)
     potassium = p.g_k * n * n * n * n * (v - p.e_k)
     return (current - sodium - potassium - p.g_leak * (v - p.e_leak)) / p.c_m
@@ -141,6 +147,7 @@ HODGKIN_HUXLEY = Model(
 
 
 def reduced(state: State, current: float, p: Any) -> State:
+    """Take m to be instantaneous, and h to be a straight line in n."""
     v, n = state
     h = p.h_offset - p.h_slope * n
     return membrane(v, steady(m_rates(v)), h, n, current, p), gate(n, n_rates(v))

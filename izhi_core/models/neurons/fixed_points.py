@@ -1,4 +1,4 @@
-"""Where a model's state stands still: for `v0: rest` and for phase planes."""
+"""A fixed point is a state that stands still. They serve `v0: rest` and phase planes."""
 
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
@@ -10,6 +10,8 @@ from izhi_core.models.neurons.model import Model, State
 
 
 class FixedPoint(NamedTuple):
+    """A fixed point is stable if no eigenvalue of the Jacobian there lets a deviation grow."""
+
     state: State
     eigenvalues: np.ndarray
     stable: bool
@@ -18,7 +20,7 @@ class FixedPoint(NamedTuple):
 def fixed_points(
     model: Model, p: Any, current: float, voltages: Iterable[float]
 ) -> Iterator[FixedPoint]:
-    """The distinct fixed points that Newton's method reaches from these voltages."""
+    """Yield the distinct fixed points that Newton's method reaches from these voltages."""
     found: list[State] = []
     for v in voltages:
         start = np.array([v, *model.initial(float(v), p)[1:]], dtype=float)
@@ -30,7 +32,7 @@ def fixed_points(
 
 @lru_cache(maxsize=1024)
 def resting_state(model: Model, p: Any, current: float) -> State | None:
-    """A stable fixed point below the threshold, if there is one."""
+    """Return a stable fixed point below the threshold, if there is one."""
     threshold = getattr(p, model.threshold)
     v0 = model.initial(float(model.v0), p)[0]
     starts = v0 + (threshold - v0) * np.array([0, -0.3, -1, -3, 0.1, 0.3])
@@ -39,8 +41,11 @@ def resting_state(model: Model, p: Any, current: float) -> State | None:
 
 
 def _newton(model: Model, p: Any, current: float, state: np.ndarray) -> FixedPoint | None:
-    """Not scipy.optimize.root, whose import takes as long as all of the planner's own (0.5 s), and
-    would fall on every snakemake call and every batch of a study with `v0: rest`."""
+    """Follow Newton's method from `state` to a fixed point. Return None if it finds none.
+
+    scipy.optimize.root would do, but importing it takes as long as all of the planner's own imports
+    (0.5 s), in every call and every batch of a study with `v0: rest`.
+    """
 
     def rate(at: np.ndarray) -> np.ndarray:
         result = np.array(model.derivative(tuple(at.tolist()), current, p))

@@ -1,4 +1,4 @@
-"""The integrate-and-fire family."""
+"""These are the models of the integrate-and-fire family."""
 
 from typing import Any
 
@@ -18,6 +18,7 @@ def reset_v(state: State, p: Any) -> State:
 
 
 def _spiking(threshold: float, reset: float, unit: str = "mV") -> dict[str, Parameter]:
+    """Make the two parameters that every model of the family has."""
     return {
         "v_threshold": Parameter(threshold, unit, "v at which the cell spikes"),
         "v_reset": Parameter(reset, unit, "v after a spike"),
@@ -115,6 +116,7 @@ QUADRATIC = Model(
 
 
 def or_burst(state: State, current: float, p: Any) -> State:
+    """Add a T-type calcium current, which flows above v_h until its gate h has closed."""
     v, h = state
     is_open = v > p.v_h
     calcium = p.g_t * h * (v - p.e_t) if is_open else 0.0
@@ -127,7 +129,7 @@ def or_burst_reset(state: State, p: Any) -> State:
 
 
 def or_burst_initial(v: float, p: Any) -> State:
-    return v, 1.0 * (v <= p.v_h)
+    return v, 1.0 if v <= p.v_h else 0.0
 
 
 OR_BURST = Model(
@@ -153,7 +155,7 @@ OR_BURST = Model(
 
 
 def resonate(state: State, current: float, p: Any) -> State:
-    """z' = (b + iω) z + I, with z = x + iv."""
+    """Evaluate z' = (b + iω) z + I, with z = x + iv."""
     v, x = state
     return p.omega * x + p.b * v, p.b * x - p.omega * v + current
 

@@ -1,4 +1,4 @@
-"""Izhikevich's model, two variants of it, and its named cell types."""
+"""This is Izhikevich's model of 2003, with two variants of it and its named cell types."""
 
 from dataclasses import replace
 from typing import Any

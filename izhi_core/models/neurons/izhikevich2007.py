@@ -1,4 +1,4 @@
-"""The simple model in physical units, and its seven cell types.
+"""This is Izhikevich's simple model in physical units, with its seven cell types.
 
 A cell type's special rule is a few further parameters, whose defaults turn the rule off.
 """

@@ -1,4 +1,4 @@
-"""A threshold unit without memory, which fires at each tick at which its input is enough."""
+"""This threshold unit has no memory, and fires at each tick at which its input is enough."""
 
 from typing import Any
 
@@ -7,13 +7,13 @@ from izhi_core.models.neurons.model import Model, Parameter, State
 
 
 def summed_input(state: State, current: float, p: Any) -> State:
-    """Weights are stored to seven digits, so an input that misses by less has reached."""
+    """Make the input the next v. Weights have seven digits, so a miss by less still counts."""
     is_all_but = 0 < p.v_threshold - current < 1e-6 * max(abs(p.v_threshold), 1.0)
     return (p.v_threshold if is_all_but else current,)
 
 
 def unchanged(state: State, p: Any) -> State:
-    """The next tick forgets v anyway. Without a reset, a run of ticks would be one spike."""
+    """Reset nothing. Without any reset, spikes at successive ticks would count as one."""
     return state
 
 

@@ -1,4 +1,4 @@
-"""What a neuron model consists of."""
+"""A `Model` holds a neuron's equations, its variables and its parameters."""
 
 from collections import namedtuple
 from collections.abc import Callable, Mapping
@@ -8,10 +8,13 @@ from typing import Any, NamedTuple, Self
 
 State = tuple[float, ...]
 
+# These step v apart from the other variables.
 SPLIT_INTEGRATORS = ("izhikevich2003", "v_first", "u_first")
 
 
 class Parameter(NamedTuple):
+    """A parameter has a default, a unit and a meaning. `positive` refuses values of 0 or less."""
+
     default: float
     unit: str = ""
     meaning: str = ""
@@ -19,7 +22,7 @@ class Parameter(NamedTuple):
 
 
 class StartAt(float):
-    """A `v0` that follows a parameter, to which the model's `initial` sets v.
+    """This is a `v0` that follows a parameter, to which the model's `initial` sets v.
 
     Its value is the parameter's default. Yet it equals no number, so that a study's own `v0` is
     never taken for the default and dropped.
@@ -47,21 +50,45 @@ class StartAt(float):
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A neuron's equations, as plain Python functions that the engine compiles.
+    """A model gives a neuron's equations as plain Python functions, which the engine compiles.
 
     `p` holds one neuron's parameters as attributes. A state is a tuple in the order of
     `variables`, which maps names to units and begins with the voltage `v`.
 
-    derivative(state, current, p): the state's rate of change, per ms.
-    initial(v, p): the state that goes with a starting voltage.
-    reset(state, p): the state after a spike. Without it, each upward crossing is one spike.
-    threshold: the name of the parameter that `v` has to reach.
-    peak(state, p): for a threshold that moves with the state, where it is now.
-    overshoots: v passes the threshold so far within a step that conductances must not see it.
-    is_discrete: `derivative` gives the next state itself, once every `dt_ms`, which is then fixed.
-
     A parameter named `refractory_ms` holds v still for that long after a reset. The other
     variables go on.
+
+    Args:
+        variables: The name and the unit of each variable.
+        parameters: The `Parameter` of each name.
+        derivative: `derivative(state, current, p)` returns the state's rate of change, per ms.
+        initial: `initial(v, p)` returns the state that goes with a starting voltage.
+        v0: The starting voltage, unless a study gives another.
+        reset: `reset(state, p)` returns the state after a spike. Without it, each upward crossing
+            of the threshold is one spike.
+        threshold: The name of the parameter that `v` has to reach.
+        integrator: The integrator to use, unless a study names another.
+        dt_ms: The step to use, unless a study gives another.
+        current_unit: The unit of the input current.
+        source: Where the model was published.
+        cell_types: Named sets of parameters.
+        peak: `peak(state, p)` returns the threshold, if that moves with the state.
+        is_discrete: Whether `derivative` gives the next state itself, once every `dt_ms`. The step
+            is then fixed.
+        overshoots: Whether v passes the threshold so far within a step that conductances must
+            not see it.
+
+    Example:
+        >>> leaky = Model(
+        ...     variables={"v": "mV"},
+        ...     parameters={"tau_ms": Parameter(10, "ms"), "v_threshold": Parameter(15, "mV")},
+        ...     derivative=lambda state, current, p: (current - state[0] / p.tau_ms,),
+        ...     initial=lambda v, p: (v,),
+        ...     reset=lambda state, p: (0.0,),
+        ...     v0=0,
+        ... )
+        >>> leaky.derivative((5.0,), 2.0, leaky.pack({}))
+        (1.5,)
     """
 
     variables: Mapping[str, str]
@@ -88,11 +115,12 @@ class Model:
 
     @cached_property
     def defaults(self) -> dict[str, float]:
+        """Return each parameter's default."""
         return {name: float(each.default) for name, each in self.parameters.items()}
 
     @cached_property
     def settable(self) -> frozenset[str]:
-        """The parameters, and each variable's starting value: `v0`, `u0` and so on."""
+        """Return the names that a study can set: the parameters, and `v0`, `u0` and so on."""
         return frozenset([*self.parameters, *(f"{name}0" for name in self.variables)])
 
     @cached_property
@@ -100,5 +128,5 @@ class Model:
         return namedtuple("Parameters", self.parameters)
 
     def pack(self, values: Mapping[str, Any]) -> Any:
-        """The `p` that the equations take, with defaults for what `values` lacks."""
+        """Make the `p` that the equations take, with defaults for what `values` lacks."""
         return self._holder(*[values.get(name, each) for name, each in self.defaults.items()])

@@ -1,4 +1,4 @@
-"""Models by name: ours, and those in users' files."""
+"""Models are found by name here: the built-in ones, and those in users' files."""
 
 import hashlib
 from dataclasses import fields
@@ -48,7 +48,7 @@ _LATER_FIELDS = ("peak", "is_discrete", "overshoots")
 
 
 def find_model(name: str) -> Model:
-    """One of `MODELS`, or the `MODEL` of the Python file at that path."""
+    """Return one of `MODELS`, or the `MODEL` of the Python file at that path."""
     if name in MODELS:
         return MODELS[name]
     if not name.endswith(".py"):
@@ -61,7 +61,11 @@ def find_model(name: str) -> Model:
 
 
 def model_identity(name: str) -> str:
-    """For a user's model, its file's content and whatever it takes from elsewhere."""
+    """Return what stands for a model in a run's identity.
+
+    That is a built-in model's name. For a user's model it is a hash of its file, and after a "+"
+    one of whatever the file takes from elsewhere.
+    """
     if name in MODELS:
         return name
     code = load_code(Path(name))
@@ -71,13 +75,14 @@ def model_identity(name: str) -> str:
 
 @cache
 def _borrowed(model: Model) -> str:
+    """Hash all the code and the values that a user's model reaches."""
     values = {field.name: getattr(model, field.name) for field in fields(model)}
     parts = [value for name, value in values.items() if value or name not in _LATER_FIELDS]
     return fingerprint(parts, describe=_source, stop_at=("izhi_core",))[:32]
 
 
 def _source(code: CodeType) -> str:
-    """The text of its file, which unlike its bytecode is the same under every Python."""
+    """Describe code by its file's text, which unlike bytecode is the same under every Python."""
     try:
         text = Path(code.co_filename).read_bytes().replace(b"\r\n", b"\n")
     except OSError:  # it was generated
@@ -89,18 +94,12 @@ def _source(code: CodeType) -> str:
 def _try_out(model: Model, path: Path) -> None:
     """Call a user's equations once in Python, whose errors are clearer than the compiler's."""
     try:
-        # numba's own cache of a helper, from `njit(cache=True)`, watches that helper's file only.
-        for each in reversed(
-            list(used_by(model.derivative, model.initial, model.reset, model.peak))
-        ):
-            if hasattr(each, "py_func") and getattr(
-                getattr(each, "stats", None), "cache_path", None
-            ):
-                each.recompile()
+        _recompile_cached_helpers(model)
         p = model.pack({})
         state = model.initial(float(model.v0), p)
         results = {"initial": state, "derivative": model.derivative(state, 0.0, p)}
-        results |= {"reset": model.reset(state, p)} if model.reset else {}
+        if model.reset:
+            results["reset"] = model.reset(state, p)
     except Exception as error:
         raise SettingError("model", describe_failure(path, error)) from None
     for name, result in results.items():
@@ -109,8 +108,19 @@ def _try_out(model: Model, path: Path) -> None:
             raise SettingError("model", message)
 
 
+def _recompile_cached_helpers(model: Model) -> None:
+    """Compile again the helpers that the user has decorated with `njit(cache=True)`.
+
+    numba's own cache watches only the helper's file, and so misses edits to what that imports.
+    """
+    used = list(used_by(model.derivative, model.initial, model.reset, model.peak))
+    for each in reversed(used):
+        if hasattr(each, "py_func") and getattr(getattr(each, "stats", None), "cache_path", None):
+            each.recompile()
+
+
 def find_cell_type(cell_type: str, model_name: str | None) -> tuple[str, dict[str, float]]:
-    """The model that has this cell type, and the type's parameters."""
+    """Return the name of the model that has this cell type, and the type's parameters."""
     models = {name: find_model(name) for name in ([model_name] if model_name else _IMPLIED)}
     for name, model in models.items():
         for known, parameters in model.cell_types.items():

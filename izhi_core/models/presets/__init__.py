@@ -1,4 +1,4 @@
-"""Presets: a few flat parameters, turned into the general description of a network."""
+"""A preset has a few flat parameters, and turns them into the general description of a network."""
 
 from pathlib import Path
 from typing import Any
@@ -25,7 +25,7 @@ PRESETS: dict[str, type[Preset] | type[Network]] = {
 
 
 def resolve(preset: str, parameters: dict[str, Any], folder: Path | None = None) -> Network:
-    """Validate a preset's parameters. Files that they name are looked for in `folder`."""
+    """Check a preset's parameters, and return its network. Files are looked for in `folder`."""
     if not isinstance(preset, str):
         raise SettingError("preset", f"preset should be a name: {', '.join(PRESETS)}.")
     if preset not in PRESETS:

@@ -1,4 +1,4 @@
-"""The preset `brunel2000`."""
+"""This is the preset `brunel2000`."""
 
 from typing import Any
 
@@ -13,7 +13,7 @@ from izhi_core.settings import (
 
 
 class Brunel2000(TwoPopulations):
-    """Model A of Brunel (2000): sparse leaky integrate-and-fire neurons with delta synapses."""
+    """Model A of Brunel (2000) has sparse leaky integrate-and-fire neurons and delta synapses."""
 
     dt_ms: Positive = 0.1
     """The integrator's step. It must divide 1 ms and the delay."""

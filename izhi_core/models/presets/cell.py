@@ -1,4 +1,4 @@
-"""The preset `cell`."""
+"""This is the preset `cell`."""
 
 import re
 from pathlib import Path
@@ -16,9 +16,11 @@ from izhi_core.settings import (
     Number,
 )
 
+_NESTING = ("populations", EVERYONE, "parameters")  # above the cell's keys in the network
+
 
 class Cell(Preset):
-    """One neuron. Its model's parameters and starting values are keys too: `a`, `v0`, `u0`, …"""
+    """This is one neuron. Its model's parameters and starting values are keys too: `a`, `v0`, …"""
 
     model_config = ConfigDict(extra="allow")
 
@@ -46,13 +48,16 @@ class Cell(Preset):
             "current": self.current * self.current_scale,
             "stimulus": self.stimulus,
         }
-        return {"populations": {EVERYONE: cell}} | ({"record_neurons": [0]} if self.traces else {})
+        parts: dict[str, Any] = {"populations": {EVERYONE: cell}}
+        if self.traces:
+            parts["record_neurons"] = [0]
+        return parts
 
     def network(self, folder: Path | None = None) -> Network:
+        """Build the network, and word any error in the flat keys that the user wrote."""
         try:
             return super().network(folder)
         except SettingError as error:
-            # Speak of this preset's flat keys, which are what the user wrote.
             key = tuple(part for part in error.key if part not in _NESTING)
             message = re.sub(r"populations\.all(: |\.(parameters\.)?)", "", str(error))
             if message.startswith("unknown parameter"):
@@ -60,6 +65,3 @@ class Cell(Preset):
                 own = () if name.endswith(".py") else find_model(name.strip().lower()).settable
                 message = unknown("parameter", key[-1], [*sorted(own), *Cell.model_fields])
             raise SettingError(key, message) from None
-
-
-_NESTING = ("populations", EVERYONE, "parameters")

@@ -1,4 +1,4 @@
-"""The preset `izhikevich2003`."""
+"""This is the preset `izhikevich2003`."""
 
 import math
 from typing import Annotated, Any, Literal
@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, model_validator
 
 from izhi_core.errors import SettingError
-from izhi_core.models.plasticity import Plasticity
+from izhi_core.models.plasticity import Inhibitory, Plasticity
 from izhi_core.models.presets.preset import EXC, INH, TwoPopulations
 from izhi_core.models.stimuli import Stimuli
 from izhi_core.models.timing import Integrator
@@ -22,7 +22,7 @@ from izhi_core.settings import (
 
 
 class Izhikevich2003(TwoPopulations):
-    """The network of Izhikevich (2003): excitatory and inhibitory cells under thalamic noise."""
+    """The network of Izhikevich (2003) has excitatory and inhibitory cells under thalamic noise."""
 
     dt_ms: Positive = 1
     """The integrator's step. It must divide 1 ms and every interval."""
@@ -111,32 +111,40 @@ class Izhikevich2003(TwoPopulations):
             },
         }
 
-    def _population(self, end: str, size: int, pure: str, mixed: dict[str, Any]) -> dict[str, Any]:
+    def _population(
+        self, suffix: str, size: int, pure: str, mixed: dict[str, Any]
+    ) -> dict[str, Any]:
+        """Describe a population of the cell type `pure`, varied by `mixed` as in the paper.
+
+        `suffix` is how the population's own keys end: "exc" or "inh".
+        """
         parameters = mixed if self.cells == "mixed" else {}
         if self.v0_spread_mv:
             parameters["v0"] = {"uniform": [-65 - self.v0_spread_mv, -65 + self.v0_spread_mv]}
         thalamus = {
             "kind": "noise",
-            "sd": getattr(self, f"thalamic_gain_{end}"),
+            "sd": getattr(self, f"thalamic_gain_{suffix}"),
             "interval_ms": self._scaled(self.noise_interval_ms),
         }
         return {
             "size": size,
             "cell_type": pure,
             "parameters": parameters,
-            "current": getattr(self, f"drive_{end}"),
-            "stimulus": [thalamus, *getattr(self, f"stimulus_{end}")],
-            "silence": getattr(self, f"silence_{end}"),
+            "current": getattr(self, f"drive_{suffix}"),
+            "stimulus": [thalamus, *getattr(self, f"stimulus_{suffix}")],
+            "silence": getattr(self, f"silence_{suffix}"),
         }
 
-    def _projection(self, source: str, target: str, share: int, weight: float) -> dict[str, Any]:
+    def _projection(
+        self, source: str, target: str, in_degree: int, weight: float
+    ) -> dict[str, Any]:
         inputs = self.in_degree or self.n_neurons * (self.connection_probability or 1)
         scale = {"none": 1, "1/k": 1000 / inputs, "1/sqrt(k)": math.sqrt(1000 / inputs)}
         drawn = self.delay_max_ms not in (None, self.delay_ms)
         return {
             "source": source,
             "target": target,
-            "in_degree": None if self.in_degree is None else share,
+            "in_degree": None if self.in_degree is None else in_degree,
             "probability": self.connection_probability,
             "weight": {"uniform": [0, weight * scale[self.weight_scaling]]},
             "delay_ms": {"uniform": [self.delay_ms, self.delay_max_ms]} if drawn else self.delay_ms,
@@ -145,8 +153,10 @@ class Izhikevich2003(TwoPopulations):
         }
 
     def _learns(self, source: str, target: str) -> bool:
-        is_inhibitory = getattr(self.plasticity, "rule", "") == "inhibitory"
+        """Tell whether the learning rule acts on this pathway."""
+        is_inhibitory = isinstance(self.plasticity, Inhibitory)
         return (source, target) == (INH, EXC) if is_inhibitory else source == EXC
 
     def _scaled(self, interval_ms: float) -> float:
+        """Return the interval, or the step if `step_scaling` ties intervals to it."""
         return self.dt_ms if self.step_scaling == "per_step" else interval_ms

@@ -1,10 +1,10 @@
-"""The preset `izhikevich2006`."""
+"""This is the preset `izhikevich2006`."""
 
 from typing import Any
 
 from pydantic import Field, field_validator
 
-from izhi_core.models.plasticity import Plasticity
+from izhi_core.models.plasticity import Inhibitory, Plasticity
 from izhi_core.models.presets.preset import EXC, INH, TwoPopulations
 from izhi_core.models.stimuli import Stimuli
 from izhi_core.models.timing import Integrator
@@ -14,8 +14,8 @@ _OWN_RULE = {"rule": "izhikevich2006"}
 
 
 class Polychronous(TwoPopulations):
-    """The network of Izhikevich (2006), after the author's `spnet.cpp`: sparse, with delays and
-    spike-timing-dependent plasticity, and driven by one neuron a ms."""
+    """The network of Izhikevich (2006), after the author's `spnet.cpp`, is sparse, has delays and
+    spike-timing-dependent plasticity, and is driven by one neuron a ms."""
 
     dt_ms: Positive = 1
     """The integrator's step. It must divide 1 ms."""
@@ -51,7 +51,7 @@ class Polychronous(TwoPopulations):
 
     def parts(self) -> dict[str, Any]:
         n_exc = round(0.8 * self.n_neurons)
-        learner = INH if getattr(self.plasticity, "rule", "") == "inhibitory" else EXC
+        learner = INH if isinstance(self.plasticity, Inhibitory) else EXC
         thalamus = {"kind": "kick", "amplitude": self.thalamic_input}
         return {
             "populations": {

@@ -1,8 +1,10 @@
-"""The preset `potjans2014`. The numbers are those of the model's reference implementation,
-INM-6/microcircuit-PD14-model."""
+"""This is the preset `potjans2014`.
+
+Its numbers are those of the model's reference implementation, INM-6/microcircuit-PD14-model.
+"""
 
 import math
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import Field, field_validator
 
@@ -13,18 +15,29 @@ from izhi_core.models.timing import Integrator
 from izhi_core.settings import AnyCase, Count, NonNegative, Positive, PositiveCount
 
 THALAMUS = "thalamus"
-# Size, background inputs, the starting v's mean and standard deviation, and the rate at full scale.
+
+
+class Layer(NamedTuple):
+    """This is one of the eight populations, at full scale."""
+
+    size: int
+    background_inputs: int
+    v0_mean: float
+    v0_sd: float
+    rate_hz: float
+
+
 LAYERS = {
-    "L23E": (20683, 1600, -68.28, 5.36, 0.903),
-    "L23I": (5834, 1500, -63.16, 4.57, 2.965),
-    "L4E": (21915, 2100, -63.33, 4.74, 4.414),
-    "L4I": (5479, 1900, -63.45, 4.94, 5.876),
-    "L5E": (4850, 2000, -63.11, 4.94, 7.569),
-    "L5I": (1065, 1900, -61.66, 4.55, 8.633),
-    "L6E": (14395, 2900, -66.72, 5.46, 1.105),
-    "L6I": (2948, 2100, -61.43, 4.48, 7.829),
+    "L23E": Layer(20683, 1600, -68.28, 5.36, 0.903),
+    "L23I": Layer(5834, 1500, -63.16, 4.57, 2.965),
+    "L4E": Layer(21915, 2100, -63.33, 4.74, 4.414),
+    "L4I": Layer(5479, 1900, -63.45, 4.94, 5.876),
+    "L5E": Layer(4850, 2000, -63.11, 4.94, 7.569),
+    "L5I": Layer(1065, 1900, -61.66, 4.55, 8.633),
+    "L6E": Layer(14395, 2900, -66.72, 5.46, 1.105),
+    "L6I": Layer(2948, 2100, -61.43, 4.48, 7.829),
 }
-_SIZES = {name: each[0] for name, each in LAYERS.items()} | {THALAMUS: 902}
+_SIZES = {name: each.size for name, each in LAYERS.items()} | {THALAMUS: 902}
 # The chance that a pair is connected: a row for each target, a column for each of `_SIZES`.
 _PROBABILITIES = {
     "L23E": (0.1009, 0.1689, 0.0437, 0.0818, 0.0323, 0, 0.0076, 0, 0),
@@ -44,8 +57,8 @@ _SYNAPSE = {"kind": "exponential", "tau_ms": _TAU_MS}
 
 
 class Potjans2014(Preset):
-    """The cortical microcircuit of Potjans and Diesmann (2014): four layers under 1 mm² of cortex,
-    with 77,169 leaky integrate-and-fire neurons and 299 million synapses."""
+    """The cortical microcircuit of Potjans and Diesmann (2014) is four layers under 1 mm² of
+    cortex, with 77,169 leaky integrate-and-fire neurons and 299 million synapses."""
 
     dt_ms: Positive = 0.1
     """The integrator's step. It must divide 1 ms."""
@@ -98,21 +111,29 @@ class Potjans2014(Preset):
         return round(self.scale * _SIZES[name])
 
     def _weight(self, source: str, target: str) -> float:
-        """At full scale."""
-        doubled = (source, target) == ("L4E", "L23E")
-        return _WEIGHT * (-self.g if source.endswith("I") else 2 if doubled else 1)
+        """Return the mean weight between two populations, at full scale."""
+        if source.endswith("I"):
+            return -self.g * _WEIGHT
+        return 2 * _WEIGHT if (source, target) == ("L4E", "L23E") else _WEIGHT
 
     def _population(self, name: str) -> dict[str, Any]:
-        size, inputs, v0_mean, v0_sd, _ = LAYERS[name]
-        root, rate_hz = math.sqrt(self.scale), inputs * self.background_hz
+        layer = LAYERS[name]
+        root, rate_hz = math.sqrt(self.scale), layer.background_inputs * self.background_hz
+        # The mean currents at full scale, from outside and from the network itself.
         outside = rate_hz * _WEIGHT * _TAU_MS / 1000
         recurrent = math.fsum(
-            _synapses(source, name) / size * each[-1] * self._weight(source, name) * _TAU_MS / 1000
+            _synapses(source, name)
+            / layer.size
+            * each.rate_hz
+            * self._weight(source, name)
+            * _TAU_MS
+            / 1000
             for source, each in LAYERS.items()
         )
         spikes = {"kind": "poisson", "rate_hz": self.scale * rate_hz, "weight": _WEIGHT / root}
         is_poisson = self.background == "poisson"
-        current = (1 - root) * recurrent + (1 - root * is_poisson) * outside
+        # A constant current makes up what spikes no longer bring.
+        current = (1 - root) * recurrent + (1 - root if is_poisson else 1) * outside
         if not is_poisson and current < _RHEOBASE < outside:
             raise SettingError(
                 "background",
@@ -122,9 +143,10 @@ class Potjans2014(Preset):
         return {
             "size": self._size(name),
             "model": "leaky_if",
-            "parameters": _CELL | {"refractory_ms": 2, "v0": {"normal": [v0_mean, v0_sd]}},
+            "parameters": _CELL
+            | {"refractory_ms": 2, "v0": {"normal": [layer.v0_mean, layer.v0_sd]}},
             "current": current,
-            "stimulus": [spikes | {"synapse": _SYNAPSE}] * is_poisson,
+            "stimulus": [spikes | {"synapse": _SYNAPSE}] if is_poisson else [],
             "silence": self.silence.get(name),
         }
 
@@ -143,6 +165,6 @@ class Potjans2014(Preset):
 
 
 def _synapses(source: str, target: str) -> int:
-    """At full scale: as many random pairs as connect a given pair with the listed chance."""
+    """Count the random pairs, at full scale, that connect a given pair with the listed chance."""
     chance = _PROBABILITIES[target][list(_SIZES).index(source)]
     return round(math.log1p(-chance) / math.log1p(-1 / (_SIZES[source] * _SIZES[target])))

@@ -1,4 +1,4 @@
-"""What every preset does: turn its flat parameters into a `Network`."""
+"""These are the base classes of the presets."""
 
 from pathlib import Path
 from typing import Any
@@ -12,15 +12,20 @@ _TIMING = tuple(Timing.model_fields)
 
 
 class Preset(Timing):
+    """A preset's fields are its parameters, and `parts` turns them into a network."""
+
     def parts(self) -> dict[str, Any]:
-        """The populations and projections, as a study file would give them."""
+        """Return the populations and projections, as a study file would give them."""
         raise NotImplementedError
 
     def network(self, folder: Path | None = None) -> Network:
+        """Build and check the network. Files that it names are looked for in `folder`."""
         return Network.read({name: getattr(self, name) for name in _TIMING} | self.parts(), folder)
 
 
 class TwoPopulations(Preset):
+    """A preset with an excitatory and an inhibitory population can silence either."""
+
     silence_exc: Lesion = None
     """A lesion of the excitatory neurons: a fraction, or `{fraction, start_ms, stop_ms}`."""
     silence_inh: Lesion = None

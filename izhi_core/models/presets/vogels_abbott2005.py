@@ -1,4 +1,4 @@
-"""The preset `vogels_abbott2005`."""
+"""This is the preset `vogels_abbott2005`."""
 
 from typing import Annotated, Any, Literal
 
@@ -17,7 +17,8 @@ _INITIAL = {EXC: (0.04, 0.015), INH: (0.2, 0.12)}
 
 class VogelsAbbott2005(TwoPopulations):
     """The two networks of Vogels and Abbott (2005), as the benchmarks COBA and CUBA of Brette et
-    al. (2007) have them: sparse leaky integrate-and-fire neurons that fire without any input."""
+    al. (2007) have them, are sparse leaky integrate-and-fire neurons that fire without any input.
+    """
 
     dt_ms: Positive = 0.1
     """The integrator's step. It must divide 1 ms and the delay."""

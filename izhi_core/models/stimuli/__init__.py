@@ -1,4 +1,7 @@
-"""Currents and spikes that drive a population. They add up."""
+"""Stimuli are the currents and spikes that drive a population. They add up.
+
+A new kind is a subclass of `Waveform` or `RandomInput`, and is registered in `AnyStimulus`.
+"""
 
 from typing import Annotated, Any
 
@@ -48,7 +51,7 @@ Stimuli = Annotated[
 def summed_current(
     constant: float, stimuli: list[AnyStimulus], steps: range, steps_per_ms: int
 ) -> np.ndarray:
-    """The constant plus the waveforms, in each of `steps`."""
+    """Return the constant current plus the waveforms, in each of `steps`."""
     total = np.full(len(steps), float(constant))
     for stimulus in stimuli:
         if isinstance(stimulus, Waveform):
@@ -57,7 +60,7 @@ def summed_current(
 
 
 def initial_current(constant: float, stimuli: list[AnyStimulus]) -> float:
-    """The same at time 0."""
+    """Return the constant current plus the waveforms at time 0."""
     total = np.full(1, float(constant))
     for stimulus in stimuli:
         if isinstance(stimulus, Waveform) and stimulus.start_ms < EDGE_MS:

@@ -1,8 +1,9 @@
-"""Inputs that are drawn for each neuron, and the names under which they draw."""
+"""These inputs are drawn for each neuron. Each has a key to which its random numbers belong."""
 
 from collections import Counter
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from izhi_core.models.stimuli.timed import Timed
@@ -11,21 +12,24 @@ from izhi_core.settings import NonNegative, Number, Positive, Text
 
 
 class RandomInput(Timed):
+    """These inputs draw random numbers, which stay the same between the conditions of a study."""
+
     name: Text | None = None
     """Ties its random numbers to this name. Useful where a population has two alike."""
 
     @property
     def family(self) -> str:
-        """Inputs of different families never take each other's random numbers."""
+        """Return how the input's key begins. Different families never share random numbers."""
         raise NotImplementedError
 
     @property
     def strength(self) -> float:
+        """Return a size by which unnamed inputs of one family are put in order."""
         raise NotImplementedError
 
 
 class Noise(RandomInput):
-    """A Gaussian current, independent for each neuron."""
+    """This is a Gaussian current, independent for each neuron."""
 
     kind: Literal["noise"]
     sd: NonNegative
@@ -45,7 +49,7 @@ class Noise(RandomInput):
 
 
 class RandomLevels(RandomInput):
-    """A current drawn uniformly at intervals, independent for each neuron."""
+    """This current is drawn uniformly at intervals, independently for each neuron."""
 
     kind: Literal["random_levels"]
     low: Number
@@ -65,7 +69,7 @@ class RandomLevels(RandomInput):
 
 
 class Poisson(RandomInput):
-    """Poisson spikes through a synapse, independent for each neuron."""
+    """Poisson spikes arrive through a synapse, independently for each neuron."""
 
     kind: Literal["poisson"]
     rate_hz: Annotated[NonNegative, Field(le=1e8)]
@@ -82,7 +86,7 @@ class Poisson(RandomInput):
 
     @property
     def family(self) -> str:
-        return f"poisson {(self.weight > 0) - (self.weight < 0):+} "
+        return f"poisson {int(np.sign(self.weight)):+} "
 
     @property
     def strength(self) -> float:
@@ -109,9 +113,11 @@ class Kick(RandomInput):
 
 
 def by_key(inputs: list[RandomInput], *, pin_first: bool) -> dict[str, RandomInput]:
-    """Each input under the key of its random numbers, in an order that the list's does not change.
+    """Put each input under the key of its random numbers, whatever the order of the list.
 
-    Unnamed inputs of a family are counted from the earliest, and then from the strongest.
+    Unnamed inputs of a family are counted from the earliest, and then from the strongest. With
+    `pin_first`, the first input keeps the key "0": a preset's own noise must not change its numbers
+    when a study adds another.
     """
     keyed = {"0": inputs[0]} if pin_first and inputs and inputs[0].name is None else {}
     counts = Counter({"": len(keyed)})

@@ -1,4 +1,4 @@
-"""Currents that follow a formula."""
+"""Waveforms are currents that follow a formula."""
 
 from typing import Annotated, Literal
 
@@ -22,37 +22,42 @@ _FEWEST_STEPS = 8  # in a period: with these, a sine loses 5% of its power to th
 
 
 class Waveform(Timed):
-    """A current that is the same for every neuron and replicate."""
+    """A waveform is a current that is the same for every neuron and replicate."""
 
     def current(self, since_ms: np.ndarray) -> np.ndarray | float:
-        """Its value at these times after `start_ms`."""
+        """Return its value at these times after `start_ms`."""
         raise NotImplementedError
 
     def mean(self, since_ms: np.ndarray, length_ms: float) -> np.ndarray | float:
-        """Its mean over `length_ms` from these times. This serves for a straight line."""
+        """Return its mean over `length_ms` from these times. This default suits a straight line."""
         return self.current(since_ms + length_ms / 2)
 
     def unresolved(self, steps_per_ms: int) -> str | None:
-        """What the step is too long for, if anything."""
+        """Say what the step is too long for, if anything."""
         return None
 
     def add_to(
         self, total: np.ndarray, steps: range, steps_per_ms: int, *, as_means: bool = False
     ) -> None:
-        """If it fits the steps, each takes the value at its start. Else each takes its charge."""
+        """Add the waveform to `total`, which has a value for each of `steps`.
+
+        If its edges lie on the grid, each step takes the value at its start. Otherwise, or with
+        `as_means`, each takes its mean, so that no charge is lost.
+        """
         fits = not as_means and self.fits(steps_per_ms)
         for span, share in self.spans(steps_per_ms):
             first, stop = max(span.start, steps.start), min(span.stop, steps.stop)
             if first < stop:
                 since_ms = np.arange(first, stop) / steps_per_ms - self.start_ms
-                total[first - steps.start : stop - steps.start] += (
-                    self.current(since_ms)
-                    if fits
-                    else share * self.mean(since_ms.clip(0), share / steps_per_ms)
-                )
+                if fits:
+                    values = self.current(since_ms)
+                else:
+                    values = share * self.mean(since_ms.clip(0), share / steps_per_ms)
+                total[first - steps.start : stop - steps.start] += values
 
 
 def _too_fast(what: str, period_ms: float, steps_per_ms: int) -> str | None:
+    """Word the problem if a period spans too few steps."""
     if period_ms * steps_per_ms > _FEWEST_STEPS - 1e-6:
         return None
     return (
@@ -62,7 +67,7 @@ def _too_fast(what: str, period_ms: float, steps_per_ms: int) -> str | None:
 
 
 class Step(Waveform):
-    """A constant current."""
+    """A step is a constant current."""
 
     kind: Literal["step"]
     amplitude: Number
@@ -73,7 +78,7 @@ class Step(Waveform):
 
 
 class Pulse(Waveform):
-    """A constant current of a given width."""
+    """A pulse is a constant current of a given width."""
 
     kind: Literal["pulse"]
     amplitude: Number
@@ -89,7 +94,7 @@ class Pulse(Waveform):
 
 
 class PulseTrain(Waveform):
-    """Pulses at a fixed period."""
+    """Pulses follow each other at a fixed period."""
 
     kind: Literal["pulse_train"]
     amplitude: Number
@@ -105,7 +110,8 @@ class PulseTrain(Waveform):
         return min(super().end_ms(), self.start_ms + (self.count or np.inf) * self.period_ms)
 
     def current(self, since_ms: np.ndarray) -> np.ndarray:
-        return self.amplitude * ((since_ms + EDGE_MS) % self.period_ms < self.width_ms)
+        is_on = (since_ms + EDGE_MS) % self.period_ms < self.width_ms
+        return np.where(is_on, self.amplitude, 0.0)
 
     def fits(self, steps_per_ms: int) -> bool:
         lengths = self.width_ms, self.period_ms
@@ -119,7 +125,7 @@ class PulseTrain(Waveform):
 
 
 class Ramp(Waveform):
-    """A current that changes linearly."""
+    """A ramp is a current that changes linearly."""
 
     kind: Literal["ramp"]
     slope_per_ms: Number
@@ -131,7 +137,7 @@ class Ramp(Waveform):
         return self.offset + self.slope_per_ms * since_ms
 
     def unresolved(self, steps_per_ms: int) -> str | None:
-        """Values at the steps' starts leave out half a step's rise, which shows in a few steps."""
+        """Object to a ramp of few steps, as values at their starts miss half a step's rise."""
         if not self.slope_per_ms or not self.fits(steps_per_ms) or self.start_ms >= self.end_ms():
             return None
         length_ms = self.end_ms() - self.start_ms
@@ -139,7 +145,7 @@ class Ramp(Waveform):
 
 
 class Sines(Waveform):
-    """A sine, or a sum of sines when the fields are lists."""
+    """This is a sine, or a sum of sines when the fields are lists."""
 
     kind: Literal["sines"]
     frequency_hz: Annotated[list[NonNegative], OneOrMore, Field(min_length=1)]
@@ -165,19 +171,20 @@ class Sines(Waveform):
         total = np.full_like(since_ms, self.offset)
         for hz, amplitude, phase in np.broadcast(self.frequency_hz, self.amplitude, self.phase_deg):
             turns = length_ms * hz / 1000
+            # A sine's mean over a time is its value in the middle, times this factor.
             kept = maths.sine(turns / 2) / (np.pi * turns) if turns > 1e-5 else 1.0
             total += amplitude * kept * maths.sine(since_ms * hz / 1000 + turns / 2 + phase / 360)
         return total
 
     def fits(self, steps_per_ms: int) -> bool:
-        """From two steps a period on, values at the steps' starts would spell a slower sine."""
+        """Also ask for over two steps a period, or their starts would spell a slower sine."""
         return super().fits(steps_per_ms) and self._highest_hz < 500 * steps_per_ms
 
     def unresolved(self, steps_per_ms: int) -> str | None:
         hz = self._highest_hz
-        return (
-            _too_fast(f"the period of a sine of {hz:g} Hz", 1000 / hz, steps_per_ms) if hz else None
-        )
+        if not hz:
+            return None
+        return _too_fast(f"the period of a sine of {hz:g} Hz", 1000 / hz, steps_per_ms)
 
     @property
     def _highest_hz(self) -> float:
@@ -186,7 +193,7 @@ class Sines(Waveform):
 
 
 class Triangle(Waveform):
-    """A current that rises from `low` to `high` and falls again, over and over."""
+    """This current rises from `low` to `high` and falls again, over and over."""
 
     kind: Literal["triangle"]
     low: Number
@@ -205,6 +212,7 @@ class Triangle(Waveform):
 
     def mean(self, since_ms: np.ndarray, length_ms: float) -> np.ndarray:
         def area(turns: np.ndarray) -> np.ndarray:
+            """Integrate a triangle wave from 0 to 1 over so many periods."""
             whole, part = np.divmod(turns, 1)
             return whole / 2 + np.where(part < 0.5, part * part, 0.5 - (1 - part) * (1 - part))
 

@@ -15,7 +15,7 @@ from izhi_core.models.presets.cell import Cell
 from izhi_core.models.stimuli import Waveform
 from izhi_core.settings import as_number, lazy
 from izhi_core.study.conditions.design import Index
-from izhi_core.study.cost import beside_siblings
+from izhi_core.study.cost import in_cell_batch
 from izhi_core.study.identity import Description, describe
 from izhi_core.study.study import Condition, FamilyCell
 
@@ -56,7 +56,7 @@ class _Family:
         self, given: dict[str, Any], network: Network, first: Condition, folder: Path
     ) -> None:
         self._given, self._folder, self._name = given, folder, first.digest
-        self._network, self._cost = network, beside_siblings(first.cost, network)
+        self._network, self._cost = network, in_cell_batch(first.cost, network)
         self._starts_at_rest = any(isinstance(x, str) for k, x in given.items() if k not in _KEYS)
         self._varies = any(isinstance(x, Waveform) for x in network.cells[EVERYONE].stimulus)
         self._checked = lru_cache(1024)(self._check)

@@ -103,7 +103,8 @@ class _Loader:
             for name, parent in self.spelling.guesses.items()
         ]
         warnings += [
-            f"{self._place(doubt, index)}: {doubt}" for doubt, index in self.doubts.found.values()
+            f"{self._place(SettingError(*warning), index)}: {warning.message}"
+            for warning, index in self.doubts.found.values()
         ]
         warnings += self.table_doubts
         files = list(dict.fromkeys(map(str, self.readings.values())))

@@ -1,63 +1,45 @@
-"""What a study can run but hardly means: in one condition, or between its conditions."""
+"""A study is warned about what it can run but hardly means, in one condition or between them."""
 
-from collections.abc import Callable, Hashable
-from typing import Any
+from collections.abc import Callable, Hashable, Iterator
+from typing import Any, NamedTuple
 
-from izhi_core.errors import Key, SettingError
+from izhi_core.errors import SettingWarning
 from izhi_core.models.network import EVERYONE, Network
 from izhi_core.study.conditions.design import Index
 
+_FILE_KEYS = ("file", "matrix", "edges", "names")
+
+
+class ConditionWarning(NamedTuple):
+    """This is a warning, and the first condition that gave it."""
+
+    warning: SettingWarning
+    condition: Index
+
 
 class ConditionWarnings:
-    """Show it every condition. It keeps the first doubt about a setting, and all about files."""
+    """This is shown every condition in turn, and gathers their warnings in `found`.
+
+    It keeps only the first warning about each setting, but every different one about a file.
+    """
 
     def __init__(self) -> None:
-        self.found: dict[Key, tuple[SettingError, Index]] = {}
-        self._seen: dict[Hashable, Any] = {}
+        self.found: dict[Hashable, ConditionWarning] = {}
+        self._first_values: dict[Hashable, Any] = {}
 
     def consider(self, network: Network, index: Index, given: Callable[[], dict[str, Any]]) -> None:
-        doubts = list(network.warnings())
-        if EVERYONE not in network.populations and network.draws == "by_name":
-            for key in {"dt_ms", "integrator"} - given().keys():
-                if (first := self._differs(key, value := getattr(network, key))) is not None:
-                    message = (
-                        f"the conditions' models make {key} {first} in some and {value} in others, "
-                        f"which changes every population. Set {key} in base."
-                    )
-                    doubts.append((("populations", key), message))
-        for name, population in network.populations.items():
-            if len(population.stimulus) > 1:
-                keys = {id(each): key for key, each in network.random_inputs(name).items()}
-                listed = [keys.get(id(each)) for each in population.stimulus]
-                families = [key and key.rstrip("0123456789") for key in listed]
-                if self._differs((name, *families), listed) is not None:
-                    message = (
-                        f"two random inputs of '{name}' change places between conditions, and may "
-                        "swap their random numbers. Give each a `name`, to keep them paired."
-                    )
-                    doubts.append((("populations", name, "stimulus"), message))
-        if network.plastic:
-            doubts += self._of_weights(network)
-        for place, message in doubts:
-            about = (message,) if place[-1] in ("file", "matrix", "edges", "names") else place
-            self.found.setdefault(about, (SettingError(place, message), index))
-
-    def _of_weights(self, network: Network) -> list[tuple[Key, str]]:
-        rules = {k: x.plasticity for k, x in network.projections.items() if x.plasticity}
-        name, bounds = next(iter(rules)), {(x.w_min, x.w_max) for x in rules.values()}
-        if self._differs("plastic", list(rules)) is not None:
-            message = "other projections learn in other conditions, so the measures of weights "
-            return [(("projections", name, "plasticity"), message + "compare unlike synapses.")]
-        if self._differs("bounds", bounds) is not None:
-            message = (
-                "strong_fraction and weak_fraction are tenths of the range from w_min to w_max, "
-                "which differs between conditions. Compare mean_weight."
-            )
-            return [(("projections", name, "plasticity", "w_max"), message)]
-        return []
+        """Look at one condition. `given()` returns the parameters that the study sets for it."""
+        for each in (
+            *network.warnings(),
+            *self._of_implied_methods(network, given),
+            *self._of_input_order(network),
+            *self._of_weights(network),
+        ):
+            subject = each.message if each.key[-1] in _FILE_KEYS else each.key
+            self.found.setdefault(subject, ConditionWarning(each, index))
 
     def consider_pooling(self, network: Network, index: Index) -> None:
-        """For a study whose measures of weights take all plastic projections together."""
+        """Warn if the measures of weights take unlike plastic projections together."""
         kinds = {(x.sign, x.synapse.reversal_mv): name for name, x in network.plastic.items()}
         if len(kinds) > 1:
             first, second, *_ = kinds.values()
@@ -65,10 +47,58 @@ class ConditionWarnings:
                 f"the measures of weights mix '{first}' and '{second}', which act unlike each "
                 f"other. Choose with `analysis: {{projections: [{first}]}}`."
             )
-            key = "projections", second, "plasticity"
-            self.found.setdefault(("pooling",), (SettingError(key, message), index))
+            warning = SettingWarning(("projections", second, "plasticity"), message)
+            self.found.setdefault("pooling", ConditionWarning(warning, index))
 
-    def _differs(self, what: Hashable, value: Any) -> Any:
-        """The first condition's value, if this is another."""
-        first = self._seen.setdefault(what, value)
-        return None if first == value else first
+    def _of_implied_methods(
+        self, network: Network, given: Callable[[], dict[str, Any]]
+    ) -> Iterator[SettingWarning]:
+        """Warn if changing one population's model also changes everyone's step or integrator."""
+        if EVERYONE in network.populations or network.draws != "by_name":
+            return
+        parameters = given()
+        for key, value in (("dt_ms", network.dt_ms), ("integrator", network.integrator)):
+            if key not in parameters and self._differs(key, value):
+                message = (
+                    f"the conditions' models make {key} {self._first_values[key]} in some and "
+                    f"{value} in others, which changes every population. Set {key} in base."
+                )
+                yield SettingWarning(("populations", key), message)
+
+    def _of_input_order(self, network: Network) -> Iterator[SettingWarning]:
+        """Warn if two unnamed inputs swap their random numbers between conditions."""
+        for name, population in network.populations.items():
+            if len(population.stimulus) < 2:
+                continue
+            key_of = {id(each): key for key, each in network.random_inputs(name).items()}
+            keys = [key_of.get(id(each)) for each in population.stimulus]
+            families = [key and key.rstrip("0123456789") for key in keys]
+            if self._differs((name, *families), keys):
+                message = (
+                    f"two random inputs of '{name}' change places between conditions, and may "
+                    "swap their random numbers. Give each a `name`, to keep them paired."
+                )
+                yield SettingWarning(("populations", name, "stimulus"), message)
+
+    def _of_weights(self, network: Network) -> Iterator[SettingWarning]:
+        """Warn if the measures of weights do not mean the same in every condition."""
+        rules = {name: x.plasticity for name, x in network.projections.items() if x.plasticity}
+        if not rules:
+            return
+        key = "projections", next(iter(rules)), "plasticity"
+        if self._differs("plastic", list(rules)):
+            message = (
+                "other projections learn in other conditions, so the measures of weights "
+                "compare unlike synapses."
+            )
+            yield SettingWarning(key, message)
+        elif self._differs("bounds", {(rule.w_min, rule.w_max) for rule in rules.values()}):
+            message = (
+                "strong_fraction and weak_fraction are tenths of the range from w_min to w_max, "
+                "which differs between conditions. Compare mean_weight."
+            )
+            yield SettingWarning((*key, "w_max"), message)
+
+    def _differs(self, what: Hashable, value: Any) -> bool:
+        """Tell whether the first condition that had a value for `what` had another."""
+        return self._first_values.setdefault(what, value) != value
