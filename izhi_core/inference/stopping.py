@@ -16,9 +16,9 @@ from izhi_core.measures.arithmetic import ratio
 # The chance that the true spread is above the one that the interval is reckoned with.
 UNLUCKY_SPREAD = 0.1
 # A t interval needs 28 + 25·skewness² values (Cochran's rule, after Sugden, Smith and Jones 2000).
-# A small sample shows about half of the true skewness, hence four times the factor. The constant is
-# lower, as the skewness that symmetric runs show by chance makes up the rest.
-SYMMETRIC_REPLICATES = 20
+# The factor is four times theirs, as a small sample may show only half of the true skewness.
+# Even runs that all agree need the 28: ten miss an event that befalls 15% of runs one time in five.
+LEAST_REPLICATES = 28
 REPLICATES_PER_SQUARED_SKEWNESS = 100
 # An interval under this share of the asked width is good enough, whatever its skewness. Otherwise
 # one stray spike in a silent population would call for the most replicates.
@@ -35,6 +35,8 @@ def next_replicates(values: np.ndarray, half_widths: np.ndarray, most: int) -> i
     the asked half width for each measure.
     """
     now = values.shape[-1]
+    if now < LEAST_REPLICATES:
+        return min(most, LEAST_REPLICATES)
     # A width falls as 1/√n. The power stays under 2 because the allowance for the spread falls too.
     for_width = _widest(values, half_widths) ** 1.5
     # Only halfway there, as the skewness that chance gives falls with every round.
@@ -54,7 +56,7 @@ def replicates_for_skewness(values: np.ndarray, half_widths: np.ndarray) -> np.n
     result = estimate(values)
     deviations = values - result.mean[..., None]
     squared_skewness = ratio(mean_of(deviations**3) ** 2, mean_of(deviations**2) ** 3)
-    needed = SYMMETRIC_REPLICATES + REPLICATES_PER_SQUARED_SKEWNESS * squared_skewness
+    needed = LEAST_REPLICATES + REPLICATES_PER_SQUARED_SKEWNESS * squared_skewness
     matters = result.high - result.mean > NEGLIGIBLE_WIDTH * half_widths
     needed = np.where(matters, needed, np.nan).reshape(-1, len(half_widths))
     return np.nan_to_num(mean_of(needed, axis=0))

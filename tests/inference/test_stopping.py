@@ -24,7 +24,8 @@ def studies(distribution, half_width, number):
     counts = np.array([replicates_used(own[None], half_width) for own in runs])
     used = np.where(np.arange(200) < counts[:, None], runs, np.nan)
     mean, error = np.nanmean(used, 1), np.nanstd(used, 1, ddof=1) / np.sqrt(counts)
-    return counts, *stats.t.interval(0.95, counts - 1, mean, error)
+    half = stats.t.ppf(0.975, counts - 1) * error
+    return counts, mean - half, mean + half
 
 
 def test_normal_runs_give_intervals_that_are_as_narrow_as_asked_at_little_extra_cost():
@@ -34,7 +35,7 @@ def test_normal_runs_give_intervals_that_are_as_narrow_as_asked_at_little_extra_
     assert counts.mean() < 2.2 * (1.96 / 0.3) ** 2
 
 
-@pytest.mark.parametrize("distribution", [stats.chi2(2.5), stats.bernoulli(0.35)])
+@pytest.mark.parametrize("distribution", [stats.chi2(2.5), stats.bernoulli(0.15)])
 def test_intervals_of_skewed_runs_cover_too(distribution):
     _, low, high = studies(distribution, 0.5, 600)
     assert np.mean((low < 0) & (high > 0)) > 0.92
@@ -45,9 +46,9 @@ def test_many_symmetric_effects_do_not_look_skewed_by_chance():
     assert replicates_used(values, 2) < 50
 
 
-def test_runs_without_spread_or_with_a_negligible_one_need_no_more():
+def test_runs_without_spread_or_with_a_negligible_one_need_only_the_least():
     values = np.zeros((1, 200))
-    assert replicates_used(values, 1) == 10
+    assert replicates_used(values, 1) == 28
     values[0, 3] = 0.01
-    assert replicates_used(values, 1) == 10
+    assert replicates_used(values, 1) == 28
     assert replicates_used(values, 0.0009) == 200

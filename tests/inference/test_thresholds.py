@@ -115,6 +115,7 @@ def test_a_log_scale_keeps_a_count_whole():
     assert {type(each.setting["n_neurons"]) for each in trials} == {int}
 
 
+@pytest.mark.long
 def test_a_noisy_threshold_on_a_log_scale_is_covered():
     rng, hits = np.random.default_rng(0), 0
     for truth in 10 ** rng.uniform(-3, 3, 40):

@@ -143,10 +143,10 @@ def test_a_fit_says_when_targets_are_out_of_reach_or_leave_the_parameters_open(s
 
 def test_replicates_are_added_until_the_effects_are_narrow_or_the_most_is_reached(sweep):
     study = {"base": SMALL, "grid": {"thalamic_gain_exc": [5, 7]}, **FEW}
-    result = sweep(**study, replicates={"until": {"rate_hz": 0.15}})
+    result = sweep(**study, replicates={"until": {"rate_hz": 0.1}})
     count, effects = result.metrics.sizes["replicate"], result.effects.query("measure == 'rate_hz'")
     assert 10 < count < 200
-    assert 0.1 < (effects.ci_high - effects.difference).max() <= 0.15
+    assert 0.067 < (effects.ci_high - effects.difference).max() <= 0.1
     assert any(text.startswith(f"{count} replicates were enough") for text in result.findings.text)
     pd.testing.assert_frame_equal(result.effects, sweep(**study, replicates=count).effects)
     warnings = sweep(**study, replicates={"until": {"rate_hz": 0.05}, "max": 12}).findings

@@ -28,7 +28,7 @@ VALUES_PER_HALF_WIDTH = 5
 FINEST_SHARE = 1e-9
 # The default of `fit.within`, as a share of the target.
 USUAL_SHARE_OF_TARGET = 0.05
-# The default of `until.min`. Fewer replicates may agree by chance.
+# The default of `until.min`, which is the first round.
 FIRST_REPLICATES = 10
 
 
@@ -229,7 +229,7 @@ class Until(Settings):
     max: Annotated[PositiveCount, Field(ge=2)] = 200
     """The most replicates."""
     min: Annotated[PositiveCount, Field(ge=2)] | None = None
-    """The replicates to start with. Default: 10, as fewer may agree by chance."""
+    """The replicates to start with. Default: 10. It does not stop before 28, unless at `max`."""
 
     @model_validator(mode="after")
     def _consistent(self) -> "Until":
