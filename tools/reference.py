@@ -35,37 +35,29 @@ def one_line(text: str | None) -> str:
 
 
 def table(header: list[str], rows: list[list[Any]]) -> str:
+    """Write a Markdown table."""
     lines = (header, ["---"] * len(header), *rows)
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
 
 
 def allowed(schema: dict[str, Any]) -> str:
+    """Describe the values that a key's schema allows."""
     schema = schema.get("anyOf", [schema])[0]
     limits = [f"{sign} {schema[key]:g}" for key, sign in _BOUNDS.items() if key in schema]
-    whole = ["whole"] * (schema.get("type") == "integer")
+    whole = ["whole"] if schema.get("type") == "integer" else []
     return ", ".join([f"`{word}`" for word in schema.get("enum", ())] or whole + limits)
 
 
 def fields(title: str, model: type[BaseModel], parent: type[BaseModel] | None = None) -> str:
-    """Without those that it takes unchanged from `parent`."""
+    """Write the section about a model's keys, without those that it inherits from `parent`."""
     properties, rows = model.model_json_schema()["properties"], []
     inherited = parent.model_json_schema()["properties"] if parent else {}
     for name, field in model.model_fields.items():
         key = field.alias or name
-        if inherited.get(key) != properties[key] and "const" not in properties[key]:
-            default = properties[key].get("default")
-            shown = (
-                "" if default in (None, "", [], {}) else f"`{json.dumps(default)}`".replace('"', "")
-            )
-            meaning = one_line(field.description)
-            rows.append(
-                [
-                    f"`{key}`",
-                    "required" if field.is_required() else shown,
-                    allowed(properties[key]),
-                    meaning,
-                ]
-            )
+        schema = properties[key]
+        if inherited.get(key) != schema and "const" not in schema:
+            default = "required" if field.is_required() else _shown(schema.get("default"))
+            rows.append([f"`{key}`", default, allowed(schema), one_line(field.description)])
     parts = [
         f"### {title}",
         one_line(model.__doc__),
@@ -74,7 +66,13 @@ def fields(title: str, model: type[BaseModel], parent: type[BaseModel] | None = 
     return "\n\n".join(part for part in parts if part)
 
 
+def _shown(default: Any) -> str:
+    """Write a default as YAML would have it, or nothing if it is empty."""
+    return "" if default in (None, "", [], {}) else f"`{json.dumps(default)}`".replace('"', "")
+
+
 def models() -> list[str]:
+    """Write the paragraphs about each neuron model."""
     parts = []
     for name, model in MODELS.items():
         variables = ", ".join(f"`{key}` ({unit})" for key, unit in model.variables.items())
@@ -92,6 +90,7 @@ def models() -> list[str]:
 
 
 def measures() -> str:
+    """Write the table of measures, each defined by its function's docstring."""
     known = catalog.available(Analysis(bands={})) | {"power_<band>": rhythms.band_power("", 0, 1)}
     rows = []
     for name, each in known.items():
@@ -101,10 +100,12 @@ def measures() -> str:
 
 
 def _by_tag(union: Any, tag: str) -> dict[str, type[BaseModel]]:
+    """Return the classes of a union by the word that chooses each, such as its `kind`."""
     return {get_args(each.model_fields[tag].annotation)[0]: each for each in get_args(union)}
 
 
 def reference() -> str:
+    """Write the whole page."""
     kinds = _by_tag(stimuli.AnyStimulus, "kind")
     parts = [
         "# Reference",
@@ -151,7 +152,7 @@ def reference() -> str:
 
 
 def study_schema() -> dict[str, Any]:
-    """For editors. Unlike izhi's own checks, it knows each key in lower case only."""
+    """Make the schema for editors. Unlike izhi's own checks, it knows keys in lower case only."""
     schema = StudySpec.model_json_schema()
     definitions, rules = schema["$defs"], []
     definitions["Range"] = Range.model_json_schema()
@@ -165,12 +166,12 @@ def study_schema() -> dict[str, Any]:
             for key, each in one.items()
         }
         others = {"patternProperties": {r"\.": True}, "additionalProperties": name == "cell"}
-        definitions[name], definitions[f"{name}_axes"] = (
-            {"properties": x, **others} for x in (one, axes)
-        )
-        values, axis = ({"$ref": f"#/$defs/{each}"} for each in (name, f"{name}_axes"))
-        chosen = {"properties": {"preset": {"const": name}}}
-        chosen |= {} if name == StudySpec().preset else {"required": ["preset"]}
+        definitions[name] = {"properties": one, **others}
+        definitions[f"{name}_axes"] = {"properties": axes, **others}
+        values, axis = {"$ref": f"#/$defs/{name}"}, {"$ref": f"#/$defs/{name}_axes"}
+        chosen: dict[str, Any] = {"properties": {"preset": {"const": name}}}
+        if name != StudySpec().preset:
+            chosen["required"] = ["preset"]
         sections = {
             "base": values,
             "cases": {"additionalProperties": values},
@@ -191,27 +192,23 @@ def study_schema() -> dict[str, Any]:
 
 
 def _short_forms(schema: dict[str, Any]) -> dict[str, Any]:
-    """A lone item stands for a list of one."""
+    """Let a key's schema accept a lone item in place of a list of one."""
     items = schema.get("anyOf", [schema])[0].get("items")
-    return (
-        {"anyOf": [schema, items], "description": schema.get("description", "")}
-        if items
-        else schema
-    )
+    if not items:
+        return schema
+    return {"anyOf": [schema, items], "description": schema.get("description", "")}
 
 
 def generated() -> dict[Path, str]:
+    """Return the text of each file that is generated, by its path."""
     config = Config.model_json_schema()
     config["properties"] = {key: _short_forms(each) for key, each in config["properties"].items()}
     draft = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
-    files = {
-        ROOT / "workflow" / "schemas" / f"{name}.schema.json": json.dumps(
-            draft | schema, ensure_ascii=False
-        )
-        + "\n"
-        for name, schema in (("study", study_schema()), ("config", config))
-    }
-    return files | {ROOT / "docs" / "reference.md": reference()}
+    files = {ROOT / "docs" / "reference.md": reference()}
+    for name, schema in (("study", study_schema()), ("config", config)):
+        path = ROOT / "workflow" / "schemas" / f"{name}.schema.json"
+        files[path] = json.dumps(draft | schema, ensure_ascii=False) + "\n"
+    return files
 
 
 if __name__ == "__main__":

@@ -1,1 +1,1 @@
-"""Code that is here only so that what earlier releases stored is still used correctly."""
+"""This code is here only so that what earlier releases stored is still used correctly."""

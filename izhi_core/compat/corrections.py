@@ -1,31 +1,28 @@
-"""Faults of earlier releases, and the networks that each one touched.
+"""These are the faults of earlier releases, and the networks that each one touched.
 
-A correction joins the identity of those networks only. Their stored runs are thus never reused,
-and all other runs are.
+A correction joins the identity of those networks only. Their stored runs are thus never reused, and
+all other runs are.
 """
 
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from izhi_core.models.distributions import Drawn
 from izhi_core.models.network import EVERYONE, Network
-from izhi_core.models.stimuli.random_inputs import RandomInput
-from izhi_core.models.synapses import Synapse
+from izhi_core.models.stimuli.random_inputs import Poisson, RandomInput
 
 
 class Correction(NamedTuple):
+    """A correction is a fault that was mended, with a test for the networks that it touched."""
+
     name: str  # part of identities, so never to be changed
     touches: Callable[[Network], bool]
-    reason: str
-
-
-def _synapses(network: Network) -> Iterator[tuple[str, Synapse]]:
-    """Each with the population that it acts on."""
-    return ((name, each) for name in network.cells for each in network.synapses_of(name))
+    reason: str  # completes the sentence "izhi 0.1.0 …"
 
 
 def _has_decaying_synapses(network: Network) -> bool:
-    return any(each.kind in ("exponential", "alpha") for _, each in _synapses(network))
+    kinds = (each.kind for name in network.cells for each in network.synapses_of(name))
+    return any(kind in ("exponential", "alpha") for kind in kinds)
 
 
 def _has_edges_inside_steps(network: Network) -> bool:
@@ -43,24 +40,46 @@ def _has_variables_beside_held_v(network: Network) -> bool:
 
 
 def _draws_differently(network: Network) -> bool:
-    """Than by the neuron's number and the input's place, or adds its inputs in another order."""
-    by_name = network.draws == "by_name"
+    """Tell whether 0.1.0 gave the network other random numbers, or rounded their sum otherwise.
+
+    0.1.0 drew by a neuron's number in the whole network, as `draws: by_number` still does, and by
+    an input's place in its list.
+    """
+    if _has_reordered_inputs(network) or _has_several_currents(network):
+        return True
+    return network.draws == "by_name" and _has_named_draws(network)
+
+
+def _has_reordered_inputs(network: Network) -> bool:
+    """Tell whether any random input has another key, or is added in another order, than then."""
     for name, population in network.populations.items():
         listed = [each for each in population.stimulus if isinstance(each, RandomInput)]
-        if by_name and name != EVERYONE and (listed or not population.is_fixed):
+        by_place = [(str(i), each) for i, each in enumerate(listed)]
+        if listed and list(network.random_inputs(name).items()) != by_place:
             return True
-        if listed and (
-            list(network.random_inputs(name).items()) != [(str(i), x) for i, x in enumerate(listed)]
-            or any(each.kind == "poisson" for each in listed[:-1])
-        ):
+        if any(isinstance(each, Poisson) for each in listed[:-1]):
             return True
-    currents = {(name, each.key) for name, each in _synapses(network) if each.kind != "delta"}
-    if len(currents) > len(dict(currents)):
-        return True
-    return by_name and any(
+    return False
+
+
+def _has_several_currents(network: Network) -> bool:
+    """Tell whether a population adds up unlike synaptic currents, which now have a fixed order."""
+    return any(
+        len({each.key for each in network.synapses_of(name) if not each.is_jump}) > 1
+        for name in network.cells
+    )
+
+
+def _has_named_draws(network: Network) -> bool:
+    """Tell whether anything is drawn whose random numbers now belong to a name."""
+    for name, population in network.populations.items():
+        has_random_input = any(isinstance(each, RandomInput) for each in population.stimulus)
+        if name != EVERYONE and (has_random_input or not population.is_fixed):
+            return True
+    return any(
         isinstance(each.weight, Drawn)
-        or not (each.is_dense or each.matrix)
         or isinstance(each.delay_ms, Drawn)
+        or not (each.is_dense or each.matrix)
         for each in network.projections.values()
     )
 
@@ -88,3 +107,16 @@ CORRECTIONS = (
     ),
 )
 BORROWED_CODE = "did not notice edits to what a model's file imports"
+
+
+def without_borrowed_code(content: dict[str, Any]) -> dict[str, Any]:
+    """Return a network's description as 0.1.0 had it, or the very same one if that is no other.
+
+    A user's model is now known by its file and, after a "+", by what that file imports.
+    """
+    changed = {
+        name: each | {"model": each["model"].partition("+")[0]}
+        for name, each in content["populations"].items()
+        if "+" in each.get("model", "")
+    }
+    return content | {"populations": content["populations"] | changed} if changed else content

@@ -1,4 +1,4 @@
-"""A study that has been read and checked."""
+"""A `Study` is a study file that has been read and checked."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,7 +12,7 @@ from izhi_core.study.keys.spec import StudySpec
 
 
 class FamilyCell(NamedTuple):
-    """A single cell that differs from the others of its family in these numbers alone."""
+    """A single cell differs from the others of its family in these numbers alone."""
 
     family: str
     parameters: dict[str, Any]
@@ -20,6 +20,8 @@ class FamilyCell(NamedTuple):
 
 
 class Condition(NamedTuple):
+    """A condition is one point on a study's axes. Each of its replicates is one run."""
+
     place: Index
     identity: Identity
     cost: Cost
@@ -32,6 +34,8 @@ class Condition(NamedTuple):
 
 @dataclass
 class Study:
+    """A study holds its keys, its design, and all that was found in checking its conditions."""
+
     path: Path
     text: str
     spec: StudySpec
@@ -40,8 +44,8 @@ class Study:
     baseline: dict[str, Any]
     warnings: list[str]  # each with its file and line
     files: list[str] = field(default_factory=list)  # what was understood of each data file
-    is_exact: bool = False  # of a search: no random number enters its runs
-    has_step: bool = True  # unlike a model that ticks
+    is_exact: bool = False  # it is a search, and no random number enters its runs
+    has_step: bool = True  # False for a model in discrete time, whose step cannot be refined
 
     @property
     def name(self) -> str:
@@ -49,19 +53,21 @@ class Study:
 
     @cached_property
     def folder(self) -> str:
+        """Return the folder in which the files that it names are looked for."""
         return str(self.path.absolute().parent)
 
     @property
     def step_is_unchecked(self) -> bool:
-        is_swept = any(axis.name == "dt_ms" and axis.labels[1:] for axis in self.design.axes)
-        is_swept = is_swept or "dt_ms" in self.spec.vary
+        """Tell whether nothing in the study shows that its results hold at a finer step."""
+        is_in_grid = any(axis.name == "dt_ms" and len(axis.labels) > 1 for axis in self.design.axes)
+        is_swept = is_in_grid or "dt_ms" in self.spec.vary
         return self.has_step and not is_swept and "step" not in self.spec.checks
 
     @property
     def most_runs(self) -> int:
-        """That a search may take, without the checks."""
+        """Count the most runs that it may take, with any search but without the checks."""
         spec, conditions = self.spec, len(self.conditions)
-        if spec.find:
+        if spec.find:  # each search has two conditions, which are its ends
             return conditions // 2 * spec.find.max_runs + self.design.n_runs
         if spec.fit:
             return conditions * spec.fit.budget + 4 * self.design.n_runs
@@ -69,7 +75,6 @@ class Study:
 
     @cached_property
     def run_ids(self) -> list[str]:
-        """In the order of the results: by condition, then by replicate. A search may end with
-        others."""
+        """List its runs by condition and then by replicate. A search may end with others."""
         seed, replicates = self.design.seed, range(self.design.replicates)
         return [run_id(each.digest, seed, k) for each in self.conditions for k in replicates]

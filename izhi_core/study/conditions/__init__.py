@@ -1,1 +1,1 @@
-"""The conditions of a study: its axes, and the parameters that each point on them sets."""
+"""A study's conditions are the points on its axes, each of which sets some parameters."""

@@ -1,4 +1,4 @@
-"""How a check changes a condition."""
+"""A study's `checks` run a condition again, at a finer step or for a longer time."""
 
 from pathlib import Path
 from typing import Any
@@ -6,11 +6,11 @@ from typing import Any
 from izhi_core.errors import SettingError
 from izhi_core.models.presets import resolve
 
-FACTOR = 4
+FACTOR = 4  # a check makes the step this much shorter, or the measured time this much longer
 
 
 def altered(preset: str, parameters: dict[str, Any], check: str, folder: Path) -> dict[str, Any]:
-    """With a quarter of the step, or four times the measured time."""
+    """Return a condition's parameters as the check "step" or "duration" changes them."""
     network = resolve(preset, parameters, folder)
     if check == "step":
         return parameters | {"dt_ms": 1 / (FACTOR * network.steps_per_ms)}

@@ -1,4 +1,4 @@
-"""A study's design: which parameters each of its conditions has."""
+"""A study's design says which parameters each of its conditions has."""
 
 import json
 import math
@@ -14,7 +14,7 @@ from izhi_core.models.presets import resolve
 from izhi_core.study.conditions.axes import Axis
 from izhi_core.study.conditions.paths import with_overrides
 
-Index = tuple[int, ...]
+Index = tuple[int, ...]  # a condition's position on each axis
 
 # Whatever in a cell's parameters draws random numbers.
 _RANDOM = re.compile(
@@ -25,13 +25,15 @@ _RANDOM = re.compile(
 
 
 def draws_nothing(design: dict[str, Any]) -> bool:
-    """Whether no random number enters a design of single cells, given as JSON."""
+    """Tell whether no random number enters a design of single cells, which is given as JSON."""
     parameters = [design.get("base"), *(axis["overrides"] for axis in design.get("axes", []))]
     return not _RANDOM.search(json.dumps(parameters))
 
 
 @dataclass
 class Design:
+    """A design is a base and some axes. Each combination of the axes' values is one condition."""
+
     preset: str
     base: dict[str, Any]
     axes: list[Axis]
@@ -41,7 +43,7 @@ class Design:
 
     @property
     def shape(self) -> Index:
-        """Of the conditions, without the replicates."""
+        """Return the length of each axis. The replicates are not among them."""
         return tuple(len(axis.labels) for axis in self.axes)
 
     @property
@@ -49,10 +51,11 @@ class Design:
         return math.prod(self.shape) * self.replicates
 
     def indices(self) -> Iterator[Index]:
-        """The conditions, with the last axis changing fastest."""
+        """Yield the index of every condition, with the last axis changing fastest."""
         return product(*map(range, self.shape))
 
     def parameters(self, index: Index) -> dict[str, Any]:
+        """Return the parameters of one condition: the base, with each axis's overrides."""
         overrides: dict[str, Any] = {}
         for axis, i in zip(self.axes, index, strict=True):
             overrides |= axis.overrides[i]
@@ -61,19 +64,23 @@ class Design:
         return with_overrides(self.base, overrides)
 
     def position(self, index: Index) -> int:
-        """Among `indices`."""
+        """Return where a condition comes among `indices`."""
         return sum(i * math.prod(self.shape[k + 1 :]) for k, i in enumerate(index))
 
     def network(self, index: Index, folder: Path | None) -> Network:
+        """Build and check the network of one condition."""
         return resolve(self.preset, self.parameters(index), folder)
 
     def to_json(self) -> dict[str, Any]:
+        """Return the design as the stores carry it, without the lines of the study's files."""
         axes = [
             {key: value for key, value in vars(axis).items() if key != "table_lines"}
             for axis in self.axes
         ]
-        own = {key: value for key, value in vars(self).items() if key != "fitted" or value}
-        return own | {"axes": axes}
+        data = vars(self) | {"axes": axes}
+        if not self.fitted:
+            del data["fitted"]
+        return data
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Design":

@@ -1,7 +1,9 @@
-"""Answering a large study at once: its size before it is spelled out, and its likely mistakes."""
+"""These limits on a study's size are checked early, so that a huge study is answered at once."""
 
 import math
-from collections.abc import Iterator
+import operator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 from izhi_core.errors import Key, SettingError
 from izhi_core.settings import under
@@ -18,6 +20,7 @@ _PROBES = 50  # along an axis
 
 
 def check_size(count: int, replicates: int, key: Key) -> None:
+    """Refuse too many conditions, which is reported at `key`, or too many runs."""
     if count > MAX_CONDITIONS:
         raise SettingError(key, too_many(count, "conditions", MAX_CONDITIONS))
     if count * replicates > MAX_RUNS:
@@ -25,34 +28,45 @@ def check_size(count: int, replicates: int, key: Key) -> None:
 
 
 def check_declared_size(spec: StudySpec, n_cases: int) -> None:
-    """By counting alone. A range of whole numbers may still turn out shorter than it says."""
+    """Refuse too large a study by counting alone, before any of its values are made."""
     if len(spec.grid) > MAX_AXES:
         message = f"{len(spec.grid):,} axes are over the limit of {MAX_AXES}. Move some to base."
         raise SettingError("grid", message)
-    count, spelled = n_cases, 0
-    for section, axes in (("vary", spec.vary), ("sample", {}), ("grid", spec.grid)):
-        if section == "sample":
-            count = max(count, 1) * (spec.sample.size if spec.sample else 1)
-            check_size(count, 1, ("sample", "size"))
-        for name, given in axes.items():
-            with under(section, name):
-                fewest, most = count_values(name, given)
-            count = count + fewest if section == "vary" else count * fewest
-            check_size(count, 1, (section, name))
-            if (spelled := spelled + most) > _MOST_SPELLED:
-                raise SettingError((section, name), too_many(spelled, "values", _MOST_SPELLED))
-    check_size(count, spec.until.max if spec.until else spec.first_replicates, ())
+    conditions, spelled = n_cases, 0
+
+    def add_axis(key: Key, given: Any, combine: Callable[[int, int], int]) -> None:
+        nonlocal conditions, spelled
+        with under(*key):
+            count = count_values(str(key[-1]), given)
+        conditions = combine(conditions, count.fewest)
+        check_size(conditions, 1, key)
+        spelled += count.most
+        if spelled > _MOST_SPELLED:
+            raise SettingError(key, too_many(spelled, "values", _MOST_SPELLED))
+
+    for name, given in spec.vary.items():  # each value is a further case
+        add_axis(("vary", name), given, operator.add)
+    conditions = max(conditions, 1) * (spec.sample.size if spec.sample else 1)
+    check_size(conditions, 1, ("sample", "size"))
+    for name, given in spec.grid.items():
+        add_axis(("grid", name), given, operator.mul)
+    check_size(conditions, spec.until.max if spec.until else spec.first_replicates, ())
 
 
 def likely_mistakes(axes: list[Axis]) -> Iterator[Index]:
-    """The conditions to check first: along each axis, and where it turns to other parameters."""
+    """Yield the conditions of a large study that are worth checking first.
+
+    They are its first and last, some along each axis, and the cases on either side of a change in
+    which parameters are set.
+    """
     yield (0,) * len(axes)
     for k, axis in enumerate(axes):
         count, overrides = len(axis.labels), axis.overrides
         places = {*range(0, count, math.ceil(count / _PROBES)), count - 1}
         if axis.name == "case":
             turns = [i for i in range(1, count) if overrides[i].keys() != overrides[i - 1].keys()]
-            places |= {i - back for i in turns[: 10 * _PROBES] for back in (0, 1)}
+            for i in turns[: 10 * _PROBES]:
+                places |= {i - 1, i}
         for i in sorted(places):
             yield tuple(i if j == k else 0 for j in range(len(axes)))
     yield tuple(len(axis.labels) - 1 for axis in axes)

@@ -1,4 +1,4 @@
-"""Parameters addressed by a path, such as `stimulus.0.start_ms`."""
+"""A parameter inside others is addressed by a path, such as `stimulus.0.start_ms`."""
 
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -13,9 +13,10 @@ NAMED = {
     "populations": Population.__pydantic_fields__,
     "projections": Projection.__pydantic_fields__,
 }
-_SHORT_FOR = {"synapse": "kind", "plasticity": "rule"}
-_MOST_PARTS = 30
-_MOST_VALUES = 1_000_000
+_SHORT_FOR = {"synapse": "kind", "plasticity": "rule"}  # `synapse: x` is `synapse: {kind: x}`
+_MOST_PARTS = 30  # of a path
+_MOST_VALUES = 1_000_000  # below one path
+# The values of these keys are names or files, and so keep their letter case.
 _CASED_VALUES = (
     "cell_type",
     "file",
@@ -31,14 +32,15 @@ _CASED_VALUES = (
 
 
 def keeps_case(path: str, value: Any) -> bool:
-    """Whether the value is a name. The words that other parameters are set to ignore case too."""
+    """Tell whether a value is a name. Any other word that a parameter is set to ignores case."""
     return isinstance(value, str) and (value.endswith(".py") or path.endswith(_CASED_VALUES))
 
 
 def split_path(path: str, known: Mapping[str, Any], *, may_be_new: bool = False) -> list[str]:
-    """The parts of a path. A name may hold dots, so it ends where `known` or a field says.
+    """Split a path at its dots, but not at those inside a population's or projection's name.
 
-    `known` has the names there are, under the keys of `NAMED`.
+    `known` has the names that there are, under the keys of `NAMED`. With `may_be_new`, the path may
+    name a whole population or projection that is not among them.
     """
     parts = path.split(".")
     if len(parts) > _MOST_PARTS:
@@ -50,17 +52,26 @@ def split_path(path: str, known: Mapping[str, Any], *, may_be_new: bool = False)
     if group not in NAMED or len(parts) < 3:
         return parts
     names = known[group] if isinstance(known.get(group), Collection) else ()
-    ends = range(len(parts), 1, -1)
-    of_names = [k for k in ends if ".".join(parts[1:k]).strip() in names]
-    at_fields = [k for k in range(2, len(parts)) if parts[k].strip().lower() in NAMED[group]]
-    whole = [len(parts)] if may_be_new else []  # only a mapping can be a whole population
-    likeliest = [k for k in of_names if k in (*at_fields, *whole)] + at_fields
-    end = (*likeliest, *([] if may_be_new else of_names), len(parts))[0]
+    end = _end_of_name(parts, names, NAMED[group], may_be_new)
     return [parts[0], ".".join(parts[1:end]), *parts[end:]]
 
 
+def _end_of_name(
+    parts: list[str], names: Collection[str], fields: Collection[str], may_be_new: bool
+) -> int:
+    """Decide where the name that begins with parts[1] ends."""
+    after_names = [k for k in range(len(parts), 1, -1) if ".".join(parts[1:k]).strip() in names]
+    before_fields = [k for k in range(2, len(parts)) if parts[k].strip().lower() in fields]
+    for k in after_names:  # best is the longest known name that a field, or nothing, follows
+        if k in before_fields or (may_be_new and k == len(parts)):
+            return k
+    if before_fields:
+        return before_fields[0]
+    return after_names[0] if after_names and not may_be_new else len(parts)
+
+
 def with_overrides(parameters: dict[str, Any], overrides: dict[str, Any]) -> dict[str, Any]:
-    """A copy with each path set. Whole values come before the paths that reach into them."""
+    """Return a copy with each path set. Whole values are set before paths that reach into them."""
     for path, value in overrides.items():
         if type(value) not in (int, float) or len(path) > MAX_KEY:
             _check_extent(path, value)
@@ -70,12 +81,12 @@ def with_overrides(parameters: dict[str, Any], overrides: dict[str, Any]) -> dic
     own = {id(parameters): parameters}  # the copies made so far, which need no second one
     for path in sorted((path for path in overrides if "." in path), key=len):
         parts = split_path(path, parameters, may_be_new=isinstance(overrides[path], dict))
-        parameters = _with(parameters, parts, 0, overrides[path], own)
+        parameters = _set_below(parameters, parts, 0, overrides[path], own)
     return parameters
 
 
 def _check_extent(path: str, value: Any) -> None:
-    """A study file's reader sees to this, but Python can hand over anything, even a cycle."""
+    """Refuse a huge or cyclic value. A study file has none, but Python can hand over anything."""
     if len(path) > MAX_KEY:
         split_path(path, {})
         message = f"the key '{path[:40]}…' has over {MAX_KEY:,} characters. No path is so long."
@@ -92,7 +103,11 @@ def _check_extent(path: str, value: Any) -> None:
     raise SettingError((path,), f"'{path}' is nested over {MAX_DEPTH} levels deep. Flatten it.")
 
 
-def _with(node: Any, path: list[str], depth: int, value: Any, own: dict[int, Any]) -> Any:
+def _set_below(node: Any, path: list[str], depth: int, value: Any, own: dict[int, Any]) -> Any:
+    """Set the rest of the path, from `depth` on, in a copy of `node`, and return that copy.
+
+    `own` holds the copies that have been made so far, by their `id`, which are changed in place.
+    """
     if depth == len(path):
         return value
     part, node = path[depth], _container(node, path, depth)
@@ -106,20 +121,21 @@ def _with(node: Any, path: list[str], depth: int, value: Any, own: dict[int, Any
                 f"'{'.'.join(path[:depth])}' has {len(node)} items, numbered from 0, "
                 f"so there is no '{'.'.join(path)}'. Add it to base, or correct the number.",
             )
-        node[int(part)] = _with(node[int(part)], path, depth + 1, value, own)
+        node[int(part)] = _set_below(node[int(part)], path, depth + 1, value, own)
         return node
     if _is_name(path, depth) and part not in node and depth + 1 < len(path):
         raise SettingError(tuple(path), unknown(path[0][:-1], part, node))
-    node[part] = _with(node.get(part), path, depth + 1, value, own)
+    node[part] = _set_below(node.get(part), path, depth + 1, value, own)
     return node
 
 
 def _is_name(path: list[str], depth: int) -> bool:
+    """Tell whether this part of a path is the name of a population or a projection."""
     return depth == 1 and path[0] in NAMED
 
 
 def _container(node: Any, path: list[str], depth: int) -> Any:
-    """Undo the short forms: a lone item for a list of one, and one value for a whole mapping."""
+    """Return `node` as the list or mapping that a path can reach into, undoing any short form."""
     if isinstance(node, str) and path[depth - 1] in _SHORT_FOR:
         return {_SHORT_FOR[path[depth - 1]]: node}
     if isinstance(node, int | float) and any(x.startswith("silence") for x in path[:depth][-2:]):
@@ -130,7 +146,7 @@ def _container(node: Any, path: list[str], depth: int) -> Any:
 
 
 def value_at(parameters: Any, path: str) -> Any:
-    """The value at `path`, or None if it is not spelled out."""
+    """Return the value at `path`, or None if the parameters do not spell it out."""
     parts = split_path(path, parameters)
     for depth, part in enumerate(parts):
         node = _container(parameters, parts, depth)

@@ -1,4 +1,4 @@
-"""What a readout needs of a study's design."""
+"""A readout tells an axis's values apart from the spikes, and needs this much of a design."""
 
 from collections.abc import Mapping
 
@@ -9,7 +9,7 @@ FEWEST_REPLICATES = 8
 
 
 def readout_axis(name: str, lengths: Mapping[str, int], replicates: int) -> str:
-    """The axis that `readout: name` means, among those with these numbers of values."""
+    """Return the axis that `readout: name` means. `lengths` has each axis's number of values."""
     wanted = name.replace("/", "_")  # as a store spells it
     alike = [axis for axis in lengths if axis.lower() == wanted.lower()]
     axis = alike[0] if len(alike) == 1 else wanted

@@ -1,1 +1,1 @@
-"""The keys that a study file may have, each with its type, its default and its meaning."""
+"""These are the keys that a study file may have, each with its type, default and meaning."""

@@ -1,4 +1,4 @@
-"""Ranges of a parameter's values."""
+"""A range gives a parameter's values on an axis, and a span the interval to sample or search."""
 
 from typing import Any
 
@@ -21,11 +21,12 @@ _WHOLE_NUMBERS = (
 
 
 def is_whole(path: str) -> bool:
+    """Tell whether the parameter at this path takes only whole numbers."""
     return path.rpartition(".")[2] in _WHOLE_NUMBERS
 
 
 class Range(Settings):
-    """Values from `start` to `stop`, both included. Give `step` or `num`."""
+    """A range has values from `start` to `stop`, both included. Give `step` or `num`."""
 
     start: Number
     """The first value."""
@@ -47,7 +48,7 @@ class Range(Settings):
 
 
 class Span(Settings):
-    """The interval that a parameter is sampled from. `[start, stop]` is short for it."""
+    """A span is the interval that a parameter is taken from. `[start, stop]` is short for it."""
 
     start: Number
     """One end."""
@@ -68,7 +69,7 @@ class Span(Settings):
         return self
 
     def at(self, share: Any) -> Any:
-        """The value so far along it, from 0 to 1."""
+        """Return the value that lies this share of the way along it, from 0 to 1."""
         if self.log:
             return self.start * (self.stop / self.start) ** share
         return self.start + (self.stop - self.start) * share

@@ -1,4 +1,4 @@
-"""The keys of a study file."""
+"""These are the top-level keys of a study file, and its `sample` and `expect` sections."""
 
 from typing import Annotated, Any, ClassVar, Literal
 
@@ -21,11 +21,11 @@ from izhi_core.study.keys.analysis import Analysis
 from izhi_core.study.keys.questions import Find, Fit, Until
 from izhi_core.study.keys.ranges import Span
 
-_CONFIRMING = 20  # replicates of a fit
+_CONFIRMING = 20  # replicates that confirm a fit's result, unless the study gives a number
 
 
 class Sample(Settings):
-    """Points spread evenly over several parameters at once."""
+    """A sample spreads points evenly over several parameters at once."""
 
     method: Annotated[Literal["sobol", "lhs"], AnyCase] = "sobol"
     """A Sobol sequence, which keeps its points when `size` grows, or a Latin hypercube."""
@@ -36,7 +36,7 @@ class Sample(Settings):
 
 
 class Expectation(Settings):
-    """A hypothesis for the report to judge. Give either `change` or `between`."""
+    """An expectation is a hypothesis for the report to judge. Give `change` or `between`."""
 
     SELECTIONS: ClassVar[tuple[str, ...]] = ("at", "from_", "to", "versus")  # they name conditions
 
@@ -68,12 +68,12 @@ class Expectation(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> "Expectation":
-        margins = 2 - (self.margin, self.margin_percent).count(None)
+        margins = [each for each in (self.margin, self.margin_percent) if each is not None]
         if (self.change is None) == (self.between is None):
             raise IzhiError("give either change (rises, falls or stays) or between.")
         if self.change and self.from_ == self.to:
             raise SettingError("change", "there is nothing to compare. Add `to: {axis: value}`.")
-        if margins > 1 or (self.change == "stays" and not margins):
+        if len(margins) > 1 or (self.change == "stays" and not margins):
             raise SettingError("change", "give one of margin and margin_percent.")
         if self.versus:
             self._check_interaction()
@@ -90,7 +90,8 @@ class Expectation(Settings):
     def _check_interaction(self) -> None:
         if self.between or self.of == "sd":
             raise SettingError("versus", "versus compares two changes of a mean. Give it `change`.")
-        if shared := self.versus.keys() & {*self.from_, *self.to}:
+        shared = self.versus.keys() & {*self.from_, *self.to}
+        if shared:
             message = f"'{min(shared)}' is what changes. Name another axis in versus."
             raise SettingError(("versus", min(shared)), message)
         if self.at | self.versus == self.at:
@@ -98,7 +99,7 @@ class Expectation(Settings):
 
 
 class StudySpec(Settings):
-    """A study. Every key is optional."""
+    """A study file has these keys. Every one is optional."""
 
     description: Text = ""
     """Shown at the top of the report."""
@@ -144,11 +145,12 @@ class StudySpec(Settings):
 
     @property
     def question(self) -> Find | Fit | Until | None:
-        """What makes izhi choose runs of its own before there are results."""
+        """Return the search, if any, by which izhi chooses runs of its own."""
         return self.find or self.fit or self.until
 
     @property
     def first_replicates(self) -> int:
+        """Return the replicates that each condition starts with."""
         if isinstance(self.replicates, Until):
             return self.replicates.first
         is_left_open = self.fit and "replicates" not in self.model_fields_set
@@ -157,13 +159,14 @@ class StudySpec(Settings):
     @field_validator("replicates", mode="before")
     @classmethod
     def _number_or_until(cls, value: Any) -> Any:
-        """Else a mistake in the one form would be told as not being the other."""
+        """Read a mapping as `until`, or a mistake in it would be reported as "not a number"."""
         return Until.read(value) if isinstance(value, dict) else value
 
     @model_validator(mode="after")
     def _one_question(self) -> "StudySpec":
         asked = {"find": self.find, "fit": self.fit, "replicates": self.until}
-        if len(keys := [key for key, each in asked.items() if each]) > 1:
+        keys = [key for key, each in asked.items() if each]
+        if len(keys) > 1:
             message = "a study takes one of find, fit and replicates.until. Make two studies."
             raise SettingError(keys[-1], message)
         if self.sample and (self.find or self.fit):
@@ -179,6 +182,7 @@ class StudySpec(Settings):
     @model_validator(mode="before")
     @classmethod
     def _without_empty_sections(cls, data: Any) -> Any:
+        """Treat a key with nothing after it as left out."""
         if not isinstance(data, dict):
             return data
         return {k: v for k, v in data.items() if v is not None or k not in cls.model_fields}

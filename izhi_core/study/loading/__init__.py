@@ -1,1 +1,1 @@
-"""Reading a study file and checking all of its conditions. `load.py` is the place to start."""
+"""A study file is read and checked here. `load.py` is the place to start."""

@@ -1,7 +1,7 @@
-"""How a study's keys are spelled.
+"""The keys of a study ignore letter case, and names keep theirs.
 
-Our keys ignore letter case. The names of cases, populations and projections keep theirs, and so
-does a parameter that a model of the study writes with a capital.
+Names are those of cases, populations and projections, and any parameter that a model of the study
+writes with a capital.
 """
 
 from collections import defaultdict
@@ -16,45 +16,47 @@ from izhi_core.models.presets.cell import Cell
 from izhi_core.settings import locate_file
 from izhi_core.study.conditions.paths import NAMED, split_path
 
-# The other sections only refer to parameters.
+# These sections set parameters. The others only refer to them.
 _SETTING = ("base", "grid", "vary", "cases", "sample", "find", "fit")
 _RANGES = (("sample", "ranges"), ("fit", "ranges"), ("find", "along"))
 
 
 class Spelling:
+    """This tells the reader of a study file how to spell each key, and which values are text."""
+
     def __init__(self, study: Any, folder: Path, table: Any = None) -> None:
-        """`study` and the `table` of its cases are as written, and show which names there are."""
-        top = (
-            {key.lower(): value for key, value in study.items()} if isinstance(study, dict) else {}
-        )
-        self._is_cell = str(top.get("preset")).lower() == "cell"
+        """Learn the names from the study and its table of cases, both as they are written."""
+        top = study if isinstance(study, dict) else {}
+        preset = {key.lower(): value for key, value in top.items()}.get("preset")
+        self._is_cell = str(preset).lower() == "cell"
         self._names: dict[str, set[str]] = {group: set() for group in NAMED}
-        self._parameters: set[str] = set()
-        self._written: dict[tuple[str, ...], set[str]] = defaultdict(set)
+        self._parameters: set[str] = set()  # of all models that the study names
+        self._written: dict[tuple[str, ...], set[str]] = defaultdict(set)  # spellings of each
         self.guesses: dict[str, Key] = {}  # parameters that match only in lower case, and where
         for key, value in _items([study, table]):
             if key in NAMED and isinstance(value, dict):
                 self._names[key].update(value)
             elif key.rpartition(".")[2] == "model" and isinstance(value, str):
                 with suppress(IzhiError):  # and reported later, with its line
-                    name = (
-                        str(locate_file(value, folder)) if value.endswith(".py") else value.lower()
-                    )
-                    self._parameters |= find_model(name).settable
+                    name = locate_file(value, folder) if value.endswith(".py") else value.lower()
+                    self._parameters |= find_model(str(name)).settable
 
     def key(self, parent: Key, key: str) -> str:
-        """The spelling under which `key` is kept."""
+        """Return the spelling under which `key` is kept, where it is written below `parent`."""
         if parent in (("cases",), ("windows",)):
             return key
-        if (path := self._path_of(parent)) is None:
+        path = self._path_of(parent)
+        if path is None:
             return key.lower()
+        # Only a section's own keys can be paths with dots.
+        parts = [key] if path else split_path(key, self._names, may_be_new=True)
         above = list(path)
-        for part in [key] if path else split_path(key, self._names, may_be_new=True):
+        for part in parts:
             above.append(self._part(above, part.strip(), parent))
         return ".".join(above[len(path) :])
 
     def is_text(self, key: Key) -> bool:
-        """Whether the value there is a name, even if it looks like a number."""
+        """Tell whether the value at `key` is a name, even if it looks like a number."""
         path = self._path_of(key) or []
         if key[:1] in (("expect",), ("baseline",)) and key[-1] in ("population", "case", "window"):
             return True
@@ -67,21 +69,25 @@ class Spelling:
         return is_end or (is_name and path[-2] != "parameters")
 
     def _path_of(self, key: Key) -> list[str] | None:
-        """The parameter that lies at `key`. None outside the sections that name parameters."""
+        """Return the path of the parameter at `key`, or None outside the sections that set any."""
         section, *below = [part for part in key if isinstance(part, str)] or [""]
         if section in ("cases", "expect") or (section, *below[:1]) in _RANGES:
             if not below:
                 return None
-            below = below[1:]
+            below = below[1:]  # these sections have one more level above their parameters
         elif section not in ("base", "grid", "vary", "baseline"):
             return None
-        return below and [*split_path(below[0], self._names, may_be_new=True), *below[1:]]
+        if not below:
+            return []
+        return [*split_path(below[0], self._names, may_be_new=True), *below[1:]]
 
     def _part(self, above: list[str], part: str, parent: Key) -> str:
-        if len(above) == 1 and above[0] in NAMED:
+        """Spell one part of a path, which follows the parts `above`."""
+        if len(above) == 1 and above[0] in NAMED:  # the name of a population or a projection
             return part
-        in_population = above[::2] == ["populations", "parameters"] and len(above) == 3
-        if not in_population and (above or not self._is_cell):
+        in_population = len(above) == 3 and (above[0], above[2]) == ("populations", "parameters")
+        in_cell = self._is_cell and not above
+        if not (in_population or in_cell):
             return part.lower()
         name = part if part in self._parameters else part.lower()
         if parent[0] in _SETTING and (in_population or name not in Cell.__pydantic_fields__):
@@ -89,11 +95,11 @@ class Spelling:
         return name
 
     def _note_parameter(self, owner: tuple[str, ...], written: str, name: str, parent: Key) -> None:
+        """Remember how a model's parameter is written, and refuse two spellings of one."""
         spellings = self._written[*owner, name.lower()]
         spellings.add(written)
-        if len(spellings) > 1 and any(
-            x != x.lower() and x not in self._parameters for x in spellings
-        ):
+        is_any_guessed = any(x != x.lower() and x not in self._parameters for x in spellings)
+        if len(spellings) > 1 and is_any_guessed:
             first, second = sorted(spellings)[:2]
             raise IzhiError(
                 f"'{first}' and '{second}' differ only in case, and the model does not have both, "
@@ -104,7 +110,7 @@ class Spelling:
 
 
 def _items(tree: Any, key: str = "") -> Iterator[tuple[str, Any]]:
-    """Every value under its key in lower case. The items of a list share the list's."""
+    """Yield every value with its key in lower case. The items of a list share the list's key."""
     yield key, tree
     if isinstance(tree, dict):
         for name, value in tree.items():
