@@ -51,16 +51,25 @@ def from_spikes(
     duration_ms: int | None = None,
     transient_ms: int = 0,
     populations: Mapping[str, int] | None = None,
+    sampling_rate_hz: float | None = None,
+    numbered_from: int = 0,
 ) -> "xr.Dataset":
     """Spikes from elsewhere as a run, for `analyse` and `.izhi`. What needs voltages is NaN.
 
     Give each spike's time and neuron (from 0), a table with those two columns, or a list with a
     train for each neuron. Neo's trains bring their unit and duration. `populations` are sizes, in
-    the order of the neurons' numbers.
+    the order of the neurons' numbers. With `sampling_rate_hz`, the times count samples.
+    `numbered_from` is the number of the first neuron.
     """
     from izhi_core.store.foreign import foreign_run
 
-    given = {"n_neurons": n_neurons, "duration_ms": duration_ms, "populations": populations}
+    given = {
+        "n_neurons": n_neurons,
+        "duration_ms": duration_ms,
+        "populations": populations,
+        "sampling_rate_hz": sampling_rate_hz,
+        "numbered_from": numbered_from,
+    }
     given = {key: value for key, value in given.items() if value is not None}
     return foreign_run(time_ms, neuron, given | {"transient_ms": transient_ms})
 

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from izhi_core.errors import IzhiError
-from izhi_core.files.arrays import Arrays, read_arrays, shape_in_words
-from izhi_core.files.formats import TABLES_OR_ARRAYS, format_of
-from izhi_core.files.label_order import Labelled, Names, by_names
-from izhi_core.files.labelled import weights_in
-from izhi_core.files.reading import Reading, digest_of
-from izhi_core.files.sheet import read_sheet
-from izhi_core.files.text import cached_until_edited
+from izhi_core.files.decode.arrays import Arrays, Columns, is_sparse, shape_in_words
+from izhi_core.files.decode.content import as_grid, decode
+from izhi_core.files.decode.grid import Grid
+from izhi_core.files.reading import Reading, cached_until_edited, digest_of
+from izhi_core.files.roles.label_order import LabelledMatrix, Names, by_names, in_order
+from izhi_core.files.roles.matrix import find_body, with_silent_neurons
+from izhi_core.files.values.weights import weights_in
 from izhi_core.wording import counted
 
 _BLOCK = 2**20  # cells that are written out at a time
@@ -21,7 +21,7 @@ _MOST_HASHED = 2**27  # cells. More than a text table can hold
 
 
 class Matrix(NamedTuple):
-    """Source s has the synapses starts[s] to starts[s + 1], by rising target."""
+    """A file's synapses. Source s has those from starts[s] to starts[s + 1], by rising target."""
 
     starts: np.ndarray
     targets: np.ndarray
@@ -38,27 +38,27 @@ def read_matrix(
     array: str | None = None,
     names: tuple[Names, Names] = (None, None),
 ) -> Matrix:
-    """Refuses a matrix that has not `shape`. `names` are those of the sources and the targets."""
-    reading, kind = Reading(path), format_of(path)
-    if kind in ("text", "workbook"):
-        sheet = read_sheet(path, array, TABLES_OR_ARRAYS)
-        reading.understood += [f"sheet '{sheet.title}'"] * bool(sheet.title)
-        table = weights_in(sheet, shape, reading)
-        reading.doubts += sheet.doubts
+    """Read a matrix that must have `shape`. `names` are those of the sources and the targets."""
+    reading = Reading(path)
+    content = decode(reading, array)
+    if isinstance(content, Arrays):
+        matrix = LabelledMatrix(_choose(content, array, shape, reading), [], [])
     else:
-        table = Labelled(_choose(read_arrays(path, kind), array, shape, reading), [], [])
-    if table.weights.shape != shape:
-        is_table = kind in ("text", "workbook")
-        raise IzhiError(_wrong_shape(table.weights, shape, reading, is_table=is_table))
-    values, rows, columns = by_names(table, *names, reading)
+        grid = as_grid(content, reading) if isinstance(content, Columns) else content
+        matrix = _matrix_in(grid, shape, names[1], reading)
+    if matrix.weights.shape != shape:
+        raise IzhiError(_wrong_shape(matrix.weights, shape, reading))
+    values, rows, columns = by_names(matrix, *names, reading)
     starts, targets, weights = _synapses(values)
-    if (bad := np.flatnonzero(~np.isfinite(weights))).size:
+    if not np.isfinite(weights).all():
+        bad = np.isfinite(weights).argmin()
         raise IzhiError(
-            f"{path}: row {np.searchsorted(starts, bad[0], side='right')}, column "
-            f"{targets[bad[0]] + 1} (from 1) is {weights[bad[0]]}. For no synapse, write 0."
+            f"{path}: row {np.searchsorted(starts, bad, side='right')}, column "
+            f"{targets[bad] + 1} (from 1) is {weights[bad]}. For no synapse, write 0."
         )
     # Stored runs know a .npy file of any size by all of its cells.
-    if shape[0] * shape[1] <= _MOST_HASHED or kind == "npy":
+    is_npy = isinstance(content, Arrays) and content.format == "npy"
+    if shape[0] * shape[1] <= _MOST_HASHED or is_npy:
         digest = digest_of(shape, _written_out(starts, targets, weights, shape[1]))
     else:
         digest = digest_of((*shape, len(weights)), [starts, targets, weights])
@@ -70,8 +70,21 @@ def read_matrix(
     return Matrix(starts, targets, weights, digest, reading, (rows, columns))
 
 
+def _matrix_in(
+    grid: Grid, shape: tuple[int, int], targets: Names, reading: Reading
+) -> LabelledMatrix:
+    body = find_body(grid, shape, targets, reading)
+    weights = weights_in(grid, body.cells, body.lines, body.columns, reading)
+    writes_no_zero = (weights != 0).sum() == (body.cells != "").sum()
+    if writes_no_zero:
+        weights = with_silent_neurons(grid, body, weights, shape)
+    matrix = LabelledMatrix(weights, body.sources, body.targets)
+    return in_order(matrix, f"{grid.path}:{body.top}", reading)
+
+
 def _choose(arrays: Arrays, wanted: str | None, shape: tuple[int, int], reading: Reading) -> Any:
-    """Numbers and vectors that were saved beside a matrix do not compete with it."""
+    """Take the array that is `wanted`, or the only one that is no mere number or vector."""
+    arrays.check_has_numbers()
     names = [arrays.named(wanted)] if wanted is not None else list(arrays.numeric)
     shapes = {name: arrays.numeric[name].shape for name in names}
     names = [x for x in names if shapes[x] == shape or sum(n > 1 for n in shapes[x]) > 1] or names
@@ -83,12 +96,14 @@ def _choose(arrays: Arrays, wanted: str | None, shape: tuple[int, int], reading:
             f"{arrays.path}: the array is {shape_in_words(shapes[name])}. Give a two-dimensional "
             f"one of {shape_in_words(shape)} (sources × targets)."
         )
-    reading.understood += [f"array '{name}'"] * bool(name)
+    if name:
+        reading.understood.append(f"array '{name}'")
     reading.skipped += arrays.skipped(name)
     return arrays.numeric[name]
 
 
-def _wrong_shape(values: Any, shape: tuple[int, int], reading: Reading, *, is_table: bool) -> str:
+def _wrong_shape(values: Any, shape: tuple[int, int], reading: Reading) -> str:
+    """Say that a matrix has another shape than the populations need, and what may be the cause."""
     rows, columns = values.shape
     message = (
         f"{reading.path} has {rows} rows and {columns} columns. "
@@ -100,7 +115,7 @@ def _wrong_shape(values: Any, shape: tuple[int, int], reading: Reading, *, is_ta
         ends = values[:, :2]
         if np.isfinite(ends).all() and (ends >= 0).all() and not (ends % 1).any():
             message += " If it is a list of edges, give the file as `edges` instead."
-    if is_table and any("blank" in each for each in reading.understood):
+    if any("blank" in each for each in reading.understood):
         message += " If a whole row or column is blank, write a 0 in it."
     if reading.understood or reading.skipped:
         message += f" (Read as {reading}.)"
@@ -108,7 +123,8 @@ def _wrong_shape(values: Any, shape: tuple[int, int], reading: Reading, *, is_ta
 
 
 def _synapses(values: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    if hasattr(values, "tocsr"):
+    """Give the `starts`, `targets` and `weights` of a full or a sparse array."""
+    if is_sparse(values):
         sparse = values.astype(float).tocsr()
         sparse.sum_duplicates()
         sparse.eliminate_zeros()
@@ -128,7 +144,7 @@ def _synapses(values: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 def _written_out(
     starts: np.ndarray, targets: np.ndarray, weights: np.ndarray, width: int
 ) -> Iterator[np.ndarray]:
-    """The full matrix, some rows at a time."""
+    """Yield the full matrix, some rows at a time."""
     step = max(_BLOCK // max(width, 1), 1)
     for first in range(0, len(starts) - 1, step):
         ends = starts[first : first + step + 1]

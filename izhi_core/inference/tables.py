@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from izhi_core.files.text import parse_scalar
+from izhi_core.files.cells import parse_scalar
 from izhi_core.inference import (
     answers,
     effects,

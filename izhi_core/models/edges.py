@@ -1,20 +1,29 @@
 """The synapses that a list of edges gives between two populations."""
 
-from dataclasses import replace
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
+from pydantic import Discriminator, Tag
 
 from izhi_core.errors import IzhiError
 from izhi_core.files.edges import EdgeList
 from izhi_core.files.reading import Reading, digest_of
-from izhi_core.models.neuron_names import ELSEWHERE, NeuronNames
+from izhi_core.models.neuron_names import ELSEWHERE, FirstNumber, NeuronNames
 from izhi_core.wording import counted
+
+_FEWEST_TO_LOOK_UNDIRECTED = 20  # edges. Fewer may all lead one way by chance
+
+# One number for both populations, or one for each end, as NEST's global ids need.
+FirstNumbers = Annotated[
+    Annotated[FirstNumber, Tag("both")]
+    | Annotated[dict[Literal["source", "target"], FirstNumber], Tag("each")],
+    Discriminator(lambda value: "each" if isinstance(value, dict) else "both"),
+]
 
 
 class Edges(NamedTuple):
-    """Source s has the synapses starts[s] to starts[s + 1], by rising target."""
+    """A file's synapses. Source s has those from starts[s] to starts[s + 1], by rising target."""
 
     starts: np.ndarray
     targets: np.ndarray
@@ -25,58 +34,83 @@ class Edges(NamedTuple):
     reading: Reading
 
 
-@lru_cache(maxsize=32)
 def connect(
-    listed: EdgeList,
+    edges: EdgeList,
     source: NeuronNames,
     target: NeuronNames,
-    numbered_from: int,
+    numbered_from: FirstNumbers | None,
     both_ways: bool | None,
 ) -> Edges:
-    """The order of the file's rows makes no difference."""
-    told = listed.reading
-    reading = replace(told, understood=[*told.understood], skipped=[*told.skipped])
-    reading.doubts = [*told.doubts]
-    directions = [(listed.sources, listed.targets), (listed.targets, listed.sources)]
+    """Take the edges between two populations. The order of the file's rows makes no difference."""
+    if isinstance(numbered_from, dict):
+        firsts = numbered_from.get("source"), numbered_from.get("target")
+        return _connect(edges, source, target, *firsts, both_ways)
+    return _connect(edges, source, target, numbered_from, numbered_from, both_ways)
+
+
+@lru_cache(maxsize=32)
+def _connect(
+    edges: EdgeList,
+    source: NeuronNames,
+    target: NeuronNames,
+    first_source: int | None,
+    first_target: int | None,
+    both_ways: bool | None,
+) -> Edges:
+    reading = edges.reading.copy()
+    directions = [(edges.sources, edges.targets)]
+    if both_ways:
+        directions.append((edges.targets, edges.sources))
     parts = []
-    for k, (senders, receivers) in enumerate(directions[: 1 + bool(both_ways)]):
-        i, j = source.numbers(senders, numbered_from), target.numbers(receivers, numbered_from)
-        kept = (i != ELSEWHERE) & (j != ELSEWHERE)
-        if k and source == target:
-            kept &= i != j
-        parts.append((i[kept], j[kept], np.flatnonzero(kept)))
+    for senders, receivers in directions:
+        i, j = source.numbers(senders, first_source), target.numbers(receivers, first_target)
+        is_kept = (i != ELSEWHERE) & (j != ELSEWHERE)
+        if senders is edges.targets and source == target:
+            is_kept &= i != j  # an autapse is its own way back
+        parts.append((i[is_kept], j[is_kept], np.flatnonzero(is_kept)))
     sources, targets, rows = map(np.concatenate, zip(*parts, strict=True))
     between = f"from '{source.population}' to '{target.population}'"
     if not len(rows):
-        raise IzhiError(f"{told.path}: no edge leads {between}. Check the populations' names.")
-    if others := len(listed.table.cells) - len(np.unique(rows)):
-        reading.skipped.append(f"{counted(others, 'edge')} of other populations than {between}")
-    extras = [None if x is None else x[rows] for x in (listed.weights, listed.delays_ms)]
-    keys = [sources, targets, *(each for each in extras if each is not None)]
-    order = np.lexsort(keys[::-1])
+        raise IzhiError(f"{reading.path}: no edge leads {between}. Check the populations' names.")
+    n_others = edges.table.n_rows - len(np.unique(rows))
+    if n_others:
+        reading.skipped.append(f"{counted(n_others, 'edge')} of other populations than {between}")
+
+    weights = None if edges.weights is None else edges.weights[rows]
+    delays_ms = None if edges.delays_ms is None else edges.delays_ms[rows]
+    columns = [each for each in (sources, targets, weights, delays_ms) if each is not None]
+    order = np.lexsort(columns[::-1])
+    shape = source.size, target.size, len(rows), weights is None, delays_ms is None
+    digest = digest_of(shape, (each[order] for each in columns))
     sources, targets = sources[order], targets[order]
-    if repeats := int(((np.diff(sources) == 0) & (np.diff(targets) == 0)).sum()):
-        reading.understood.append(f"{counted(repeats, 'edge')} beside another of the same pair")
-    if both_ways is None and source == target and _looks_undirected(listed, sources, targets):
-        reading.doubts.append(
-            f"{told.path}: no edge leads back to a neuron that is listed earlier, as when an "
+
+    n_repeats = int(((np.diff(sources) == 0) & (np.diff(targets) == 0)).sum())
+    if n_repeats:
+        reading.understood.append(f"{counted(n_repeats, 'edge')} beside another of the same pair")
+    if both_ways is None and source == target and _looks_undirected(edges, sources, targets):
+        reading.warnings.append(
+            f"{reading.path}: no edge leads back to a neuron that is listed earlier, as when an "
             "undirected graph is saved, and each is read one way only. Set `both_ways` to true "
             "or false."
         )
-    weights, delays_ms = (None if each is None else each[order] for each in extras)
-    shape = source.size, target.size, len(rows), weights is None, delays_ms is None
-    digest = digest_of(shape, (each[order] for each in keys))
-    starts = np.searchsorted(sources, np.arange(source.size + 1))
-    return Edges(starts, targets, weights, delays_ms, rows[order], digest, reading)
+    return Edges(
+        starts=np.searchsorted(sources, np.arange(source.size + 1)),
+        targets=targets,
+        weights=None if weights is None else weights[order],
+        delays_ms=None if delays_ms is None else delays_ms[order],
+        rows=rows[order],
+        digest=digest,
+        reading=reading,
+    )
 
 
-def _looks_undirected(listed: EdgeList, sources: np.ndarray, targets: np.ndarray) -> bool:
-    """NetworkX and others write each of a node's edges that they have not yet written."""
-    if len(sources) < 2 * len(listed.sources.distinct) or len(sources) < 20:
+def _looks_undirected(edges: EdgeList, sources: np.ndarray, targets: np.ndarray) -> bool:
+    """Tell whether each neuron lists only the edges that no earlier one has, as in NetworkX."""
+    if len(sources) < max(2 * len(edges.sources.distinct), _FEWEST_TO_LOOK_UNDIRECTED):
         return False
     if (sources <= targets).all() or (sources >= targets).all():
         return True
-    _, firsts = np.unique(listed.sources.codes, return_index=True)
-    first_row = dict(zip(listed.sources.distinct, firsts.tolist(), strict=True))
-    of_targets = np.array([first_row.get(name, np.inf) for name in listed.targets.distinct])
-    return bool((firsts[listed.sources.codes] <= of_targets[listed.targets.codes]).all())
+    _, firsts = np.unique(edges.sources.codes, return_index=True)
+    first_row = dict(zip(edges.sources.distinct, firsts.tolist(), strict=True))
+    of_targets = np.array([first_row.get(name, np.inf) for name in edges.targets.distinct])
+    return bool((firsts[edges.sources.codes] <= of_targets[edges.targets.codes]).all())

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 
 from izhi_core.errors import Key, SettingError, SettingWarning, unknown
 from izhi_core.files.reading import Reading
-from izhi_core.files.records import Labels
+from izhi_core.files.values.labels import Labels
 from izhi_core.models import warnings
 from izhi_core.models.feasibility import check_projection, conductance_unit
 from izhi_core.models.neuron_names import NeuronNames, names_in
@@ -159,7 +159,7 @@ class Network(Timing):
             return int(mean + 10 * math.sqrt(mean)) + 32  # exceeded once in 10^20 steps
         if source:
             steps = steps_of(source.trains, self.steps_per_ms)
-            return int(np.unique(steps, return_counts=True)[1].max())
+            return int(np.unique(steps, return_counts=True)[1].max(initial=0))
         return size
 
     def ends_of(self, projection: Projection) -> Ends:
@@ -199,7 +199,7 @@ class Network(Timing):
             yield from warnings.below(self._warnings_of(projection), "projections", name)
         yield from warnings.below(warnings.of_matrix_labels(self.projections), "projections")
         for key, reading in self.readings():
-            for message in reading.doubts:
+            for message in reading.warnings:
                 yield SettingWarning(key, message)
 
     def _warnings_of(self, projection: Projection) -> Iterator[SettingWarning]:

@@ -12,7 +12,7 @@ from pydantic import AfterValidator, Field, ValidationInfo, field_serializer, mo
 from izhi_core.errors import IzhiError, Key, SettingError, SettingWarning, unknown
 from izhi_core.files.names import read_names
 from izhi_core.files.reading import Reading
-from izhi_core.files.records import plain_label
+from izhi_core.files.values.labels import plain_label
 from izhi_core.models.distributions import Drawn, Value
 from izhi_core.models.lesions import Lesion
 from izhi_core.models.neurons.fixed_points import resting_state
@@ -161,7 +161,7 @@ class Population(Settings):
         if isinstance(self.names, Path):
             yield ("names",), read_names(self.names)[1]
         if self.spikes and self.spikes.file:
-            yield ("spikes", "file"), self.spikes.listed.reading
+            yield ("spikes", "file"), self.spikes.trains.reading
 
     def _defaults(self) -> dict[str, float]:
         """Return the value that each parameter and starting value would have if left out."""

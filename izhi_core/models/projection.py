@@ -8,6 +8,7 @@ from pydantic import Discriminator, Field, Tag, field_serializer, model_validato
 
 from izhi_core.errors import SettingError
 from izhi_core.models.distributions import Drawn, Value, form_of, span_of
+from izhi_core.models.edges import FirstNumbers
 from izhi_core.models.plasticity import Inhibitory, Plasticity, ShortTerm
 from izhi_core.models.synapses import Synapse
 from izhi_core.models.wiring.edge_list import EdgeFile
@@ -82,8 +83,9 @@ class Projection(Settings):
     )
     """With `edges`: the columns, by name or by number from 1, where their names do not show them.
     `null` leaves one out."""
-    numbered_from: Literal[0, 1] = Field(0, exclude=True)
-    """With `edges`: the file's number for a population's first neuron."""
+    numbered_from: FirstNumbers | None = Field(None, exclude=True)
+    """With `edges`: the file's number for a population's first neuron, or one for each end, as in
+    `{source: 1, target: 801}`. Default: 0."""
     both_ways: bool | None = Field(None, exclude=True)
     """With `edges`: each row also connects its target to its source, as in an undirected graph."""
     autapses: bool = True

@@ -7,16 +7,21 @@ import numpy as np
 from pydantic import Discriminator, Field, PrivateAttr, Tag, field_serializer, model_validator
 
 from izhi_core.errors import IzhiError, SettingError
-from izhi_core.files.reading import digest_of
-from izhi_core.files.spike_times import SpikeList, read_spikes
-from izhi_core.models.neuron_names import ELSEWHERE, NeuronNames
+from izhi_core.files.reading import Reading, digest_of
+from izhi_core.files.spikes import SpikeList, read_spikes
+from izhi_core.files.values.times import SAY_UNIT
+from izhi_core.models.neuron_names import ELSEWHERE, FirstNumber, NeuronNames
 from izhi_core.models.stimuli import Stimuli, Waveform
-from izhi_core.models.stimuli.recorded import TimeUnit
+from izhi_core.models.stimuli.recorded import TimeUnit, clock_of
 from izhi_core.models.stimuli.timed import Timed
-from izhi_core.settings import File, NonNegative, Text, under
+from izhi_core.settings import File, NonNegative, Positive, Text, under
+from izhi_core.wording import counted
 
 MAX_RATE_HZ = 1e6
 _STEPS_AT_ONCE = 2**18
+_LEAST_SHARE_OF_RUN = 0.01  # spikes that all lie in a smaller part may be timed in seconds
+_ABOUT_FILES = {"columns", "array", "neuron_file", "numbered_from"}
+_ABOUT_FILES |= {"time_unit", "interval_ms", "sampling_rate_hz"}
 
 Rate = Annotated[
     Annotated[NonNegative, Field(le=MAX_RATE_HZ), Tag("fixed")] | Annotated[Stimuli, Tag("varies")],
@@ -25,11 +30,12 @@ Rate = Annotated[
 
 
 class Trains(NamedTuple):
-    """By time, and then by neuron."""
+    """The spikes of a file, sorted by time and then by neuron."""
 
     times_ms: np.ndarray
     neurons: np.ndarray
     digest: str
+    reading: Reading
 
 
 class SpikeSource(Timed):
@@ -41,14 +47,23 @@ class SpikeSource(Timed):
     file: File | None = None
     """A table with a row for each spike: its time and its neuron."""
     # These only say how to get the values, so they are no part of a run's identity.
-    columns: dict[Literal["time", "neuron"], Text] = Field(default_factory=dict, exclude=True)
-    """The file's columns, by name or by number from 1, where their names do not show them."""
+    columns: dict[Literal["time", "neuron", "offset"], Text | None] = Field(
+        default_factory=dict, exclude=True
+    )
+    """The file's columns, by name or by number from 1, where their names do not show them.
+    `null` leaves one out."""
     array: Text | None = Field(None, exclude=True)
     """Which array of a .npz or .mat file, or which sheet of a workbook."""
+    neuron_file: File | None = Field(None, exclude=True)
+    """A second file with the neuron of each spike, such as Kilosort's `spike_clusters.npy`."""
     time_unit: TimeUnit | None = Field(None, exclude=True)
-    """Of times whose header gives none. Default: ms."""
-    numbered_from: Literal[0, 1] = Field(0, exclude=True)
-    """The file's number for the population's first neuron."""
+    """The unit of times whose header gives none. Default: ms."""
+    interval_ms: Positive | None = Field(None, exclude=True)
+    """The length of a step, if the times count steps."""
+    sampling_rate_hz: Positive | None = Field(None, exclude=True)
+    """The sampling rate, if the times count samples."""
+    numbered_from: FirstNumber | None = Field(None, exclude=True)
+    """The file's number for the population's first neuron. Default: 0."""
 
     _trains: Trains = PrivateAttr()
 
@@ -62,11 +77,12 @@ class SpikeSource(Timed):
                     f"a rate follows a waveform, and '{each.kind}' is none. Try sines or step."
                 )
                 raise SettingError(("rate_hz", i, "kind"), message)
-        about_files = {"columns", "array", "time_unit", "numbered_from"}
-        if stray := self.model_fields_set & ({"start_ms", "stop_ms"} if self.file else about_files):
+        stray = self.model_fields_set & ({"start_ms", "stop_ms"} if self.file else _ABOUT_FILES)
+        if stray:
             owner = "rate_hz" if self.file else "file"
             raise SettingError(min(stray), f"{min(stray)} goes with `{owner}` only. Remove it.")
         if self.file:
+            clock_of(self)
             with under("file"):
                 _ = self.listed
         return self
@@ -81,18 +97,21 @@ class SpikeSource(Timed):
 
     @property
     def listed(self) -> SpikeList:
-        return read_spikes(self.file, self.array, tuple(self.columns.items()), self.time_unit)
+        """What the file holds, of this and any other population."""
+        columns = tuple(self.columns.items())
+        return read_spikes(self.file, self.array, columns, clock_of(self), self.neuron_file)
 
     @property
     def trains(self) -> Trains:
-        """The file's, once a network has fitted them."""
+        """The file's spikes, once a network has called `fit`."""
         return self._trains
 
     def fit(self, names: NeuronNames, duration_ms: int) -> None:
+        """Take the file's spikes of the population with these names, and check them."""
         self._trains = _trains_of(self.listed, names, self.numbered_from, duration_ms)
 
     def rates_hz(self, steps: range, steps_per_ms: int) -> np.ndarray:
-        """The mean over each of these steps."""
+        """Give the mean rate over each of these steps."""
         rates = np.full(len(steps), self.rate_hz if isinstance(self.rate_hz, float) else 0.0)
         for each in self.waveforms:
             each.add_to(rates, steps, steps_per_ms, as_means=True)
@@ -102,7 +121,7 @@ class SpikeSource(Timed):
         return rates * shares
 
     def range_hz(self, n_steps: int, steps_per_ms: int) -> tuple[float, float]:
-        """The lowest and the highest rate of a run."""
+        """Give the lowest and the highest rate of a run."""
         if isinstance(self.rate_hz, float):
             return self.rate_hz, self.rate_hz
         low = high = 0.0
@@ -113,32 +132,66 @@ class SpikeSource(Timed):
 
 
 def steps_of(trains: Trains, steps_per_ms: int) -> np.ndarray:
-    """The step that each spike falls into. A step includes its end."""
+    """Give the step that each spike falls into. A step includes its end."""
     return np.ceil(trains.times_ms * steps_per_ms - 1e-6).clip(1).astype(np.int64) - 1
 
 
 @lru_cache(maxsize=32)
 def _trains_of(
-    listed: SpikeList, names: NeuronNames, numbered_from: int, duration_ms: int
+    spikes: SpikeList, names: NeuronNames, numbered_from: int | None, duration_ms: int
 ) -> Trains:
-    times, table = listed.times_ms, listed.table
-    if (outside := np.flatnonzero((times < 0) | (times > duration_ms))).size:
-        raise IzhiError(
-            f"{table.place(outside[0])}: the spike at {times[outside[0]]:,g} ms lies outside the "
-            f"run, from 0 to {duration_ms:,} ms. Remove or shift it, or lengthen duration_ms."
-        )
-    if listed.neurons:
-        neurons = names.numbers(listed.neurons, numbered_from)
-    elif names.size == 1:
+    times, table, reading = spikes.times_ms, spikes.table, spikes.reading.copy()
+    _check_times(spikes, duration_ms, reading)
+    if spikes.neurons:
+        neurons = names.numbers(spikes.neurons, numbered_from)
+        reading.warnings += names.doubt_numbering(spikes.neurons, numbered_from)
+        too_few = names.doubt_names()
+        if too_few:
+            reading.warnings.append(f"{table.path}: {too_few}")
+    elif names.size == 1 or not len(times):
         neurons = np.zeros(len(times), np.int64)
     else:
         raise IzhiError(
             f"{table.top}: there are only times, and '{names.population}' has {names.size:,} "
-            "neurons. Add a column `neuron`, or set the size to 1."
+            "neurons. Add a column `neuron`, give a `neuron_file`, or set the size to 1."
         )
     order = np.lexsort((neurons, times))
     order = order[neurons[order] != ELSEWHERE]
-    if not len(order):
-        raise IzhiError(f"{table.path}: no spike is of '{names.population}'. Check its names.")
     times, neurons = times[order] + 0.0, neurons[order]
-    return Trains(times, neurons, digest_of((len(times),), [times, neurons]))
+    if not len(order):
+        reading.warnings.append(
+            f"{table.path}: there is no spike of '{names.population}', which stays silent. "
+            "Check that this is the file you mean."
+        )
+    repeats = np.flatnonzero((np.diff(times) == 0) & (np.diff(neurons) == 0))
+    if repeats.size:
+        reading.warnings.append(
+            f"{table.place(order[repeats[0] + 1])}: this spike repeats another of the same neuron "
+            f"at the same time ({counted(repeats.size, 'repeat')} in all), and each is sent. "
+            "If a spike sorter has counted them twice, remove them."
+        )
+    return Trains(times, neurons, digest_of((len(times),), [times, neurons]), reading)
+
+
+def _check_times(spikes: SpikeList, duration_ms: int, reading: Reading) -> None:
+    """Refuse a spike outside the run, and warn of times that are too small to be ms."""
+    times, table = spikes.times_ms, spikes.table
+    outside = np.flatnonzero((times < 0) | (times > duration_ms))
+    if outside.size:
+        advice = "Remove or shift it, or lengthen duration_ms."
+        if spikes.is_unit_assumed and not (times % 1).any():
+            advice += " If the times count steps or samples, give `interval_ms` or "
+            advice += "`sampling_rate_hz`."
+        raise IzhiError(
+            f"{table.place(outside[0])}: the spike at {times[outside[0]]:,g} ms lies outside the "
+            f"run, from 0 to {duration_ms:,} ms. {advice}"
+        )
+    if (
+        spikes.is_unit_assumed
+        and len(times) > 1
+        and times.max() <= duration_ms * _LEAST_SHARE_OF_RUN
+    ):
+        reading.warnings.append(
+            f"{table.top}: the times are read as ms, but end at {times.max():g} in a run of "
+            f"{duration_ms:,} ms, as seconds would. {SAY_UNIT}"
+        )

@@ -83,16 +83,6 @@ def of_source(
                 "For spikes per ms, set `gain: 1000`."
             )
             yield SettingWarning(("rate_hz", i, "file"), message)
-    if source.file:
-        listed, last = source.listed, source.listed.times_ms.max()
-        has_no_unit = any("without a unit" in each for each in listed.reading.understood)
-        if has_no_unit and len(listed.times_ms) > 1 and last <= duration_ms / 100:
-            message = (
-                f"{listed.table.top}: the times are read as ms, but end at {last:g} in a run of "
-                f"{duration_ms:,} ms, as seconds would. Write the unit in the header, as time_ms "
-                "or time_s, or give `time_unit`."
-            )
-            yield SettingWarning(("file",), message)
 
 
 def _looks_like_khz(rate: Recorded) -> bool:
@@ -231,10 +221,6 @@ def of_edge_names(source: NeuronNames, target: NeuronNames) -> Warnings:
         )
         yield SettingWarning(("edges",), message)
     for end in [source] if source == target else [source, target]:
-        if end.names is not None and len(end.names) < end.size:
-            message = (
-                f"the files name {len(end.names):,} of the {end.size:,} neurons of "
-                f"'{end.population}', which become its first ones. To fix each name's place, "
-                "and to have misspelt ones refused, list the population's `names`."
-            )
-            yield SettingWarning(("edges",), message)
+        too_few = end.doubt_names()
+        if too_few:
+            yield SettingWarning(("edges",), too_few)

@@ -16,7 +16,7 @@ from types import ModuleType
 from typing import NamedTuple
 
 from izhi_core.errors import IzhiError
-from izhi_core.files.text import read_text
+from izhi_core.files.decode.text import read_text
 from izhi_core.source.fingerprint import LOADED_WITH, fingerprint
 
 USER_MODULE = "izhi_user_"

@@ -9,8 +9,9 @@ import numpy as np
 import xarray as xr
 
 from izhi_core.errors import IzhiError
+from izhi_core.files.values.times import as_written
 from izhi_core.models.network import EVERYONE
-from izhi_core.settings import Count, PositiveCount, Settings
+from izhi_core.settings import Count, Positive, PositiveCount, Settings
 from izhi_core.store.datasets import single_run
 from izhi_core.store.runs import Record, Shape, StoredRun
 from izhi_core.version import FORMAT_VERSION
@@ -24,6 +25,8 @@ class Extent(Settings):
     duration_ms: PositiveCount
     transient_ms: Count
     populations: dict[str, PositiveCount] = {}
+    sampling_rate_hz: Positive | None = None
+    numbered_from: Count = 0
 
 
 def foreign_run(spikes: Any, neuron: Any, given: dict[str, Any]) -> xr.Dataset:
@@ -40,6 +43,10 @@ def foreign_run(spikes: Any, neuron: Any, given: dict[str, Any]) -> xr.Dataset:
     extent = Extent.read(known | given)
     if extent.transient_ms >= extent.duration_ms:
         raise IzhiError("transient_ms leaves nothing of duration_ms to measure. Shorten it.")
+    if known and (extent.numbered_from or (extent.sampling_rate_hz and "duration_ms" in known)):
+        raise IzhiError("trains need no numbered_from, and Neo's no sampling_rate_hz. Remove it.")
+    if extent.sampling_rate_hz:
+        time_ms = time_ms * 1000 / extent.sampling_rate_hz
     time_ms, neuron = _in_order(time_ms, _numbers(neuron, "neuron"), extent)
 
     populations = _populations(extent)
@@ -62,6 +69,8 @@ def _numbers(values: Any, name: str) -> np.ndarray:
         array = np.asarray(values, float)
     except (TypeError, ValueError):
         raise IzhiError(f"{name} should hold a plain number for each spike.") from None
+    if array.ndim == 2 and array.shape[1] == 1:  # as Kilosort and MATLAB save a vector
+        array = array[:, 0]
     if array.ndim != 1:
         raise IzhiError(f"{name} has the shape {array.shape}. Give it one number for each spike.")
     if not np.isfinite(array).all():
@@ -75,10 +84,10 @@ def _in_ms(times: Any) -> np.ndarray:
             scale = float(times.units.rescale("ms").magnitude)
         except ValueError:
             raise IzhiError(f"the spike times are in {times.dimensionality}, not a time.") from None
-        return _numbers(np.atleast_1d(times.magnitude), "time_ms") * scale
+        return _in_ms(np.atleast_1d(times.magnitude)) * scale
     if any(hasattr(times, name) for name in ("dimensions", "unit", "magnitude")):
         raise IzhiError("the spike times carry a unit. Divide them by 1 ms first.")
-    return _numbers(times, "time_ms")
+    return as_written(_numbers(times, "time_ms"), np.asarray(times).dtype)
 
 
 def _of_table(table: Any) -> tuple[np.ndarray, Any]:
@@ -131,16 +140,19 @@ def _in_order(time_ms: np.ndarray, neuron: np.ndarray, extent: Extent) -> tuple[
         raise IzhiError(f"{message} Give each one value for every spike.")
     if len(wrong := neuron[neuron % 1 != 0]):
         raise IzhiError(f"{wrong[0]:g} is no neuron's number. Give the times first, then neurons.")
-    if len(wrong := neuron[(neuron < 0) | (neuron >= extent.n_neurons)]):
+    first, last = extent.numbered_from, extent.numbered_from + extent.n_neurons - 1
+    if len(wrong := neuron[(neuron < first) | (neuron > last)]):
         raise IzhiError(
-            f"there is no neuron {wrong[0]:g} among {extent.n_neurons:,}. Number them from 0 to "
-            f"{extent.n_neurons - 1:,}, or raise n_neurons."
+            f"there is no neuron {wrong[0]:.0f} among {extent.n_neurons:,}. Number them from "
+            f"{first} to {last}, give the first one's number as numbered_from, or raise n_neurons."
         )
+    neuron = neuron - first
     time_ms = time_ms.round(_DECIMALS)
     if len(wrong := time_ms[(time_ms < 0) | (time_ms > extent.duration_ms)]):
         raise IzhiError(
             f"a spike at {wrong[0]:.10g} ms lies outside 0 to {extent.duration_ms:,} ms. Count the "
-            "times from the start of the recording, or raise duration_ms."
+            "times from the start of the recording, or raise duration_ms. If they count samples, "
+            "give sampling_rate_hz."
         )
     if len(time_ms) > 1 and 0 < time_ms.max() <= extent.duration_ms / 1000:
         message = f"the last spike is at {time_ms.max():g} ms of {extent.duration_ms:,}."
@@ -149,10 +161,12 @@ def _in_order(time_ms: np.ndarray, neuron: np.ndarray, extent: Extent) -> tuple[
     order = np.lexsort((neuron, time_ms))
     time_ms, neuron = time_ms[order], neuron[order].astype(np.int32)
     if len(twice := np.flatnonzero((np.diff(time_ms) == 0) & (np.diff(neuron) == 0))):
-        raise IzhiError(
-            f"neuron {neuron[twice[0]]} has two spikes at {time_ms[twice[0]]:.10g} ms. Remove "
-            "repeated rows, and give one run at a time."
-        )
+        fact = f"neuron {neuron[twice[0]] + first} has two spikes at {time_ms[twice[0]]:.10g} ms."
+        if not extent.sampling_rate_hz:
+            raise IzhiError(f"{fact} Remove repeated rows, and give one run at a time.")
+        message = f"{fact} A spike sorter may find a spike twice, so repeats are left out"
+        warnings.warn(f"{message}: {len(twice):,}.", RuntimeWarning, stacklevel=4)
+        time_ms, neuron = np.delete(time_ms, twice), np.delete(neuron, twice)
     return time_ms, neuron
 
 

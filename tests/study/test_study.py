@@ -151,8 +151,8 @@ def test_axes_hold_the_values_that_were_meant(load, axis, values):
         ("base: {weight_inh: " + "1" * 500_000 + "x}", "1: weight_inh: '111"),
         ("cases: " + "a" * 5000, "1: there is no file 'aaa"),
         ("description: &a " + "a" * 10**5 + "\nx: [" + "*a, " * 300 + "]", "1: its aliases expand"),
-        ("a: &a [*a]", "1: its aliases expand to over"),
-        ("a: &a {<<: *a}", "1: its aliases expand to over"),
+        ("a: &a [*a]", "1: its aliases nest over 30 levels deep, or one contains itself"),
+        ("a: &a {<<: *a}", "1: `<<` merges this mapping into itself"),
         ("- " * 100 + "x", "1: nested over 30 levels deep"),
         (
             "x: [&a0 [1, 1], "

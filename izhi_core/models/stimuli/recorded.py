@@ -9,16 +9,28 @@ from pydantic import BeforeValidator, Field, field_serializer, model_validator
 from izhi_core.errors import SettingError
 from izhi_core.files import units
 from izhi_core.files.currents import Choices, Current, read_current
+from izhi_core.files.values.times import Clock
 from izhi_core.models.stimuli.recording import Recording, recording_of
 from izhi_core.models.stimuli.waveforms import Waveform
 from izhi_core.settings import File, Number, Positive, Text, under
 
-_MOST_LOST = 0.1  # of the variance
+_MOST_LOST = 0.1  # the share of the variance that may lie inside the steps without a warning
 
 TimeUnit = Annotated[
     Literal["ns", "µs", "ms", "s", "min", "h"],
     BeforeValidator(lambda x: (isinstance(x, str) and units.time_unit(x)) or x),
 ]
+
+
+def clock_of(settings: Any) -> Clock:
+    """Read `time_unit`, `interval_ms` and `sampling_rate_hz`, of which at most one may be given."""
+    keys = ("time_unit", "interval_ms", "sampling_rate_hz")
+    given = [key for key in keys if getattr(settings, key) is not None]
+    if len(given) > 1:
+        raise SettingError(given[0], f"give {given[0]} or {given[1]}, not both.")
+    if settings.sampling_rate_hz:
+        return Clock(interval_ms=1000 / settings.sampling_rate_hz)
+    return Clock(settings.time_unit, settings.interval_ms)
 
 
 class Recorded(Waveform):
@@ -35,14 +47,15 @@ class Recorded(Waveform):
     array: Text | None = Field(None, exclude=True)
     """Which array of a .npz or .mat file, or which sheet of a workbook."""
     time_unit: TimeUnit | None = Field(None, exclude=True)
-    """Of times whose header gives none. Default: ms."""
+    """The unit of times whose header gives none. Default: ms."""
     interval_ms: Positive | None = Field(None, exclude=True)
     """The sampling interval of a file without times."""
+    sampling_rate_hz: Positive | None = Field(None, exclude=True)
+    """The sampling rate of a file without times, in place of `interval_ms`."""
 
     @model_validator(mode="after")
     def _readable(self) -> "Recorded":
-        if self.time_unit and self.interval_ms:
-            raise SettingError("time_unit", "give time_unit or interval_ms, not both.")
+        clock_of(self)
         with under("file"):
             _ = self.content
         return self
@@ -53,8 +66,8 @@ class Recorded(Waveform):
 
     @property
     def content(self) -> Current:
-        choices = Choices(self.array, self.column, self.time_unit, self.interval_ms)
-        return read_current(self.file, choices)
+        """What the file holds."""
+        return read_current(self.file, Choices(self.array, self.column, *clock_of(self)))
 
     @property
     def _recording(self) -> Recording:
@@ -70,7 +83,8 @@ class Recorded(Waveform):
         return self.gain * self._recording.mean(since_ms, length_ms)
 
     def unresolved(self, steps_per_ms: int) -> str | None:
-        if (lost := self._recording.lost_variance(steps_per_ms)) <= _MOST_LOST:
+        lost = self._recording.lost_variance(steps_per_ms)
+        if lost <= _MOST_LOST:
             return None
         return (
             f"the recording {self.file.name}: each step gets the right charge, but {lost:.0%} of "
@@ -78,7 +92,7 @@ class Recorded(Waveform):
         )
 
     def absence(self, duration_ms: int) -> str | None:
-        """What to say if its times lie wholly outside the run."""
+        """Give a warning if its times lie wholly outside the run."""
         first, last = self._recording.times[[0, -1]]
         if first < duration_ms and last >= 0:
             return None
@@ -88,8 +102,9 @@ class Recorded(Waveform):
         )
 
     def unit_mismatch(self, model_unit: str) -> str | None:
-        """What to say if the file's unit is not the model's, and `gain` does not see to that."""
-        if not (own := units.electric_unit(self.content.unit)):
+        """Give a warning if the file's unit is not the model's, and `gain` does not see to that."""
+        own = units.electric_unit(self.content.unit)
+        if not own:
             return None
         wanted = units.electric_unit(model_unit)
         takes = "has no unit of current" if model_unit in ("", "1") else f"takes {model_unit}"

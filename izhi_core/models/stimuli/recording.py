@@ -8,29 +8,33 @@ from izhi_core.files.currents import Current
 from izhi_core.models.stimuli.waveforms import EDGE_MS
 from izhi_core.models.timing import GRID_TOLERANCE
 
-_KEPT = 16
+_KEPT = 16  # recordings that are remembered
 
 
 class Recording:
+    """A recorded current that can be asked for its value or its mean at any time."""
+
     def __init__(self, rows: np.ndarray) -> None:
         self.times, self.values = np.ascontiguousarray(rows.T)
         self._fits: dict[int, bool] = {}
         self._lost: dict[int, float] = {}
 
     def at(self, since_ms: np.ndarray, gain: float = 1.0) -> np.ndarray:
+        """Give the current at these times."""
         # Not np.interp, which rounds differently where the CPU fuses multiply and add.
         times, values = self.times, self.values
         left = np.searchsorted(times, since_ms + EDGE_MS, side="right") - 1
         right = np.minimum(left + 1, len(times) - 1)
         share = (since_ms - times[left]) / np.where(right > left, times[right] - times[left], 1)
         inside = (left >= 0) & (since_ms <= times[-1] + EDGE_MS)
-        return gain * inside * (values[left] + share * (values[right] - values[left]))
+        return np.where(inside, gain * (values[left] + share * (values[right] - values[left])), 0.0)
 
     def mean(self, since_ms: np.ndarray, length_ms: float) -> np.ndarray:
+        """Give the mean current over stretches that start at these times."""
         return (self._charge_by(since_ms + length_ms) - self._charge_by(since_ms)) / length_ms
 
     def fits(self, steps_per_ms: int) -> bool:
-        """Whether every row lies between two steps, and no two between the same."""
+        """Tell whether every row lies between two steps, and no two between the same."""
         if steps_per_ms not in self._fits:
             steps = self.times * steps_per_ms
             is_near = np.abs(steps - steps.round()).max() <= GRID_TOLERANCE
@@ -38,12 +42,13 @@ class Recording:
         return self._fits[steps_per_ms]
 
     def lost_variance(self, steps_per_ms: int) -> float:
-        """The share that is lost where one value stands for a step that has rows inside it."""
+        """Give the share of the variance that is lost when each step has only its mean."""
         if steps_per_ms not in self._lost:
-            self._lost[steps_per_ms] = 0.0 if self.fits(steps_per_ms) else self._lose(steps_per_ms)
+            lost = 0.0 if self.fits(steps_per_ms) else self._variance_inside_steps(steps_per_ms)
+            self._lost[steps_per_ms] = lost
         return self._lost[steps_per_ms]
 
-    def _lose(self, steps_per_ms: int) -> float:
+    def _variance_inside_steps(self, steps_per_ms: int) -> float:
         steps = np.unique(np.floor(self.times * steps_per_ms))
         starts, stops = steps / steps_per_ms, (steps + 1) / steps_per_ms
         edges = np.unique(np.concatenate([self.times, starts, stops]))
@@ -76,7 +81,7 @@ _recordings: dict[str, Recording] = {}
 
 
 def recording_of(rows: Current) -> Recording:
-    """The same object for the same rows, as every condition of a study asks it the same."""
+    """Give the same object for the same rows, as every condition of a study asks it the same."""
     if rows.digest not in _recordings:
         if len(_recordings) >= _KEPT:
             _recordings.clear()

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from izhi_core.files.edges import read_edges
-from izhi_core.models.edges import Edges, connect
+from izhi_core.models.edges import Edges, FirstNumbers, connect
 from izhi_core.models.neuron_names import NeuronNames
 from izhi_core.models.wiring.rule import (
     FileRule,
@@ -21,7 +21,7 @@ class EdgeFile(FileRule[Edges]):
     edges: Path
     array: str | None
     columns: dict[str, str | None] | None
-    numbered_from: int
+    numbered_from: FirstNumbers | None
     both_ways: bool | None
     repeats_pairs = True
 

@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from izhi_core.errors import IzhiError, SettingError, unknown
-from izhi_core.files.text import parse_scalar
+from izhi_core.files.cells import parse_scalar
 from izhi_core.settings import under
 from izhi_core.study.conditions.paths import keeps_case
 from izhi_core.study.keys.ranges import Range, is_whole

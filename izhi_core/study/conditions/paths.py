@@ -20,6 +20,7 @@ _MOST_VALUES = 1_000_000  # below one path
 _CASED_VALUES = (
     "cell_type",
     "file",
+    "neuron_file",
     "matrix",
     "edges",
     "names",

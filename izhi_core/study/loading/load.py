@@ -131,7 +131,7 @@ class _Loader:
             table = locate_file(self.spec.cases, self.folder)
         overrides, lines, reading = read_cases(table, partial(self.spelling.key, ("cases", "")))
         self.readings[id(reading)] = reading
-        self.table_warnings = reading.doubts
+        self.table_warnings = reading.warnings
         return Cases(overrides, lines)
 
     def _look_ahead(self) -> None:

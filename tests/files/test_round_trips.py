@@ -1,58 +1,34 @@
-"""Files as real programs write them give the runs of the clean file."""
+"""Random tables, written in every form that izhi reads, come back with the same values."""
 
-import hashlib
+import bz2
+import gzip
+import lzma
 import tempfile
+import zipfile
 from pathlib import Path
+from random import Random
 
+import arro3.core
+import arro3.io
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 import scipy.io
 import scipy.sparse
-from helpers import DATA
+from files.samples import (
+    first_digest,
+)
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from izhi_core import IzhiError
 from izhi_core.files.currents import Choices, read_current
+from izhi_core.files.edges import read_edges
 from izhi_core.files.matrices import read_matrix
-from izhi_core.pipeline.studies import load_study
+from izhi_core.files.names import read_names
+from izhi_core.files.spikes import read_spikes
 from izhi_core.study.loading.case_table import read_cases
-
-# What write.R and write.m in data/written save.
-CURRENT = [[0, 0], [99.9, 0], [100, 10.5], [600, 10.5], [600.1, 0], [1000, 0]]
-WEIGHTS = [[0, 1.5, -2.25], [0.5, 0, 3.75], [-1.25, 0, 0]]
-CASES = {"no inhibition": {"weight_inh": 0}, "# inputs halved": {"weight_exc": 0.25}}
-
-
-def first_digest(values):
-    """How 0.1.0 knew a file. Stored runs depend on it."""
-    values = np.array(values, "<f8") + 0.0
-    return hashlib.sha256(repr(values.shape).encode() + values.tobytes()).hexdigest()
-
-
-def written(kind):
-    return pytest.mark.parametrize(
-        "path", sorted((DATA / "written").glob(f"{kind}_*")), ids=lambda path: path.name
-    )
-
-
-@written("current")
-def test_a_current_from_r_or_octave(path):
-    assert read_current(path).digest == first_digest(CURRENT)
-
-
-@written("matrix")
-def test_a_matrix_from_r_or_octave(path):
-    assert read_matrix(path, (3, 3)).digest == first_digest(WEIGHTS)
-
-
-@written("cases")
-def test_cases_from_r(project, path):
-    found, clean = (load_study(project.study(cases=each)) for each in (str(path), CASES))
-    assert found.design.to_json() == clean.design.to_json()
-    assert found.run_ids == clean.run_ids
 
 
 def to_text(frame, path, random, **options):
@@ -113,9 +89,17 @@ UNITS = {
     "seconds": 1e3,
     "min": 6e4,
 }
+
+
 TIME_NAMES = ["time_{}", "Time ({})", "t [{}]", "Time/{}", "time in {}", "TIME.{}", "t_{}"]
+
+
 CURRENT_NAMES = ["current", "Current (pA)", "I", "I_inj", "i_nA", "Im [pA]", "stimulus"]
+
+
 amounts = st.integers(-4000, 4000).map(lambda n: n / 16)
+
+
 writers = st.sampled_from([to_text, to_text, to_text, to_excel, with_openpyxl])
 
 
@@ -216,6 +200,8 @@ overrides = st.fixed_dictionaries(
     {"weight_inh": amounts.map(abs)},
     optional={"n_neurons": st.integers(10, 99), "reset_style": st.just("hold_peak")},
 )
+
+
 case_names = st.sampled_from(
     ["a", "café", "no inhibition", "# of inputs halved", "#2", "50%", "x, y"]
 )
@@ -235,6 +221,136 @@ def test_cases_under_any_options(cases, write, random):
         assert read_cases(path, str).overrides == cases
 
 
+def with_commented_names(frame, path, random, index):
+    header = random.choice([f"columns = {list(frame)}", "\t".join(frame), ", ".join(frame)])
+    rows = frame.to_csv(sep=random.choice("\t,"), header=False, index=False)
+    (path / "t.txt").write_text(f"# saved in May\n{random.choice('#%')} {header}\n{rows}")
+    return path / "t.txt"
+
+
+def compressed(module):
+    def write(frame, path, random, index):
+        plain = to_text(frame, path, random, index=index)
+        (path / "t.packed").write_bytes(module.compress(plain.read_bytes()))
+        return path / "t.packed"
+
+    return write
+
+
+def to_zip(frame, path, random, index):
+    with zipfile.ZipFile(path / "t.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.write(to_text(frame, path, random, index=index), "t.csv")
+    return path / "t.zip"
+
+
+def columns_of(frame):
+    return {name: np.array(column.tolist()) for name, column in frame.items()}
+
+
+def to_arrow(write_table):
+    def write(frame, path, random, index):
+        arrays = {k: arro3.core.Array.from_numpy(x) for k, x in columns_of(frame).items()}
+        write_table(arro3.core.Table.from_pydict(arrays), path / "t.arrow")
+        return path / "t.arrow"
+
+    return write
+
+
+def to_npz(frame, path, random, index):
+    random.choice([np.savez, np.savez_compressed])(path / "t.npz", **columns_of(frame))
+    return path / "t.npz"
+
+
+def to_records(frame, path, random, index):
+    np.save(path / "t.npy", np.rec.fromarrays(list(columns_of(frame).values()), names=list(frame)))
+    return path / "t.npy"
+
+
+def to_mat(frame, path, random, index):
+    variables = random.choice([columns_of(frame), {"data": columns_of(frame)}])
+    scipy.io.savemat(path / "t.mat", variables, oned_as=random.choice(["row", "column"]))
+    return path / "t.mat"
+
+
+TABLE_FORMS = {
+    "text": to_text,
+    "xlsx from pandas": to_excel,
+    "xlsx from openpyxl": with_openpyxl,
+    "gzip": compressed(gzip),
+    "bzip2": compressed(bz2),
+    "xz": compressed(lzma),
+    "zip": to_zip,
+    "Parquet": to_arrow(arro3.io.write_parquet),
+    "Feather": to_arrow(arro3.io.write_ipc),
+}
+LIST_FORMS = TABLE_FORMS | {
+    "commented names": with_commented_names,
+    "npz": to_npz,
+    "records": to_records,
+    "mat": to_mat,
+}
+TABLES_OF_EACH_FORM = 8
+
+
+def random_neurons(random, form, count):
+    kinds = [range(50), range(2069, 2100), ["ADAL", "AVA10", "L2/3", "RIMé", "cell 3"]]
+    if "xlsx" not in form:  # a spreadsheet keeps only 15 digits
+        kinds.append(range(720575940621039145, 720575940621039199))
+    return random.choices(random.choice(kinds), k=count)
+
+
+def shuffled(random, **columns):
+    return pd.DataFrame(dict(random.sample(list(columns.items()), len(columns))))
+
+
+def by_row(labels):
+    return [labels.distinct[code] for code in labels.codes]
+
+
+@pytest.mark.parametrize("form", LIST_FORMS)
+def test_lists_and_currents_come_back_from_every_form(form, tmp_path):
+    for seed in range(TABLES_OF_EACH_FORM):
+        random = Random(f"{form} {seed}")
+        count = random.randint(2, 9)
+        neurons = random_neurons(random, form, 2 * count)
+        pre, post = neurons[:count], neurons[count:]
+        values = [float(f"{random.gauss(0, 1) * 10 ** random.randint(-6, 4):.12g}") for _ in pre]
+        times = sorted(step / 10 for step in random.sample(range(10**5), count))
+        seconds = [time / 1000 for time in times]
+
+        def saved(frame, seed=seed, random=random):
+            folder = Path(tempfile.mkdtemp(dir=tmp_path))
+            return LIST_FORMS[form](frame, folder, random, index=seed % 2 == 1)
+
+        edges = read_edges(saved(shuffled(random, pre=pre, post=post, w=values, delay_s=seconds)))
+        assert by_row(edges.sources) + by_row(edges.targets) == list(map(str, neurons))
+        assert (edges.weights.tolist(), edges.delays_ms.tolist()) == (values, times)
+        spikes = read_spikes(saved(shuffled(random, time_s=seconds, neuron=pre, amplitude=values)))
+        assert (spikes.times_ms.tolist(), by_row(spikes.neurons)) == (times, list(map(str, pre)))
+        current = read_current(saved(shuffled(random, time_ms=times, current=values)))
+        assert current.values.T.tolist() == [times, values]
+        distinct = list(dict.fromkeys(neurons))
+        names = read_names(saved(shuffled(random, name=distinct, size=[0.5] * len(distinct))))
+        assert names.names == list(map(str, distinct))
+        assert not any(each.reading.warnings for each in (edges, spikes, current, names))
+
+
+@pytest.mark.parametrize("form", TABLE_FORMS)
+def test_matrices_and_cases_come_back_from_every_form(form, tmp_path):
+    for seed in range(TABLES_OF_EACH_FORM):
+        random = Random(f"{form} {seed}")
+        labels = ["ADAL", "AVA10", "L2/3", "RIMé", "cell 3"][: random.randint(2, 5)]
+        weights = [[random.choice([0, 1, -0.0625, 1.5e-7]) for _ in labels] for _ in labels]
+        columns = dict(zip(labels, np.transpose(weights), strict=True))
+        frame = shuffled(random, neuron=labels, **columns)
+        path = TABLE_FORMS[form](frame, Path(tempfile.mkdtemp(dir=tmp_path)), random, index=False)
+        assert read_matrix(path, np.shape(weights)).digest == first_digest(weights)
+        frame = shuffled(random, case=labels, weight_inh=weights[0])
+        path = TABLE_FORMS[form](frame, Path(tempfile.mkdtemp(dir=tmp_path)), random, index=False)
+        expected = {name: {"weight_inh": x} for name, x in zip(labels, weights[0], strict=True)}
+        assert read_cases(path, str).overrides == expected
+
+
 pieces = st.sampled_from(
     [*'\n\n\n,,;\t "#%', "0", "1", "2", "1.5", "-", "NaN", "time", "(s)", "current", "case", "a"]
 )
@@ -251,6 +367,9 @@ def test_any_text_is_read_or_refused_by_name(text):
             lambda: read_current(path, Choices(interval_ms=1)),
             lambda: read_matrix(path, (2, 2)),
             lambda: read_cases(path, str),
+            lambda: read_edges(path),
+            lambda: read_spikes(path),
+            lambda: read_names(path),
         ):
             try:
                 assert str(read().reading).startswith("t.csv: ")

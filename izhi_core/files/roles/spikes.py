@@ -1,0 +1,84 @@
+"""Which columns of a list of spikes are the time and the neuron."""
+
+import numpy as np
+
+from izhi_core.errors import IzhiError
+from izhi_core.files.headings import heading, time_scale
+from izhi_core.files.reading import Reading
+from izhi_core.files.roles.assigning import Given, assign, free_columns, warn_of_guess
+from izhi_core.files.tables.header import SURE
+from izhi_core.files.tables.table import Table
+from izhi_core.files.units import words_of
+from izhi_core.files.values.numbers import has_fractions, numbers_or_nan
+
+_NEURON = {"neuron", "neurons", "cell", "cells", "unit", "units", "sender", "senders", "gid"}
+_NEURON |= {"cluster", "clusters", "source", "node", "nodes"}
+_MAY_BE_NEURON = {"i", "id", "ids", "index", "indices", "idx", "name", "channel", "electrode"}
+_REPEATS = {"trial", "trials", "sweep", "replicate", "repeat", "repetition", "run"}
+_NAME_THEM = "Head the columns time_ms (or time_s) and neuron, or name them with `columns`."
+
+
+def _fits_offset(name: str) -> int:
+    """Score a name as NEST's `offset`: how long before the end of its step a spike was."""
+    return int(words_of(name) in (["offset"], ["offsets"], ["time", "offset"]))
+
+
+def _fits_time(name: str) -> int:
+    """Score a name as the time. One in a unit beats one that counts steps or samples."""
+    quantity, words = heading(name).quantity, words_of(name)
+    if time_scale(name).is_counted:
+        is_of_neurons = _NEURON.intersection(words) or words[-1] in ("index", "idx")
+        return 1 if quantity == "time" or "sample" in words or not is_of_neurons else 0
+    if quantity == "time":
+        return 3
+    return 2 if quantity == "duration" or words in (["spike"], ["spikes"]) else 0
+
+
+def _fits_neuron(name: str) -> int:
+    words = words_of(name)
+    return 2 if _NEURON.intersection(words) else 1 if _MAY_BE_NEURON.intersection(words) else 0
+
+
+def recognise_spikes(names: list[str]) -> int:
+    """Score a line as the header of a list of spikes."""
+    names = [name for name in names[:100] if name]
+    has_neuron = any(map(_fits_neuron, names))
+    return SURE if any(map(_fits_time, names)) and (has_neuron or len(names) == 1) else 0
+
+
+def spike_roles(table: Table, given: Given, reading: Reading) -> dict[str, int]:
+    """Find the column of the `time` and, if there are such, of the `neuron` and the `offset`."""
+    fits = {"offset": _fits_offset, "time": _fits_time, "neuron": _fits_neuron}
+    found = assign(table, dict(fits), given, reading)
+    free, guessed = free_columns(table, found), {}
+    needs_neuron = "neuron" not in found and "neuron" not in given
+    if "time" not in found:
+        times = free
+        if len(free) == 2 and needs_neuron:  # of which only the neurons are whole numbers or names
+            times = [i for i in free if has_fractions(table, i)]
+            times = times or [i for i in free if np.isfinite(numbers_or_nan(table, i)).all()]
+        if len(times) != 1:
+            raise _not_plain(table)
+        guessed["time"] = times[0]
+        free = [i for i in free if i != times[0]]
+    if needs_neuron and free:
+        if len(free) > 1:
+            raise _not_plain(table)
+        guessed["neuron"] = free.pop()
+    warn_of_guess(table, guessed, _NAME_THEM, reading)
+    for column in free:
+        reading.skipped.append(table.called(column))
+        cells = table.columns[column]
+        if _REPEATS.intersection(words_of(table.names[column])) and (cells != cells[0]).any():
+            reading.warnings.append(
+                f"{table.top}: {table.called(column)} is not read, so all its spikes fall into one "
+                "run. Keep the rows of one, or remove the column."
+            )
+    return found | guessed
+
+
+def _not_plain(table: Table) -> IzhiError:
+    return IzhiError(
+        f"{table.top}: it is not plain which columns are the time and the neuron. "
+        f"Give a row for each spike. {_NAME_THEM}"
+    )
