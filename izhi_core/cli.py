@@ -2,18 +2,23 @@
 
 import argparse
 import io
+import math
 import os
 import shlex
 import sys
 from pathlib import Path
 
 from izhi_core.errors import IzhiError
-from izhi_core.pipeline import journal
 from izhi_core.pipeline.config import Config, find_studies, read_config
-from izhi_core.pipeline.owners import known_studies
-from izhi_core.pipeline.plan import Plan, in_bytes, in_words
+from izhi_core.pipeline.planning.describing import study_warnings
+from izhi_core.pipeline.planning.owners import conflict, known_studies
+from izhi_core.pipeline.planning.plan import Plan, StudyPlan
+from izhi_core.pipeline.planning.stage_jobs import most_seconds
 from izhi_core.pipeline.project import init_project, shipped
+from izhi_core.pipeline.running.journal import chosen_runs
+from izhi_core.pipeline.studies import load_study
 from izhi_core.version import __version__
+from izhi_core.wording import in_bytes, in_time
 
 
 def init(arguments: argparse.Namespace) -> None:
@@ -25,57 +30,66 @@ def init(arguments: argparse.Namespace) -> None:
 def check(arguments: argparse.Namespace) -> None:
     """Check studies and print their plan, without running or writing anything."""
     config = _config(arguments)
-    plan = Plan(config, find_studies(config.studies, [shipped()]))
+    paths = find_studies(config.studies, [shipped()])
+    plan = Plan(config, [load_study(path, config.max_memory_mb) for path in paths])
     for name, each in plan.studies.items():
-        study, design = each.study, each.study.design
-        costs = [condition.cost for condition in study.conditions]
-        seconds = sum(run.condition.cost.seconds for run in each.missing)
-        disk_mb = sum(cost.disk_mb for cost in costs) * design.replicates
-        axes = [f"{axis.name} ({len(axis.labels):,})" for axis in design.axes]
-        lines = {
-            "design": " × ".join([*axes, f"replicate ({design.replicates:,})"]),
-            "baseline": ", ".join(f"{k} {v}" for k, v in study.baseline.items()) or "no axes",
-            "runs": f"{design.n_runs:,}, of which {each.n_done:,} exist",
-            "time": f"about {in_words(seconds / arguments.cores)} to simulate the rest on "
-            f"{arguments.cores} cores" if each.missing else "nothing to simulate",
-            "memory": f"about {in_bytes(max(cost.memory_mb for cost in costs))} a job",
-            "disk": f"about {in_bytes(disk_mb)}",
-        }  # fmt: skip
-        if study.spec.question:
-            most = in_words(each.most_seconds / arguments.cores)
-            lines["runs"] = f"chosen by the search: at most {study.most_runs:,}"
-            lines["disk"] = f"at most about {in_bytes(disk_mb * study.most_runs / design.n_runs)}"
-            if each.is_searching:
-                lines["time"] = f"at most about {most} to simulate on {arguments.cores} cores"
-        if study.spec.checks:
-            lines["checks"] = f"{', '.join(study.spec.checks)}: each up to 4 times the study's work"
-        print(f"{name}: ok", *(f"  {key:9}{text}" for key, text in lines.items()), sep="\n")
-        for label, texts in (("file", study.files), ("warning", plan.warnings(each))):
-            for text in texts:
-                print(f"  {label:9}{text}")
+        lines = list(_summary(each, arguments.cores).items())
+        lines += [("file", text) for text in each.study.files]
+        warnings = [*study_warnings(plan, each), conflict(each.study.path, plan.results)]
+        lines += [("warning", text) for text in warnings if text]
+        print(f"{name}: ok", *(f"  {label:9}{text}" for label, text in lines), sep="\n")
+
+
+def _summary(plan: StudyPlan, cores: int) -> dict[str, str]:
+    """Describe a study's design and what it will take, line by line."""
+    study, design = plan.study, plan.study.design
+    costs = [condition.cost for condition in study.conditions]
+    disk_mb = sum(cost.disk_mb for cost in costs) * design.replicates
+    axes = [f"{axis.name} ({len(axis.labels):,})" for axis in design.axes]
+    lines = {
+        "design": " × ".join([*axes, f"replicate ({design.replicates:,})"]),
+        "baseline": ", ".join(f"{k} {v}" for k, v in study.baseline.items()) or "no axes",
+        "runs": f"{design.n_runs:,}, of which {plan.n_stored:,} exist",
+        "time": "nothing to simulate",
+        "memory": f"about {in_bytes(max(cost.memory_mb for cost in costs))} a job",
+        "disk": f"about {in_bytes(disk_mb)}",
+    }
+    if plan.missing:
+        seconds = sum(run.condition.cost.seconds for run in plan.missing)
+        lines["time"] = f"about {in_time(seconds / cores)} to simulate the rest on {cores} cores"
+    if study.spec.question:
+        lines["runs"] = f"chosen by the search: at most {study.most_runs:,}"
+        lines["disk"] = f"at most about {in_bytes(disk_mb * study.most_runs / design.n_runs)}"
+    if plan.is_searching:
+        most = in_time(most_seconds(study) / cores)
+        lines["time"] = f"at most about {most} to simulate on {cores} cores"
+    if study.spec.checks:
+        lines["checks"] = f"{', '.join(study.spec.checks)}: each up to 4 times the study's work"
+    return lines
 
 
 def status(arguments: argparse.Namespace) -> None:
     """Show how far each study has come. Runs count as their batch finishes."""
     config = _config(arguments)
-    paths = _known_studies(config, given_only=bool(arguments.studies))
-    unlimited = config.model_copy(update={"max_memory_mb": 1e30, "max_disk_mb": 1e30})
-    for path in paths:
-        plan = Plan(unlimited, [path])
-        (each,) = plan.studies.values()
-        done, total = each.n_done, each.study.design.n_runs
-        is_finished = all(each.is_current.values())
-        stage = "finished" if is_finished else "simulated" if done == total else "unfinished"
-        if each.study.spec.question:
-            runs = journal.read(journal.path_of(each.folder, "assemble"))
-            done = (
-                sum(run in plan.index.batch_of for run in runs) if each.is_searching else len(runs)
-            )
-            stage = "unfinished" if each.is_searching else stage
-            print(f"{path.stem}: {done:,} runs of a search, {stage}")
-            continue
-        bar = "#" * (20 * done // total)
-        print(f"{path.stem}: [{bar:.<20}] {done:,} of {total:,} runs, {stage}")
+    config.max_disk_mb = math.inf
+    for path in _known_studies(config, given_only=bool(arguments.studies)):
+        plan = Plan(config, [load_study(path, math.inf)])
+        print(f"{path.stem}: {_progress_of(plan, plan.studies[path.stem])}")
+        warning = conflict(path, plan.results)
+        if warning:
+            print(f"  warning: {warning}")
+
+
+def _progress_of(plan: Plan, own: StudyPlan) -> str:
+    state = "finished" if own.is_finished else "simulated"
+    if own.study.spec.question:
+        runs = chosen_runs(own.folder, "search-*")
+        if own.is_searching:
+            runs, state = runs.intersection(plan.index.stored), "unfinished"
+        return f"{len(runs):,} runs of a search, {state}"
+    done, total = own.n_stored, own.study.design.n_runs
+    bar = "#" * (20 * done // total)
+    return f"[{bar:.<20}] {done:,} of {total:,} runs, {state if done == total else 'unfinished'}"
 
 
 def clean(arguments: argparse.Namespace) -> None:
@@ -85,7 +99,7 @@ def clean(arguments: argparse.Namespace) -> None:
     config = _config(arguments)
     listed = read_config({}, []).studies
     config.studies = list(dict.fromkeys([*listed, *config.studies]))
-    result = cleaning.clean(config, _known_studies(config), dry_run=arguments.dry_run)
+    result = cleaning.clean(Path(config.results), _known_studies(config), dry_run=arguments.dry_run)
     print(
         f"{'Would remove' if arguments.dry_run else 'Removed'} {result.removed_runs:,} unused runs "
         f"and {result.leftovers:,} unfinished or damaged batches; {result.kept_runs:,} runs stay."
@@ -99,7 +113,8 @@ def _config(arguments: argparse.Namespace) -> Config:
 
 def _known_studies(config: Config, *, given_only: bool = False) -> list[Path]:
     paths = find_studies(config.studies, [shipped()]) if config.studies else []
-    paths += [] if given_only else known_studies(Path(config.results))
+    if not given_only:
+        paths += known_studies(Path(config.results))
     return list({path.resolve(): path for path in paths}.values())
 
 

@@ -4,13 +4,16 @@ import os
 import signal
 import subprocess
 import sys
+import time
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 import yaml
 
-from izhi_core.pipeline.batching import run_batch
+from izhi_core.hashing import digest
+from izhi_core.pipeline.running.batching import run_batch
 from izhi_core.pipeline.studies import load_study
 from izhi_core.store.datasets import single_run
 from izhi_core.store.index import RunIndex
@@ -82,13 +85,30 @@ class Project:
         return [run for ids in self.batches().values() for run in ids]
 
 
+@contextmanager
+def started(project, command, until):
+    """A call in the background, once a path in the results matches `until`. Its output is piped."""
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    options |= {"preexec_fn": heed_ctrl_c, "start_new_session": True}
+    with subprocess.Popen(command, cwd=project.folder, **options) as call:
+        try:
+            while not any(project.results.glob(until)):
+                assert call.poll() is None, call.stdout.read()
+                time.sleep(0.005)
+            yield call
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(call.pid, signal.SIGKILL)
+
+
 def simulate_study(path, results, keep=slice(None)):
     """Simulate a study's runs into one batch in this process, and open them."""
     import izhi_core
 
     batch = Batch(list(runs_of(load_study(path)))[keep])
+    name = digest([run.id for run in batch.runs])[:16]
     (results / "runs").mkdir(parents=True, exist_ok=True)
-    run_batch(batch.to_json()["conditions"], results / "runs" / f"{batch.name}.zarr", threads=1)
+    run_batch(batch.conditions(), results / "runs" / f"{name}.zarr", threads=1)
     return izhi_core.open_partial(path, results=results)
 
 

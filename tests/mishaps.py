@@ -23,17 +23,19 @@ import xarray as xr
 from helpers import Project, heed_ctrl_c
 
 from izhi_core.pipeline.config import Config
-from izhi_core.pipeline.jobs import run_plan
-from izhi_core.pipeline.orders import STAGES
-from izhi_core.pipeline.plan import Plan
+from izhi_core.pipeline.layout import RESULTS
+from izhi_core.pipeline.planning.plan import Plan
+from izhi_core.pipeline.publishing import publish
+from izhi_core.pipeline.running.batch_jobs import Room
+from izhi_core.pipeline.running.building import carry_out
+from izhi_core.pipeline.running.executor import LocalPool
+from izhi_core.pipeline.studies import load_study
 from izhi_core.store.writing import remove
 
-TARGETS = dict(
-    zip(STAGES, ["spikes.zarr", "metrics.zarr", "effects.csv", "report.html"], strict=True)
-)
+STAGES = tuple(RESULTS)
 CHOICES = {
     "gains": [[5, 7], [5, 9]],
-    "factor": [1, 2],
+    "factor": [None, 1, 2],  # of a measure of the user's own
     "expect": [None, "rises", "falls"],
 }
 MEASURE = "import izhi_core\n@izhi_core.measure()\ndef mine(s): return {} * len(s.time_ms)"
@@ -50,26 +52,36 @@ class Story:
     def edit(self, **changes):
         self.settings |= changes
         gains, change = self.settings["gains"], self.settings["expect"]
-        claim = {"claim": "c", "measure": "mine", "to": {"thalamic_gain_exc": gains[1]}}
-        (self.project.folder / "mine.py").write_text(MEASURE.format(self.settings["factor"]))
+        analysis, measure = {"measures": ["regime", "rate_hz"]}, "rate_hz"
+        if self.settings["factor"]:
+            (self.project.folder / "mine.py").write_text(MEASURE.format(self.settings["factor"]))
+            analysis, measure = {"measures": "regime", "custom": "mine.py"}, "mine"
+        claim = {"claim": "c", "measure": measure, "to": {"thalamic_gain_exc": gains[1]}}
         self.project.study(
             base={"n_neurons": 50, "duration_ms": 300},
             grid={"thalamic_gain_exc": gains},
             replicates=3,
-            analysis={"measures": "regime", "custom": "mine.py"},
+            analysis=analysis,
             expect=[claim | {"change": change}] if change else [],
         )
 
-    def plan(self):
+    def is_finished(self):
         with contextlib.chdir(self.project.folder):
-            return Plan(Config(min_batch_seconds=0.002), [Path("s.yaml")])
+            return Plan(Config(), [load_study(Path("s.yaml"))]).studies["s"].is_finished
 
     def build(self, last=None):
         stages = STAGES if last is None else (*STAGES[: min(STAGES.index(last), 2)], last)
-        plan = self.plan()
-        plan.cut_batches(2)
         with contextlib.chdir(self.project.folder):
-            run_plan(plan, stages)
+            plan = Plan(Config(), [load_study(Path("s.yaml"))], measure_again=True)
+            plan.cut_work(Room(slots=2, shortest_seconds=0.002, memory_mb=1000), 1, 1)
+            plan.prepare()
+            own = plan.studies["s"]
+            for job in (*plan.batches, *(own.jobs[stage] for stage in stages)):
+                if job.is_stale:
+                    carry_out(job, LocalPool(1))
+            for stage in stages:
+                if not own.is_current(stage):
+                    publish(own.jobs[stage].output)
 
     def some_path(self, chance, *, only_files):
         """Chosen level by level, or nearly every choice would be a chunk."""
@@ -123,12 +135,12 @@ class Story:
         found = self.outcome()
         assert found.keys() == known[key].keys()
         assert [name for name in found if found[name] != known[key][name]] == []
-        assert all(self.plan().studies["s"].is_current.values())
+        assert self.is_finished()
 
 
 class SnakemakeStory(Story):
     def command(self, last=None):
-        targets = [f"results/s/{TARGETS[last]}"] if last else []
+        targets = [f"results/s/{RESULTS[last]}"] if last else []
         return self.project.command(*targets, config=["min_batch_seconds=0.002"])
 
     def build(self, last=None):

@@ -36,7 +36,7 @@ from izhi_core.inference.findings.truth import truth_table
 from izhi_core.inference.readout import has_readout
 from izhi_core.inference.sweep import Sweep
 from izhi_core.models.network import Network
-from izhi_core.processes import end_with
+from izhi_core.processes import become_worker_of
 from izhi_core.store.datasets import open_store
 from izhi_core.study.conditions.design import Design
 
@@ -211,7 +211,7 @@ def _draw_in_worker(folder: Path, number: int) -> None:
 
 def _prepare_worker(results: Results, parent: int) -> None:
     _of_worker.append(results)
-    end_with(parent)
+    become_worker_of(parent)
 
 
 class Gallery:

@@ -13,6 +13,7 @@ import math
 import struct
 import sys
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
 from itertools import chain
 from pathlib import Path
@@ -24,6 +25,7 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core.caching import FunctionCache
 from numba.core.errors import NumbaError
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic, register_jitable
@@ -36,6 +38,7 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 TUPLES: Any = types.BaseTuple
 _JIT = ("izhi_core.jit",)  # whose intrinsics `_toolchain` covers
 _known: set[Callable[..., Any]] = set()
+_compiled: dict[str, Any] = {}  # by the name that covers all that a kernel was made from
 
 
 class Stage:
@@ -177,28 +180,41 @@ def _entry(step: int, address: int) -> None:
 
 @cache
 def _compile(kernel: FunctionType, description: Any) -> tuple[Any, struct.Struct]:
+    """Give the kernel compiled for arguments of this description, and how they are packed."""
     names, words = zip(*_leaves(description), strict=True)
     identity = _toolchain() + repr((_function_name(kernel), names)).encode()
+    name = f"{kernel.__name__}_{hashlib.sha256(identity).hexdigest()[:24]}"
+    if name not in _compiled:  # it is there if a user's file has merely been run again
+        try:
+            _compiled[name] = _load_or_compile(name, kernel, description)
+        except NumbaError as error:
+            if all(each.startswith("izhi_core.") for each in names if ":" in each):
+                raise
+            raise IzhiError(
+                "the model's equations cannot be compiled. Use only arithmetic, `if`, tuples and "
+                f"the functions of izhi_core.models in them. numba says:\n{str(error)[-1200:]}"
+            ) from None
+    return _compiled[name], struct.Struct("".join(words))
+
+
+def _load_or_compile(name: str, kernel: FunctionType, description: Any) -> Any:
+    """Take the kernel from numba's cache on disk, or compile it. The cache is never needed."""
     _register(kernel)
     # A copy of `_entry` under a name of its own has cache files of its own, so processes that
     # compile different kernels at the same time never write to the same index.
     scope = {"__name__": __name__, "kernel": kernel, "unpack": _unpacker(description)}
     entry = FunctionType(_entry.__code__, scope)
-    entry.__qualname__ = f"{kernel.__name__}_{hashlib.sha256(identity).hexdigest()[:24]}"
+    entry.__qualname__ = name
     signature = types.void(types.int64, types.int64)
-    try:
+    for _ in range(2):
         try:
-            compiled = numba.cfunc(signature, cache=True, **_OPTIONS)(entry)
-        except (OSError, RuntimeError):  # nowhere to keep a cache, or no room in it
-            compiled = numba.cfunc(signature, **_OPTIONS)(entry)
-    except NumbaError as error:
-        if all(name.startswith("izhi_core.") for name in names if ":" in name):
+            return numba.cfunc(signature, cache=True, **_OPTIONS)(entry)
+        except NumbaError:
             raise
-        raise IzhiError(
-            "the model's equations cannot be compiled. Use only arithmetic, `if`, tuples and the "
-            f"functions of izhi_core.models in them. numba says:\n{str(error)[-1200:]}"
-        ) from None
-    return compiled, struct.Struct("".join(words))
+        except Exception:  # a damaged cache file fails in any way that unpickling can
+            with suppress(OSError, RuntimeError):  # nowhere to keep a cache, or no room in it
+                FunctionCache(entry).flush()
+    return numba.cfunc(signature, **_OPTIONS)(entry)
 
 
 def _unpacker(description: Any) -> Any:

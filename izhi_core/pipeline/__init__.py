@@ -1,1 +1,1 @@
-"""What the Snakemake workflow calls: its configuration, its plan and its jobs."""
+"""From a study to its results: what is to be done, and doing it under Snakemake or from Python."""

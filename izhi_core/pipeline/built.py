@@ -15,6 +15,7 @@ from izhi_core.engine.simulation import Simulation
 from izhi_core.errors import IzhiError
 from izhi_core.models.network import Network
 from izhi_core.pipeline.machine import memory_mb
+from izhi_core.source.loading import forget_code
 from izhi_core.study.conditions.design import Design
 from izhi_core.study.cost import check_fits, estimate
 from izhi_core.study.identity import network_digest, run_id
@@ -55,9 +56,9 @@ def build_stored(run: xr.Dataset, folder: Path) -> Built:
     if "axes" not in study:
         raise IzhiError("this run is of no study. Give its parameters to `izhi_core.built`.")
     design = Design.from_json(study)
-    if lost := [
-        k for k in (*(axis.name for axis in design.axes), "replicate") if k not in run.coords
-    ]:
+    forget_code()
+    lost = [k for k in (*(axis.name for axis in design.axes), "replicate") if k not in run.coords]
+    if lost:
         raise IzhiError(f"the run has lost its label of {lost[0]}. Select without `drop=True`.")
     index = tuple(axis.labels.index(run[axis.name].item()) for axis in design.axes)
     network, replicate = design.network(index, folder), int(run.replicate)

@@ -32,7 +32,7 @@ class Config(Settings):
     progress: bool = False
     """Show a progress bar of runs, and end with the first findings. Add `--quiet all`."""
     dask_scheduler: str | None = None
-    """The address of a `dask.distributed` scheduler for the analysis. Default: local threads."""
+    """The address of a `dask.distributed` scheduler for runs and measures. Default: none."""
 
 
 def read_config(given: dict[str, Any], configfiles: list[Path], home: Path | None = None) -> Config:
@@ -64,7 +64,7 @@ def read_config(given: dict[str, Any], configfiles: list[Path], home: Path | Non
 
 
 def find_studies(patterns: list[str], folders: list[Path]) -> list[Path]:
-    """Each pattern is looked for in the working directory, then in each of `folders`."""
+    """Find the study files. Each pattern is tried in the working directory, then in `folders`."""
     if not patterns:
         raise IzhiError("there is no study to run. Name one with --config studies=my.yaml")
     by_name: dict[str, Path] = {}
@@ -73,7 +73,8 @@ def find_studies(patterns: list[str], folders: list[Path]) -> list[Path]:
             name = unicodedata.normalize("NFC", path.stem).casefold()
             if name == "runs" or not name.strip("."):
                 raise IzhiError(f"{path}: results/{name} is reserved. Rename the study file.")
-            if not path.samefile(other := by_name.setdefault(name, path)):
+            other = by_name.setdefault(name, path)
+            if not path.samefile(other):
                 raise IzhiError(
                     f"{other} and {path} would both write to results/{path.stem}. Rename one."
                 )
@@ -89,8 +90,10 @@ def _matches(pattern: str, folders: list[Path]) -> list[Path]:
         if (folder / path).is_file():
             return [folder / path]
         names = sorted(glob.glob(str(path), root_dir=folder, recursive=True))  # noqa: PTH207
-        if found := [folder / name for name in names if (folder / name).is_file()]:
+        found = [folder / name for name in names if (folder / name).is_file()]
+        if found:
             return found
-    if nearby := [str(each) for each in path.parent.glob("*.y*ml")]:
+    nearby = [str(each) for each in path.parent.glob("*.y*ml")]
+    if nearby:
         raise IzhiError(f"no file matches: {unknown('study', pattern, nearby)}")
     raise IzhiError(f"no study file matches '{pattern}' in {Path.cwd()}. Check the path.")

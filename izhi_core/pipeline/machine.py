@@ -14,7 +14,7 @@ def physical_memory_mb() -> float:
 
 
 def memory_mb(root: Path = Path("/"), environment: Mapping[str, str] = os.environ) -> float:
-    """The computer's memory, or the least that a container, systemd or Slurm allows."""
+    """Give the computer's memory, or the least that a container, systemd or Slurm allows."""
     return min(physical_memory_mb(), *_cgroup_limits(root), *_slurm_limits(environment), 1e30)
 
 
@@ -43,7 +43,8 @@ def _cgroup_limits(root: Path) -> Iterator[float]:
 
 def _slurm_limits(environment: Mapping[str, str]) -> Iterator[float]:
     def number(name: str) -> int:
-        return int(text) if (text := environment.get(f"SLURM_{name}", "")).isdecimal() else 0
+        text = environment.get(f"SLURM_{name}", "")
+        return int(text) if text.isdecimal() else 0
 
     cpus = number("CPUS_ON_NODE") or number("CPUS_PER_TASK") or 1
     for mebibytes in (number("MEM_PER_NODE"), number("MEM_PER_CPU") * cpus):

@@ -11,6 +11,15 @@ from typing import Any
 _FORMAT = "{desc}: {percentage:3.0f}%|{bar}| {n:,} of {total:,} runs [{elapsed}{postfix}]"
 BAR_ON_TERMINAL = "IZHI_BAR"  # the variable that tells other processes of one
 _ERASE_LINE = "\r\033[K"
+# What the bar says of each stage. Of two that run at once, it names the one that comes first here.
+DOING = {
+    "search": "searching",
+    "assemble": "assembling",
+    "analyse": "measuring",
+    "check": "checking",
+    "draw": "drawing",
+    "compare": "comparing",
+}
 
 
 def tell(text: str) -> None:
@@ -20,7 +29,7 @@ def tell(text: str) -> None:
 
 
 class Progress:
-    """Shows nothing until there is something to simulate."""
+    """A bar of runs, which shows nothing until there is something to simulate."""
 
     def __init__(self, name: str = "", *, is_shown: bool = False) -> None:
         self._name, self._is_shown = name, is_shown
@@ -31,7 +40,7 @@ class Progress:
         return self._bar is not None and sys.stderr.isatty()
 
     def expect(self, runs: int) -> None:
-        """So many more."""
+        """Add so many runs to those that the bar waits for."""
         if self._bar is not None:
             self._bar.total += runs
             self._bar.refresh()
@@ -59,6 +68,7 @@ _CURRENT: ContextVar[Progress] = ContextVar("progress")
 
 
 def current() -> Progress:
+    """Give the bar of the sweep that is running, or else one that shows nothing."""
     return _CURRENT.get(Progress())
 
 

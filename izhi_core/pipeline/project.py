@@ -1,8 +1,11 @@
 """The workflow and the shipped studies, and starting a project from them."""
 
+import os
+import sys
 from pathlib import Path
 
 from izhi_core.errors import IzhiError
+from izhi_core.source.package import PACKAGE
 
 _SNAKEFILE = """# Runs the studies that config/config.yaml lists: snakemake --cores N
 
@@ -20,14 +23,29 @@ rule studies:
 
 
 def shipped() -> Path:
-    """The folder that holds `workflow/` and `config/`: in the wheel, or else the checkout."""
-    package = Path(__file__).parents[1]
-    return package / "project" if (package / "project").is_dir() else package.parent
+    """Give the folder that holds `workflow/` and `config/`: in the wheel, or else the checkout."""
+    return PACKAGE / "project" if (PACKAGE / "project").is_dir() else PACKAGE.parent
 
 
 def snakefile() -> str:
-    """The path of izhi's Snakefile, for Snakemake's `include:` and `module`."""
+    """Give the path of izhi's Snakefile, for Snakemake's `include:` and `module`.
+
+    Example:
+        >>> import izhi_core
+        >>> izhi_core.snakefile().endswith("workflow/Snakefile")
+        True
+    """
     return str(shipped() / "workflow" / "Snakefile")
+
+
+def stage_environment() -> dict[str, str]:
+    """Give the variables with which a job runs with this Python and this copy of izhi."""
+    return {
+        "IZHI_PYTHON": sys.executable,
+        "IZHI_RUN_STAGE": str(shipped() / "workflow" / "scripts" / "run_stage.py"),
+        "IZHI_PACKAGE": str(PACKAGE),
+        "IZHI_PARENT": str(os.getpid()),  # the process that the job ends with
+    }
 
 
 def init_project(folder: Path) -> None:
@@ -38,7 +56,8 @@ def init_project(folder: Path) -> None:
         for source in (root / part).rglob("*"):
             if source.is_file() and "__pycache__" not in source.parts:
                 files[folder / source.relative_to(root)] = source.read_bytes()
-    if taken := [path for path in files if path.exists()]:
+    taken = [path for path in files if path.exists()]
+    if taken:
         raise IzhiError(f"{taken[0]} exists already, so nothing was written. Use another folder.")
     for path, content in files.items():
         path.parent.mkdir(parents=True, exist_ok=True)

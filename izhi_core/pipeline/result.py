@@ -14,8 +14,10 @@ from izhi_core.inference.findings import findings, findings_table
 from izhi_core.inference.sweep import Sweep
 from izhi_core.inference.verdicts import verdicts_table
 from izhi_core.pipeline.direct import bring_up_to_date
-from izhi_core.pipeline.plan import StudyPlan
-from izhi_core.store.manifest import read_manifest
+from izhi_core.pipeline.layout import RESULTS
+from izhi_core.pipeline.planning.plan import StudyPlan
+from izhi_core.pipeline.publishing import read_receipt
+from izhi_core.store.datasets import open_store
 from izhi_core.wording import counted
 
 
@@ -29,12 +31,12 @@ class Result:
     @property
     def spikes(self) -> xr.Dataset:
         """`spikes.zarr`, read lazily."""
-        return xr.open_zarr(self._store("spikes.zarr", "assemble"))
+        return open_store(self._store("assemble"), with_dask=True)
 
     @cached_property
     def metrics(self) -> xr.Dataset:
         """`metrics.zarr`, in memory."""
-        return xr.open_zarr(self._store("metrics.zarr", "analyse"), chunks=None).load()
+        return open_store(self._store("analyse")).load()
 
     @cached_property
     def effects(self) -> pd.DataFrame:
@@ -103,13 +105,14 @@ class Result:
         return tables[table]
 
     def _written(self, stage: str) -> Path:
-        self._store("metrics.zarr", "analyse")
-        bring_up_to_date(self._plan.orders[stage], self._cores)
+        self._store("analyse")
+        bring_up_to_date(self._plan, stage, self._cores)
         return self.folder
 
-    def _store(self, name: str, stage: str) -> Path:
-        store = self.folder / name
-        if (read_manifest(store) or {}).get("order") != self._plan.orders[stage].digest:
+    def _store(self, result: str) -> Path:
+        """Give the path of a published store, if that is still the one which this sweep made."""
+        store, receipt = self.folder / RESULTS[result], read_receipt(self.folder, result) or {}
+        if not store.exists() or receipt.get("order") != self._plan.maker_of(result).output.name:
             raise IzhiError(
                 f"{store} has gone, or holds a later version of the study. Call sweep again; "
                 "to keep two versions, give them different names."

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from izhi_core.measures import catalog
 from izhi_core.pipeline.machine import memory_mb
+from izhi_core.source.loading import forget_code
 from izhi_core.store.variables import VARIABLES
 from izhi_core.study.keys.analysis import Analysis
 from izhi_core.study.loading.load import read_study
@@ -12,6 +13,8 @@ from izhi_core.study.study import Study
 
 
 def load_study(path: Path, max_memory_mb: float | None = None) -> Study:
+    """Read and check a study, with the Python files that it names as they are now."""
+    forget_code()
     return read_study(path, max_memory_mb or memory_mb(), catalog.numeric, _result_names)
 
 

@@ -8,7 +8,7 @@ import sys
 import sysconfig
 import threading
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -17,7 +17,8 @@ from typing import NamedTuple
 
 from izhi_core.errors import IzhiError
 from izhi_core.files.decode.text import read_text
-from izhi_core.source.fingerprint import LOADED_WITH, fingerprint
+from izhi_core.source.fingerprint import LOADED_WITH
+from izhi_core.source.search_path import put_standard_library_first
 
 USER_MODULE = "izhi_user_"
 # A file that imports only these, and calls none of those, is all that its results depend on.
@@ -26,11 +27,10 @@ _READERS = {"open", "load", "loadtxt", "genfromtxt", "fromfile", "exec", "eval",
 
 
 class UserCode(NamedTuple):
+    """A user's file once it has run."""
+
     module: ModuleType  # named after the file's content
-    digest: str  # of the file and its helpers
-    values: str  # a digest of the data that they hold once they have run
     is_self_contained: bool
-    stamps: dict[Path, tuple[int, int, int]]
 
 
 _loaded: dict[Path, UserCode] = {}
@@ -38,16 +38,45 @@ _loading = threading.RLock()
 
 
 def load_code(path: Path) -> UserCode:
-    """Run the file as a module, and again whenever it or one of its helpers has been edited."""
+    """Run the file as a module, unless it has run since the last `forget_code`."""
+    path = path.absolute()
     with _loading:
-        known = _loaded.get(path := path.absolute())
-        if known is None or any(_stamp(file) != stamp for file, stamp in known.stamps.items()):
-            known = _loaded[path] = _run(path)
-        return known
+        if path not in _loaded:
+            _loaded[path] = _run(path)
+        return _loaded[path]
 
 
 def load_module(path: Path) -> ModuleType:
+    """Give the module that `load_code` makes of the file."""
     return load_code(path).module
+
+
+def forget_code() -> None:
+    """Have users' files run again when they are next needed.
+
+    Every piece of work starts with this, as nobody can tell all that a file reads when it runs.
+    """
+    with _loading:
+        _loaded.clear()
+
+
+@contextmanager
+def fresh_code(paths: Sequence[Path]) -> Iterator[None]:
+    """Within this block, these files and whatever their functions import are read anew."""
+    if not paths:
+        yield
+        return
+    forget_code()
+    with _fresh_imports([path.absolute().parent for path in paths]):
+        yield
+
+
+def start_afresh(paths: Sequence[Path]) -> None:
+    """Do as `fresh_code` does, but for good. This is for a worker, which outlives its tasks."""
+    forget_code()
+    if paths:
+        _hide_users_modules()
+        _search_in([path.parent for path in paths])
 
 
 def describe_failure(path: Path, error: Exception) -> str:
@@ -59,23 +88,15 @@ def describe_failure(path: Path, error: Exception) -> str:
     return f"{place}: {type(error).__name__}: {error}. Correct the file."
 
 
-def _stamp(path: Path) -> tuple[int, int, int]:
-    try:
-        status = path.stat()
-    except OSError:
-        return 0, 0, 0
-    return status.st_mtime_ns, status.st_ctime_ns, status.st_size
-
-
 def _run(path: Path) -> UserCode:
-    stamps, source = {path: _stamp(path)}, read_text(path, max_mb=10)
+    source = read_text(path, max_mb=10)
     content = hashlib.sha256(source.encode())
     module = ModuleType(USER_MODULE + content.hexdigest()[:32])
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
     try:
         tree = ast.parse(source, path)
-        with _fresh_imports(path.parent):
+        with _fresh_imports([path.parent]):
             exec(compile(tree, path, "exec"), module.__dict__)
             for name in _imports(tree):  # also those inside functions, which have not run yet
                 if (path.parent / f"{name}.py").is_file() and name != path.stem:
@@ -84,47 +105,54 @@ def _run(path: Path) -> UserCode:
     except Exception as error:
         raise IzhiError(describe_failure(path, error)) from None
     for name, helper in sorted(helpers.items()):
-        if file := vars(helper).get("__file__"):
-            stamps[Path(file)] = _stamp(Path(file))
+        file = vars(helper).get("__file__")
+        if file:
             content.update(name.encode() + hashlib.sha256(Path(file).read_bytes()).digest())
-    data: list[object] = []
-    for _, each in [("", module), *sorted(helpers.items())]:
-        own = (value for name, value in vars(each).items() if not name.startswith("__"))
-        data += [value for value in own if not (callable(value) or isinstance(value, ModuleType))]
+    for each in (module, *helpers.values()):
         vars(each)[LOADED_WITH] = content.hexdigest()
     names = {
         getattr(node, field, None) for node in ast.walk(tree) for field in ("id", "attr", "name")
     }
-    is_self_contained = _imports(tree) <= _FIXED_IMPORTS and not names & _READERS
-    return UserCode(module, content.hexdigest(), fingerprint(data), is_self_contained, stamps)
+    return UserCode(module, _imports(tree) <= _FIXED_IMPORTS and not names & _READERS)
 
 
 @contextmanager
-def _fresh_imports(folder: Path) -> Iterator[None]:
-    """Find helpers in `folder` too, and read them as they are now, not as Python remembers them."""
-    hidden = {name: sys.modules.pop(name) for name in _users_modules()}
-    # Python's own cache of bytecode misses an edit that keeps the size within the same second.
-    dont_write, sys.dont_write_bytecode = sys.dont_write_bytecode, True
-    sys.path.insert(0, str(folder))
-    importlib.invalidate_caches()
+def _fresh_imports(folders: list[Path]) -> Iterator[None]:
+    """Find helpers in `folders` too, and read them as they are now, not as Python recalls them."""
+    hidden = _hide_users_modules()
+    search_path, dont_write_bytecode = sys.path.copy(), sys.dont_write_bytecode
+    _search_in(folders)
     try:
         yield
     finally:
-        sys.path.remove(str(folder))
-        sys.dont_write_bytecode = dont_write
+        known = {*search_path, *map(str, folders)}
+        added_by_user = [entry for entry in sys.path if entry not in known]
+        sys.path[:], sys.dont_write_bytecode = added_by_user + search_path, dont_write_bytecode
         sys.modules.update(hidden)
 
 
+def _hide_users_modules() -> dict[str, ModuleType]:
+    return {name: sys.modules.pop(name) for name in _users_modules()}
+
+
+def _search_in(folders: list[Path]) -> None:
+    sys.path[:] = dict.fromkeys([*map(str, folders), *sys.path])
+    put_standard_library_first()
+    # Python's own cache of bytecode misses an edit that keeps the size within the same second.
+    sys.dont_write_bytecode = True
+    importlib.invalidate_caches()
+
+
 def _users_modules() -> dict[str, ModuleType]:
-    """Those that are neither installed nor ours. A package with compiled parts loads only once."""
+    """Find the loaded modules that are neither installed nor izhi's, and can be loaded again."""
     modules = {k: each for k, each in list(sys.modules.items()) if isinstance(each, ModuleType)}
-    files = {
-        name: file
-        for name, module in modules.items()
-        if isinstance(file := vars(module).get("__file__"), str)
-        if not file.startswith(_installed())
-        if not name.startswith(("izhi_core", USER_MODULE, "__"))
-    }
+    files = {}
+    for name, module in modules.items():
+        file = vars(module).get("__file__")
+        is_ours = name.startswith(("izhi_core", USER_MODULE, "__"))
+        if isinstance(file, str) and not file.startswith(_installed()) and not is_ours:
+            files[name] = file
+    # A package with compiled parts can be loaded only once.
     compiled = {name.partition(".")[0] for name, file in files.items() if not file.endswith(".py")}
     names = {name for name in files if name.partition(".")[0] not in compiled}
     # A folder without __init__.py has no file, but remembers the modules in it all the same.
@@ -141,9 +169,11 @@ def _installed() -> tuple[str, ...]:
 
 
 def _imports(tree: ast.AST) -> set[str]:
-    """The packages that a file imports from, anywhere in it."""
-    modules = [node.module or "" for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
-    modules += [
-        x.name for node in ast.walk(tree) if isinstance(node, ast.Import) for x in node.names
-    ]
+    """Name the packages that a file imports from, anywhere in it."""
+    modules = []
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom):
+            modules.append(node.module or "")
+        elif isinstance(node, ast.Import):
+            modules += [alias.name for alias in node.names]
     return {each.partition(".")[0] for each in modules}

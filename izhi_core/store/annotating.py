@@ -1,15 +1,18 @@
-"""Adding attributes to a store that is written, but not yet published."""
+"""Giving a finished store further attributes, in a copy that shares its chunks."""
 
 import json
 from pathlib import Path
+from typing import Any
 
-from izhi_core.store.manifest import MANIFEST, seal
+from izhi_core.store.manifest import link_sealed, seal
+from izhi_core.store.writing import write_atomically
 
 
-def add_attrs(store: Path, attrs: dict[str, str]) -> None:
-    """In zarr's own file, so that the metadata which is consolidated there stays."""
-    group, manifest = (json.loads((store / x).read_bytes()) for x in ("zarr.json", MANIFEST))
+def copy_with_attrs(source: Path, target: Path, attrs: dict[str, str], **manifest: Any) -> None:
+    """Make `target` a store like `source`, with these attributes and this manifest."""
+    link_sealed(source, target)
+    # This edits zarr's own file, so that the metadata which is consolidated there stays.
+    group = json.loads((target / "zarr.json").read_bytes())
     group["attributes"] |= attrs
-    (store / "zarr.json").write_text(json.dumps(group, indent=2))
-    (store / MANIFEST).unlink()
-    seal(store, order=manifest["order"])
+    write_atomically(target / "zarr.json", json.dumps(group, indent=2))
+    seal(target, **manifest)

@@ -33,7 +33,8 @@ def new_store(
             warnings.filterwarnings("ignore", message="Consolidated metadata")
             zarr.consolidate_metadata(str(partial))
         files = [file.relative_to(partial).as_posix() for file in partial.glob("*/*")]
-        if lost := missing_part(partial, files, arrays):
+        lost = missing_part(partial, files, arrays)
+        if lost:
             raise IzhiError(f"{partial} lost {lost} while it was written. Run snakemake again.")
         seal(partial, **manifest)
 
@@ -107,7 +108,8 @@ class Appender:
             self._array = self._create(count)
         if count:
             if self._array.shape[0] < self.length:  # ahead, as each resizing takes several ms
-                self._array.resize((self.length + 16 * STREAM_CHUNK * (count == STREAM_CHUNK),))
+                ahead = 16 * STREAM_CHUNK if count == STREAM_CHUNK else 0
+                self._array.resize((self.length + ahead,))
             self._array[self.length - count : self.length] = self._buffer[:count]
 
 

@@ -16,16 +16,13 @@ import zarr
 
 from izhi_core.store.arrays import Appender, block_shape, blocks, create_array, new_store
 from izhi_core.store.batch import SPIKE_VARIABLES, BatchReader
-from izhi_core.store.index import RunIndex
 from izhi_core.store.runs import Layout, set_starts
 from izhi_core.store.variables import SYNAPSES, VARIABLES, coordinate_attrs
 from izhi_core.study.conditions.design import Design
 from izhi_core.version import FORMAT_VERSION, RESULTS_VERSION, __version__
 
 Source = tuple[str, BatchReader | None]  # a run, and the batch that holds it
-Stretch = tuple[
-    list[str], BatchReader | None
-]  # runs that lie there in turn, which are read at once
+Stretch = tuple[list[str], BatchReader | None]  # runs that lie there in turn
 T = TypeVar("T")
 
 _VALUES_PER_CHUNK = 2**20
@@ -34,6 +31,7 @@ _LIBRARIES = ("numpy", "numba", "llvmlite", "scipy", "xarray", "zarr", "dask", "
 
 
 def store_attrs(study: dict[str, Any]) -> dict[str, Any]:
+    """Give the attributes that say what made a store."""
     versions = {"izhi": __version__} | {name: version(name) for name in _LIBRARIES}
     return {
         "format_version": FORMAT_VERSION,
@@ -56,17 +54,20 @@ def assemble(
     path: Path,
     design: Design,
     run_ids: list[str],
-    index: RunIndex,
-    manifest: dict[str, Any],
+    batch_of: dict[str, Path],
+    *,
+    attrs: dict[str, str] | None = None,
+    manifest: dict[str, Any] | None = None,
     threads: int = 1,
 ) -> np.ndarray:
     """Write the store and return each run's status. A run that no batch holds is `pending`."""
-    batches = {index.batch_of[run_id] for run_id in run_ids if run_id in index.batch_of}
+    batches = {batch_of[run_id] for run_id in run_ids if run_id in batch_of}
     readers = {batch: BatchReader(batch) for batch in batches}
-    runs = [(run_id, readers.get(index.batch_of.get(run_id, path))) for run_id in run_ids]
+    runs = [(k, readers[batch_of[k]] if k in batch_of else None) for k in run_ids]
     layout = Layout(reader.records[run_id].shape for run_id, reader in runs if reader)
+    attrs = store_attrs(design.to_json()) | (attrs or {})
     with (
-        new_store(path, store_attrs(design.to_json()), manifest, layout.variables) as group,
+        new_store(path, attrs, manifest or {}, layout.variables) as group,
         ThreadPoolExecutor(threads) as pool,
     ):
         for axis in design.axes:

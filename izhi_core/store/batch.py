@@ -5,6 +5,7 @@ import math
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import UTC, datetime
 from itertools import pairwise
 from operator import add
 from pathlib import Path
@@ -15,6 +16,7 @@ import zarr
 
 from izhi_core.store.arrays import Appender, ChunkReader, new_store
 from izhi_core.store.manifest import condemn, condemn_if_damaged
+from izhi_core.store.opening import open_group
 from izhi_core.store.runs import Record, Shape, StoredRun, StoredRuns
 from izhi_core.store.variables import VARIABLES
 from izhi_core.version import FORMAT_VERSION
@@ -29,7 +31,7 @@ _PARTS = ("series", "traces", *_OF_LEARNING)  # named alike in `Shape` and `Stor
 
 
 class BatchWriter:
-    """Give it a run's spikes as they come, and then the run."""
+    """Writes runs into a batch. Give it a run's spikes as they come, and then the run."""
 
     def __init__(self, group: zarr.Group) -> None:
         dtypes = _DTYPES | _OF_LEARNING
@@ -52,10 +54,12 @@ class BatchWriter:
 
 
 @contextmanager
-def write_batch(path: Path) -> Iterator[BatchWriter]:
+def write_batch(path: Path, code: str | None) -> Iterator[BatchWriter]:
+    """Write a batch of the runs that the simulator with the digest `code` gives."""
     run_ids: list[str] = []
     attrs = {"format_version": FORMAT_VERSION}
-    with new_store(path, attrs, {"run_ids": run_ids}, [*_DTYPES, "records"]) as group:
+    manifest = {"run_ids": run_ids, "code": code, "made": datetime.now(UTC).isoformat()}
+    with new_store(path, attrs, manifest, [*_DTYPES, "records"]) as group:
         writer = BatchWriter(group)
         yield writer
         for name, array in writer.arrays.items():
@@ -74,6 +78,8 @@ def write_batch(path: Path) -> Iterator[BatchWriter]:
 
 
 class BatchReader:
+    """Reads runs from a batch. If that fails because the batch is damaged, it is marked so."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self.records: dict[str, Record] = {}
@@ -81,7 +87,7 @@ class BatchReader:
         self._starts = [[0] * (1 + len(_PARTS))]  # of each run's spikes and parts, then their ends
         self._readers: dict[str, ChunkReader] = {}
         with self._checked():
-            self._group: Any = zarr.open_group(str(path), mode="r")
+            self._group = open_group(path)
             rows = json.loads(zlib.decompress(np.asarray(self._group["records"]).tobytes()))
         shape: Any = None
         lengths = []
@@ -101,7 +107,7 @@ class BatchReader:
                     condemn(path, f"has lost part of {name}")
 
     def stretches(self, run_ids: list[str]) -> Iterator[list[str]]:
-        """Cut them wherever a run does not follow the one before it here, with the same shape."""
+        """Cut the runs into stretches that lie here in turn with one shape, to be read at once."""
         stretch = run_ids[:1]
         for before, run_id in pairwise(run_ids):
             follows = self._places[run_id] == self._places[before] + 1
@@ -116,14 +122,14 @@ class BatchReader:
         return StoredRuns(records, *(self.part(stretch, name) for name in _PARTS[:-1]))
 
     def part(self, stretch: list[str], name: str) -> np.ndarray:
-        """With a first axis over the runs."""
+        """Read one of the runs' arrays, with a first axis over the runs."""
         start = self._starts[self._places[stretch[0]]][1 + _PARTS.index(name)]
         return self._read(
             name, start, (len(stretch), *getattr(self.records[stretch[0]].shape, name))
         )
 
     def spikes(self, stretch: list[str], name: str) -> Iterator[np.ndarray]:
-        """One of `SPIKE_VARIABLES`, in pieces."""
+        """Read one of `SPIKE_VARIABLES`, in pieces."""
         first = self._places[stretch[0]]
         start, stop = self._starts[first][0], self._starts[first + len(stretch)][0]
         with self._checked():

@@ -3,25 +3,30 @@
 from pathlib import Path
 from typing import Any
 
-import dask.array
 import numpy as np
 import xarray as xr
 
 from izhi_core.store.arrays import chunk_shape, create_array, new_store
 from izhi_core.store.assemble import write_coordinate
 from izhi_core.store.manifest import require_whole
+from izhi_core.store.opening import strict_store
 from izhi_core.store.runs import Layout, StoredRun, StoredRuns, set_starts
 from izhi_core.store.variables import SYNAPSES, VARIABLES, coordinate_attrs
 
 
-def open_store(path: Path) -> xr.Dataset:
-    """Open lazily, without dask, after checking that no file is lost."""
+def open_store(path: Path, *, with_dask: bool = False) -> xr.Dataset:
+    """Open a store lazily. A file that is lost, now or by the time it is read, is an error."""
     require_whole(path)
-    return xr.open_dataset(path, engine="zarr", chunks=None, cache=False)
+    store: Any = strict_store(path)
+    dataset = xr.open_dataset(store, engine="zarr", chunks={} if with_dask else None, cache=False)
+    dataset.encoding["source"] = str(path.absolute())
+    return dataset
 
 
 def write_dataset(dataset: xr.Dataset, path: Path, manifest: dict[str, Any]) -> None:
     """Write a dask-backed dataset in one computation. Each task writes whole chunks only."""
+    import dask.array  # which takes long to load, and readers do not need
+
     with new_store(path, dataset.attrs, manifest, map(str, dataset.variables)) as group:
         for name, coordinate in dataset.coords.items():
             write_coordinate(group, str(name), str(coordinate.dims[0]), coordinate.values)
@@ -37,7 +42,7 @@ def write_dataset(dataset: xr.Dataset, path: Path, manifest: dict[str, Any]) -> 
 
 
 def single_run(run: StoredRun, spikes: dict[str, np.ndarray], attrs: dict[str, Any]) -> xr.Dataset:
-    """The variables of `spikes.zarr`, without the swept dimensions."""
+    """Give one run as the variables of `spikes.zarr`, without the swept dimensions."""
     layout = Layout([run.record.shape])
     arrays = layout.arrays(1)
     layout.place(arrays, 0, StoredRuns([run.record], *(each[None] for each in run[1:4])))

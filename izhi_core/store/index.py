@@ -1,51 +1,122 @@
-"""Which finished batch holds which run."""
+"""Which finished batch holds which run, and whether the present code would give the same run."""
 
+import json
 import re
 from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
-from izhi_core.store.manifest import Manifest, damage, read_manifest, size_of
+from izhi_core.hashing import digest
+from izhi_core.store.manifest import GONE, Manifest, damage, read_manifest, size_of
+from izhi_core.store.writing import write_atomically
 
 BATCH_NAME = re.compile(r"[0-9a-f]{16}\.zarr")
+REPLAY_SUFFIX = ".replay"
+
+
+class Damage(NamedTuple):
+    problem: str  # in words that follow the batch's name
+    run_ids: list[str]
+
+
+def write_replay(path: Path, code: str, confirmed: dict[Path, list[str]]) -> None:
+    """Record that the simulator with the digest `code` gives these runs as the stores hold them."""
+    by_content = {digest(read_manifest(store)): run_ids for store, run_ids in confirmed.items()}
+    write_atomically(path, json.dumps({"code": code, "confirmed": by_content}))
+
+
+def read_replay(path: Path, code: str) -> dict[str, list[str]]:
+    """Give the confirmed runs by their store's digest. A record of other code confirms none."""
+    with suppress(*GONE, ValueError, LookupError, TypeError):
+        record = json.loads(path.read_bytes())
+        if record["code"] == code:
+            return {store: list(run_ids) for store, run_ids in dict(record["confirmed"]).items()}
+    return {}
 
 
 class RunIndex:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    """The runs in `results/runs`, as the simulator with the digest `code` sees them.
+
+    Attributes:
+        batch_of: The batch of each run that this code made, or has confirmed by a replay.
+        unconfirmed: The batch of each other run. It must be replayed before it is used.
+        runs_in: The runs of each whole batch.
+        damaged: The batches that are not whole.
+        changed: Those among them whose damage only `verify` could see.
+    """
+
+    def __init__(self, folder: Path, code: str = "") -> None:
+        self.folder, self.code = folder, code
         self.batch_of: dict[str, Path] = {}
+        self.unconfirmed: dict[str, Path] = {}
         self.runs_in: dict[Path, list[str]] = {}
-        self.damaged: dict[Path, tuple[str, list[str]]] = {}  # what is wrong, and the runs
-        self.changed: dict[Path, str] = {}  # the damage that only `verify` could see
+        self.damaged: dict[Path, Damage] = {}
+        self.changed: dict[Path, str] = {}
         self._manifests: dict[Path, Manifest] = {}
-        # Of two that hold a run the later counts, so ours come after any copy that a user has made.
-        stores = sorted(
-            folder.glob("*.zarr"), key=lambda x: (bool(BATCH_NAME.fullmatch(x.name)), x)
-        )
-        for store in stores:
-            manifest = read_manifest(store)
-            if manifest and "run_ids" in manifest:
-                self._manifests[store] = manifest
-            elif BATCH_NAME.fullmatch(store.name):
-                self.damaged[store] = str(damage(store, None)), []
-        self._admit({store: damage(store, each) for store, each in self._manifests.items()})
+        self._replays: dict[Path, dict[str, list[str]]] = {}
+        self.add([*folder.glob("*.zarr"), *folder.glob(f"*{REPLAY_SUFFIX}")])
+
+    @property
+    def stored(self) -> dict[str, Path]:
+        """The batch of every run, whichever code made it."""
+        return self.unconfirmed | self.batch_of
+
+    def add(self, paths: Collection[Path]) -> None:
+        """Take in batches and records of replays that have been written since."""
+        for path in paths:
+            if path.suffix == REPLAY_SUFFIX:
+                self._replays[path] = read_replay(path, self.code)
+            elif path.exists():
+                self._add_batch(path)
+        self._sort_runs()
 
     def verify(self, run_ids: Collection[str], read_up_to: float) -> None:
         """Check the content of the batches with these runs, unless they take too many bytes."""
         wanted = set(run_ids)
-        needed = {
-            k: self._manifests[k] for k, own in self.runs_in.items() if wanted.intersection(own)
-        }
-        if sum(map(size_of, needed.values())) <= read_up_to:
-            found = {k: damage(k, each, read_up_to=read_up_to) for k, each in needed.items()}
-            self.changed |= {store: problem for store, problem in found.items() if problem}
-            self._admit(dict.fromkeys(self.runs_in) | found)
-
-    def _admit(self, problems: dict[Path, str | None]) -> None:
-        self.batch_of, self.runs_in = {}, {}
-        for store, problem in problems.items():
-            run_ids = self._manifests[store]["run_ids"]
+        needed = [store for store, own in self.runs_in.items() if not wanted.isdisjoint(own)]
+        if sum(size_of(self._manifests[store]) for store in needed) > read_up_to:
+            return
+        for store in needed:
+            problem = damage(store, self._manifests[store], read_up_to=read_up_to)
             if problem:
-                self.damaged[store] = problem, run_ids
+                self.changed[store] = problem
+                self.damaged[store] = Damage(problem, self.runs_in.pop(store))
+                self._sort_runs()
+
+    def confirmed_in(self, manifest: Manifest) -> set[str]:
+        """Give the runs of a store that a replay has confirmed."""
+        content = digest(manifest)
+        return {run_id for each in self._replays.values() for run_id in each.get(content, ())}
+
+    def _add_batch(self, store: Path) -> None:
+        for known in (self.runs_in, self.damaged, self.changed):
+            known.pop(store, None)
+        manifest = read_manifest(store)
+        if manifest is None or "run_ids" not in manifest:
+            if BATCH_NAME.fullmatch(store.name):
+                self.damaged[store] = Damage(str(damage(store, None)), [])
+            return
+        self._manifests[store] = manifest
+        problem = damage(store, manifest)
+        if problem:
+            self.damaged[store] = Damage(problem, manifest["run_ids"])
+        else:
+            self.runs_in[store] = manifest["run_ids"]
+
+    def _sort_runs(self) -> None:
+        """Of two batches with the same run, izhi's counts before a user's copy, then the newer."""
+
+        def rank(store: Path) -> tuple[bool, str, Path]:
+            made = str(self._manifests[store].get("made", ""))
+            return bool(BATCH_NAME.fullmatch(store.name)), made, store
+
+        self.batch_of, others = {}, {}
+        for store in sorted(self.runs_in, key=rank):
+            manifest = self._manifests[store]
+            if manifest.get("code") == self.code:
+                self.batch_of.update(dict.fromkeys(self.runs_in[store], store))
             else:
-                self.runs_in[store] = run_ids
-                self.batch_of.update(dict.fromkeys(run_ids, store))
+                others.update(dict.fromkeys(self.runs_in[store], store))
+                self.batch_of.update(dict.fromkeys(self.confirmed_in(manifest), store))
+        self.unconfirmed = {k: store for k, store in others.items() if k not in self.batch_of}

@@ -14,17 +14,21 @@ from typing import Any
 import google_crc32c
 
 from izhi_core.errors import IzhiError
-from izhi_core.store.writing import write_atomically
+from izhi_core.store.writing import link_or_copy, write_atomically
 from izhi_core.version import FORMAT_VERSION, __version__
 
 MANIFEST = "manifest.json"
 Manifest = dict[str, Any]
 GONE = (FileNotFoundError, NotADirectoryError, IsADirectoryError)
 _CONDEMNED = "damaged.txt"
+# Before it is used, a folder of up to so many bytes is held to its checksums. A larger one is held
+# to its files' sizes, and to their checksums by whoever reads it.
+READ_UP_TO = 2**30
 
 
 def seal(folder: Path, **content: Any) -> None:
-    """A sealed folder inside it is listed by its manifest alone."""
+    """Write a folder's manifest. A sealed folder inside it is listed by its manifest alone."""
+    (folder / MANIFEST).unlink(missing_ok=True)
     files = {file.relative_to(folder).as_posix(): file for file in _files_in(folder)}
     sizes = {name: file.stat().st_size for name, file in files.items()}
     checksums = {name: _checksum(file) for name, file in files.items()}
@@ -33,7 +37,7 @@ def seal(folder: Path, **content: Any) -> None:
 
 
 def read_manifest(folder: Path, name: str = MANIFEST) -> Manifest | None:
-    """None if it is missing or garbled."""
+    """Read a folder's manifest, or give None if it is missing or garbled."""
     try:
         manifest = json.loads((folder / name).read_bytes())
     except (*GONE, ValueError):
@@ -53,6 +57,7 @@ def read_manifest(folder: Path, name: str = MANIFEST) -> Manifest | None:
 
 
 def check_format(version: int, name: object) -> None:
+    """Refuse a store that a later izhi wrote."""
     if version > FORMAT_VERSION:
         raise IzhiError(
             f"{name} has format_version {version}, and izhi {__version__} reads up to "
@@ -61,11 +66,32 @@ def check_format(version: int, name: object) -> None:
 
 
 def size_of(manifest: Manifest) -> int:
+    """Give the bytes that a manifest's own files take."""
     return int(sum(manifest["files"].values()))
 
 
+def sealed_files(folder: Path) -> list[str]:
+    """List every file of a sealed folder, those of the sealed folders inside it included."""
+    manifest = read_manifest(folder)
+    if manifest is None:
+        raise IzhiError(f"{folder} {damage(folder, None)}. Run the study again to rebuild it.")
+    names = []
+    for name in manifest["files"]:
+        inner, _, base = name.rpartition("/")
+        names.append(name)
+        if base == MANIFEST:
+            names += [f"{inner}/{each}" for each in sealed_files(folder / inner)]
+    return names
+
+
+def link_sealed(source: Path, target: Path) -> None:
+    """Give a sealed folder's files second names in `target`, which take no further room."""
+    for name in (*sealed_files(source), MANIFEST):
+        link_or_copy(source / name, target / name)
+
+
 def damage(folder: Path, manifest: Manifest | None, *, read_up_to: float = 0) -> str | None:
-    """What is wrong, in words that follow the folder's name. None if it is whole.
+    """Say what is wrong, in words that follow the folder's name, or give None if it is whole.
 
     Every file's size is checked, and its content too if all take at most `read_up_to` bytes.
     """
@@ -83,17 +109,19 @@ def damage(folder: Path, manifest: Manifest | None, *, read_up_to: float = 0) ->
                 return f"is damaged in {name}"
         except GONE:
             return f"has lost {name}"
-        if file.name == MANIFEST and (
-            inner := damage(file.parent, read_manifest(file.parent), read_up_to=read_up_to)
-        ):
-            return f"holds {file.parent.name}, which {inner}"
-    # 0.1.0 listed whatever it found, and no checksums.
-    lost = "checksums" not in manifest and reads and missing_part(folder, manifest["files"])
-    return f"has lost {lost}" if lost else None
+        if file.name == MANIFEST:
+            inner = damage(file.parent, read_manifest(file.parent), read_up_to=read_up_to)
+            if inner:
+                return f"holds {file.parent.name}, which {inner}"
+    if reads and "checksums" not in manifest:  # such a manifest may have been sealed over a hole
+        lost = missing_part(folder, manifest["files"])
+        if lost:
+            return f"has lost {lost}"
+    return None
 
 
 def missing_part(store: Path, files: Iterable[str], arrays: Iterable[str] = ()) -> str | None:
-    """The first of `arrays` that a zarr store lacks, or else an array with too few chunks."""
+    """Name the first of `arrays` that a zarr store lacks, or else an array with too few chunks."""
     chunks: dict[str, int] = {}
     for file in files:
         array, _, name = file.rpartition("/")
@@ -112,13 +140,16 @@ def missing_part(store: Path, files: Iterable[str], arrays: Iterable[str] = ()) 
 
 
 def require_whole(store: Path) -> None:
-    if problem := damage(store, read_manifest(store)):
+    """Refuse a store that has lost a file, or has one of the wrong size."""
+    problem = damage(store, read_manifest(store))
+    if problem:
         raise IzhiError(f"{store} {problem}. Run snakemake again to rebuild it.")
 
 
 def condemn_if_damaged(store: Path) -> None:
     """After a failure to read a store: read all of it, and raise only if it proves damaged."""
-    if problem := damage(store, read_manifest(store), read_up_to=math.inf):
+    problem = damage(store, read_manifest(store), read_up_to=math.inf)
+    if problem:
         condemn(store, problem)
 
 
@@ -129,6 +160,7 @@ def mark_damaged(store: Path, problem: str) -> None:
 
 
 def condemn(store: Path, problem: str) -> None:
+    """Mark a store as damaged for the next call, and stop this one."""
     mark_damaged(store, problem)
     raise IzhiError(f"{store} {problem}. Run snakemake again, which makes it anew.") from None
 
@@ -156,7 +188,7 @@ def _checksum(file: Path) -> int:
 def _is_unchanged(file: Path, checksum: int | None) -> bool:
     if checksum is not None:
         return _checksum(file) == checksum
-    if file.name.startswith("c."):  # a chunk of 0.1.0, which can only be held to its own CRC
+    if file.name.startswith("c."):  # a chunk can still be held to the CRC that it ends in
         content = file.read_bytes()
         return bool(google_crc32c.value(content[:-4]) == int.from_bytes(content[-4:], "little"))
     return True

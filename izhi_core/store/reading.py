@@ -47,7 +47,7 @@ def read_pieces(spikes: "xr.Dataset", starts: np.ndarray, counts: np.ndarray) ->
             time_ms = spikes.spike_time_ms.variable[low:high].values
             neuron = spikes.spike_neuron.variable[low:high].values
             is_whole = len(neuron) == high - low and neuron[0] >= 0 and time_ms[0] > 0
-        except (ValueError, RuntimeError):
+        except (ValueError, RuntimeError):  # a failed checksum, or a lost chunk
             is_whole = False
         if not is_whole:
             raise IzhiError(

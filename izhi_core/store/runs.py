@@ -126,7 +126,8 @@ class Layout:
         for shape, _ in groupby(shapes):
             starts_late |= shape.start_ms > 0
             has_sources |= shape.has_sources
-            learning += [shape] * bool(shape.plastic)
+            if shape.plastic:
+                learning.append(shape)
             names.update(shape.populations)
             duration_ms = max(duration_ms, shape.duration_ms)
             if shape.traced:
@@ -227,5 +228,6 @@ class Layout:
 def set_starts(arrays: dict[str, np.ndarray]) -> None:
     """Given all runs' counts, say where each one's spikes and synapses begin."""
     for name in ("spike", "synapse"):
-        if (counts := arrays.get(f"{name}_count")) is not None:
+        counts = arrays.get(f"{name}_count")
+        if counts is not None:
             arrays[f"{name}_start"] = counts.cumsum().reshape(counts.shape) - counts

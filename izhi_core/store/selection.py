@@ -4,11 +4,13 @@ A run points to its spikes by position, and its series run from 0 ms. xarray doe
 so it allows selections after which the variables no longer describe the same thing.
 """
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from izhi_core.errors import IzhiError
+from izhi_core.store.manifest import MANIFEST, require_whole
 from izhi_core.store.reading import read_pieces, run_dims
 from izhi_core.store.variables import RUN, VARIABLES, WEIGHTS
 
@@ -21,11 +23,17 @@ _ADVICE = "Choose runs and populations with `.sel` or `.isel`, which also take a
 
 
 def checked(dataset: "xr.Dataset", *, needs: tuple[str, ...]) -> "xr.Dataset":
-    """The dataset with a `population` dimension, if its variables still fit together."""
+    """Give the dataset with a `population` dimension, if its variables still fit together."""
     dims = run_dims(dataset)
-    if missing := [name for name in needs if name not in dataset]:
+    # Plain xarray reads a lost chunk as NaN, so look at the store that the dataset came from.
+    source = Path(dataset.encoding.get("source", ""))
+    if source.name and (source / MANIFEST).exists():
+        require_whole(source)
+    missing = [name for name in needs if name not in dataset]
+    if missing:
         raise IzhiError(f"the dataset lacks {', '.join(missing)}. Keep all of its variables.")
-    if empty := [dim for dim in (*dims, "population", "time_ms") if dataset.sizes.get(dim) == 0]:
+    empty = [dim for dim in (*dims, "population", "time_ms") if dataset.sizes.get(dim) == 0]
+    if empty:
         raise IzhiError(f"the selection is empty along {empty[0]}. Select at least one value.")
     if "population" not in dataset.dims:
         dataset = _with_population_dim(dataset)
@@ -49,7 +57,7 @@ def checked(dataset: "xr.Dataset", *, needs: tuple[str, ...]) -> "xr.Dataset":
 
 
 def window_ms(dataset: "xr.Dataset") -> tuple[int, int] | None:
-    """The selected time, as (after, up to). None if the runs are whole."""
+    """Give the selected time as (after, up to), or None if the runs are whole."""
     if "time_ms" not in dataset.coords:
         if any(name in dataset for name in _SERIES):
             raise IzhiError("the dataset has lost its time_ms labels. Select without `drop=True`.")
@@ -64,7 +72,7 @@ def window_ms(dataset: "xr.Dataset") -> tuple[int, int] | None:
 
 
 def flat(dataset: "xr.Dataset", name: str) -> np.ndarray:
-    """A variable with a row for each run, in C order."""
+    """Give a variable with a row for each run, in C order."""
     dims = run_dims(dataset)
     variable = dataset[name].variable.compute()
     values = variable.transpose(*dims, "population", ..., missing_dims="ignore").values

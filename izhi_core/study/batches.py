@@ -1,13 +1,12 @@
 """Grouping runs into batches: long enough to repay a job's start, and enough for every core."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any, NamedTuple, Protocol
 
 from izhi_core.study.conditions.design import Design
-from izhi_core.study.identity import digest
 from izhi_core.study.study import Condition, Study
 
 _LONGEST = 15  # times the shortest batch: the most work that a failure can lose
@@ -26,6 +25,8 @@ class Source(Protocol):
 
 
 class Run(NamedTuple):
+    """One replicate of one condition."""
+
     id: str
     study: Source
     condition: Condition
@@ -34,6 +35,8 @@ class Run(NamedTuple):
 
 @dataclass
 class Batch:
+    """Runs that one job simulates into one store."""
+
     runs: list[Run] = field(default_factory=list)
     threads: int = 1
 
@@ -45,12 +48,8 @@ class Batch:
     def memory_mb(self) -> float:
         return max(run.condition.cost.memory_mb for run in self.runs)
 
-    @property
-    def name(self) -> str:
-        return digest([run.id for run in self.runs])[:16]
-
-    def to_json(self) -> dict[str, Any]:
-        """All that a job needs, so that it never reads a study file that may have been edited."""
+    def conditions(self) -> list[dict[str, Any]]:
+        """List all that a job needs, so that it reads no study file, which may have been edited."""
         conditions = []
         for _, group in groupby(self.runs, lambda run: id(run.condition)):
             runs = list(group)
@@ -64,33 +63,23 @@ class Batch:
                     "cell": condition.cell,
                     "disk_mb": condition.cost.disk_mb * len(runs),
                     "memory_mb": condition.cost.memory_mb,
+                    "seconds_per_run": condition.cost.seconds,
                     "seed": study.design.seed,
                     "replicates": [run.replicate for run in runs],
                 }
             )
-        needs = {"threads": self.threads, "seconds": self.seconds, "memory_mb": self.memory_mb}
-        return {**needs, "conditions": conditions}
+        return conditions
 
 
 def runs_of(study: Study) -> Iterable[Run]:
+    """Give a study's runs in the order of its results."""
     replicates = study.design.replicates
     for position, run_id in enumerate(study.run_ids):
         yield Run(run_id, study, study.conditions[position // replicates], position % replicates)
 
 
-def name_batches(batches: list[Batch], taken: Collection[str]) -> dict[str, Batch]:
-    """A damaged batch keeps its name until `izhi clean`, so that one is `taken`."""
-    named = {}
-    for batch in batches:
-        name = batch.name
-        while name in taken:
-            name = digest(name)[:16]
-        named[name] = batch
-    return named
-
-
 def _cut(runs: list[Run], count: int) -> list[list[Run]]:
-    """Into at most so many stretches of about equal cost."""
+    """Cut runs into at most so many stretches of about equal cost."""
     total, done = sum(run.condition.cost.seconds for run in runs), 0.0
     by_number: dict[int, list[Run]] = {}
     for run in runs:

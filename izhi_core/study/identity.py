@@ -1,7 +1,6 @@
 """A run's identity is a hash of what is simulated, and never of how a study spelled it."""
 
 import hashlib
-import json
 from typing import Any, NamedTuple
 
 from izhi_core import version
@@ -11,13 +10,8 @@ from izhi_core.compat.corrections import (
     Correction,
     without_borrowed_code,
 )
+from izhi_core.hashing import digest
 from izhi_core.models.network import Network
-
-_as_json = json.JSONEncoder(sort_keys=True, separators=(",", ":")).encode
-
-
-def digest(content: Any) -> str:
-    return hashlib.sha256(_as_json(content).encode()).hexdigest()[:24]
 
 
 class Identity(NamedTuple):

@@ -9,7 +9,6 @@ from helpers import SMALL, assert_same_spikes, published, simulate_study, taught
 
 from izhi_core import IzhiError, analyse, open_partial, simulate
 from izhi_core.pipeline.cleaning import clean
-from izhi_core.pipeline.config import Config
 from izhi_core.pipeline.studies import load_study
 
 GAPS = np.array([-30, -4, -1, 0, 1, 2, 17.0])  # the target's spike − the arrival
@@ -195,7 +194,7 @@ def test_runs_of_one_batch_learn_apart_and_are_stored_whole(project):
 def test_cleaning_keeps_the_weights_of_the_runs_that_stay(project):
     simulate_study(project.study(base=PLASTIC, replicates=3), project.results)
     study = project.study(base=PLASTIC, replicates=2)
-    assert clean(Config(results=str(project.results)), [study], dry_run=False).removed_runs == 1
+    assert clean(project.results, [study], dry_run=False).removed_runs == 1
     kept = open_partial(study, results=project.results).sel(replicate=1)
     assert kept.izhi.weights().equals(simulate(0, 1, **PLASTIC).izhi.weights())
 

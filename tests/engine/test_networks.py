@@ -9,7 +9,7 @@ from izhi_core import IzhiError, analyse, open_partial, simulate
 from izhi_core.engine.threads import divide
 from izhi_core.measures.metrics import compute_metrics
 from izhi_core.models.presets import Izhikevich2003, resolve
-from izhi_core.pipeline.batching import run_batch
+from izhi_core.pipeline.running.batching import run_batch
 from izhi_core.pipeline.studies import load_study
 from izhi_core.study.batches import Batch, runs_of
 from izhi_core.study.keys.analysis import Analysis
@@ -226,7 +226,7 @@ def test_long_runs_are_streamed_and_measured_in_pieces(project):
         }
     )
     simulate_study(project.study("warm", base=SMALL | {"in_degree": 5}), project.results)
-    conditions = Batch(list(runs_of(load_study(study)))).to_json()["conditions"]
+    conditions = Batch(list(runs_of(load_study(study)))).conditions()
     tracemalloc.start()
     run_batch(conditions, project.results / "runs" / "long.zarr", 1)
     assert tracemalloc.get_traced_memory()[1] < 100e6

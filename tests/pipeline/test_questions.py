@@ -10,7 +10,7 @@ from helpers import SMALL, Project
 import izhi_core
 from izhi_core import IzhiError
 from izhi_core.cli import main
-from izhi_core.pipeline import runner
+from izhi_core.pipeline.running.executor import LocalPool
 from izhi_core.pipeline.studies import load_study
 
 TIPPING = {
@@ -47,14 +47,14 @@ def test_the_default_network_tips_where_brute_force_says_on_any_cores_and_after_
     assert (whole.results / "s" / "figures" / "crossings.svg").exists()
     assert "Nothing to be done" in whole.snakemake()
 
-    rounds, simulate_all = [], runner.simulate_all
+    rounds, run_batches = [], LocalPool.run_batches
 
     def interrupted(*arguments):
-        rounds.append(simulate_all(*arguments))
-        if len(rounds) == 2:
+        rounds.append(run_batches(*arguments))
+        if len(rounds) == 3:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(runner, "simulate_all", interrupted)
+    monkeypatch.setattr(LocalPool, "run_batches", interrupted)
     monkeypatch.chdir(broken.folder)
     with pytest.raises(KeyboardInterrupt):
         izhi_core.sweep(broken.study(**TIPPING), cores=1, progress=False)

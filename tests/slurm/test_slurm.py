@@ -33,6 +33,11 @@ def on_slurm():
     return command
 
 
+def slurm_jobs():
+    listing = subprocess.check_output(["scontrol", "show", "jobs", "--oneliner"], text=True)
+    return [dict(re.findall(r"(\w+)=(\S*)", line)) for line in listing.splitlines()]
+
+
 def test_a_cluster_gives_the_spikes_of_a_local_run_and_retries_with_more_memory(tmp_path):
     local, cluster = Project(tmp_path / "local"), Project(tmp_path / "cluster")
     cluster.izhi("init", ".")
@@ -52,8 +57,7 @@ def test_a_cluster_gives_the_spikes_of_a_local_run_and_retries_with_more_memory(
     xr.testing.assert_identical(cluster.open(), local.open())
     assert len(cluster.batches()) > 1
     assert (cluster.results / "s" / "report.html").exists()
-    listing = subprocess.check_output(["scontrol", "show", "jobs", "--oneliner"], text=True)
-    jobs = [dict(re.findall(r"(\w+)=(\S*)", line)) for line in listing.splitlines()]
+    jobs = slurm_jobs()
     assert {job["NumCPUs"] for job in jobs if "rule_simulate" in job["Comment"]} == {"2"}
     first, second = (job for job in jobs if "rule_analyse" in job["Comment"])
     assert (first["JobState"], second["JobState"]) == ("FAILED", "COMPLETED")
@@ -67,9 +71,11 @@ def test_a_cluster_finds_and_checks_the_threshold_of_a_local_run(tmp_path):
     cluster.izhi("init", ".")
     find = {"along": {"excitatory_ratio": [0.75, 0.9]}, "where": {"synchrony_chi": 0.5}}
     for each in (local, cluster):
-        each.study(find=find | {"within": 0.004}, checks="step")
+        each.study(find=find | {"within": 0.01}, grid={"thalamic_gain_exc": [5, 6]}, checks="step")
+    (cluster.folder / "signal.py").write_text("raise SystemExit('a file of the user ran')")
     local.snakemake("results/s/effects.csv", cores=1)
     cluster.run([*on_slurm(), "results/s/effects.csv", "--config", "studies=s.yaml"], timeout=1200)
     for name in ("thresholds.csv", "trials.csv", "checks.csv"):
         here, there = ((each.results / "s" / name).read_bytes() for each in (local, cluster))
         assert here == there
+    assert len([job for job in slurm_jobs() if "rule_search" in job["Comment"]]) == 2

@@ -77,7 +77,7 @@ def write(folder, way, period):
     return str(folder / "mine.py")
 
 
-@pytest.mark.parametrize("way", [way for way in WAYS if way != "data"])
+@pytest.mark.parametrize("way", WAYS)
 def test_an_edited_helper_takes_effect_in_the_same_process(tmp_path, way):
     runs = [simulate(preset="cell", model=write(tmp_path, way, n)) for n in (4, 8)]
     assert [int(run.spike_count) for run in runs] == [250, 125]
@@ -113,6 +113,19 @@ def test_a_second_process_compiles_nothing(project):
     log = project.run([sys.executable, "-c", code], env={"NUMBA_DEBUG_CACHE": "1"})
     assert "data loaded" in log
     assert "data saved" not in log
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])
+def test_a_damaged_kernel_cache_is_made_anew(project, pattern):
+    code = "from izhi_core.engine.channels import flush; from izhi_core.jit.compiler import call; "
+    command = [sys.executable, "-c", code + "import numpy; call(flush, 0, numpy.zeros(1))"]
+    env = {"NUMBA_CACHE_DIR": str(project.folder), "NUMBA_DEBUG_CACHE": "1"}
+    project.run(command, env=env)
+    for file in project.folder.rglob(pattern):
+        file.write_bytes(b"")
+    assert "data saved" in project.run(command, env=env)
+    assert "data loaded" in project.run(command, env=env)
 
 
 BOUNDED = """

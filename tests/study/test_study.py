@@ -291,7 +291,7 @@ def test_batches_share_out_a_condition_that_may_prove_dear(load):
     runs = list(runs_of(load("grid: {excitatory_ratio: [0.7, 0.9]}\nreplicates: 200")))
     first, second = make_batches(runs, 2, min_seconds=2, memory_mb=1e5)
     for batch in (first, second):
-        assert [len(x["replicates"]) for x in batch.to_json()["conditions"]] == [100, 100]
+        assert [len(x["replicates"]) for x in batch.conditions()] == [100, 100]
 
 
 def test_one_large_run_gets_the_idle_cores(load):

@@ -1,89 +1,124 @@
-# Each stage builds its results in a hidden folder, named after the digest of its order.
+# The rules that turn a study's runs into its results.
 
 
 rule assemble:
-    """Copy a study's runs together, in the order of its grid. A search chooses them here first."""
+    """Copy the study's runs together into spikes.zarr, in the order of its grid."""
     input:
-        CALL.inputs("assemble"),
+        order=order,
+        batches=output_of("simulate", "replay"),
+        searches=output_of("search"),
     output:
-        temp(directory(f"{FOLDER}/.izhi/assemble-{{order}}")),
+        directory(f"{STAGES}/assemble-{{digest}}"),
     log:
-        "logs/{study}/assemble-{order}.log",
+        "logs/{study}/assemble-{digest}.log",
     conda:
         "../envs/izhi.yaml"
-    threads: CALL.threads("assemble")
+    threads: 3  # one for the runs' series, and one for each array of spikes
     resources:
-        mem_mb=CALL.mem_mb("assemble"),
-        runtime=CALL.runtime("assemble"),
-    params:
-        order=CALL.order_file("assemble"),
+        mem_mb=planned_memory_mb,
+        runtime=planned_minutes,
     message:
         "Assembling the spikes of {wildcards.study}"
     shell:
-        JOB
+        '"$IZHI_PYTHON" "$IZHI_RUN_STAGE" assemble '
+        "{input:q} --output {output:q} --threads {threads} 2>&1 | tee {log:q}"
 
 
 rule analyse:
-    """Compute every measure of every run, with dask. Then carry out the checks."""
+    """Compute every measure of every run with dask, into metrics.zarr and metrics.csv."""
     input:
-        CALL.inputs("analyse"),
+        order=order,
+        spikes=output_of("assemble"),
     output:
-        temp(directory(f"{FOLDER}/.izhi/analyse-{{order}}")),
+        directory(f"{STAGES}/analyse-{{digest}}"),
     log:
-        "logs/{study}/analyse-{order}.log",
+        "logs/{study}/analyse-{digest}.log",
     conda:
         "../envs/izhi.yaml"
     threads: MAX_THREADS
     resources:
-        mem_mb=CALL.mem_mb("analyse"),
-        runtime=CALL.runtime("analyse"),
-    params:
-        order=CALL.order_file("analyse"),
+        mem_mb=planned_memory_mb,
+        runtime=planned_minutes,
     message:
         "Measuring {wildcards.study}"
     shell:
-        JOB
+        '"$IZHI_PYTHON" "$IZHI_RUN_STAGE" analyse '
+        "{input:q} --output {output:q} --threads {threads} 2>&1 | tee {log:q}"
+
+
+rule check:
+    """Run the conditions behind the findings again, and add the outcome to metrics.zarr.
+
+    Only a study with `checks` has this job, or one whose f–I curves need a closer look.
+    """
+    input:
+        order=order,
+        metrics=output_of("analyse"),
+    output:
+        directory(f"{STAGES}/check-{{digest}}"),
+    log:
+        "logs/{study}/check-{digest}.log",
+    conda:
+        "../envs/izhi.yaml"
+    threads: MAX_THREADS
+    resources:
+        mem_mb=planned_memory_mb,
+        runtime=planned_minutes,
+    message:
+        "Checking {wildcards.study}"
+    shell:
+        '"$IZHI_PYTHON" "$IZHI_RUN_STAGE" check '
+        "{input:q} --output {output:q} --threads {threads} 2>&1 | tee {log:q}"
 
 
 rule compare:
-    """Compare each condition with the baseline, and judge the expectations."""
+    """Compare each condition with the baseline, and write effects.csv and the other tables."""
     input:
-        CALL.inputs("compare"),
+        order=order,
+        metrics=output_of("analyse", "check"),
     output:
-        temp(directory(f"{FOLDER}/.izhi/compare-{{order}}")),
+        report(
+            directory(f"{STAGES}/compare-{{digest}}"),
+            patterns=["{table}.csv"],
+            category="{study}",
+        ),
     log:
-        "logs/{study}/compare-{order}.log",
+        "logs/{study}/compare-{digest}.log",
     conda:
         "../envs/izhi.yaml"
     threads: 1
     resources:
-        mem_mb=CALL.mem_mb("compare"),
-        runtime=CALL.runtime("compare"),
-    params:
-        order=CALL.order_file("compare"),
+        mem_mb=planned_memory_mb,
+        runtime=planned_minutes,
     message:
         "Computing the effects in {wildcards.study}"
     shell:
-        JOB
+        '"$IZHI_PYTHON" "$IZHI_RUN_STAGE" compare '
+        "{input:q} --output {output:q} --threads {threads} 2>&1 | tee {log:q}"
 
 
 rule draw:
-    """Draw the figures, and write the report around them."""
+    """Draw the figures, and write report.html around them."""
     input:
-        CALL.inputs("draw"),
+        order=order,
+        spikes=output_of("assemble"),
+        metrics=output_of("analyse", "check"),
     output:
-        temp(directory(f"{FOLDER}/.izhi/draw-{{order}}")),
+        report(
+            directory(f"{STAGES}/draw-{{digest}}"),
+            patterns=["{page}.html", "figures/{figure}.png"],
+            category="{study}",
+        ),
     log:
-        "logs/{study}/draw-{order}.log",
+        "logs/{study}/draw-{digest}.log",
     conda:
         "../envs/izhi.yaml"
     threads: MAX_THREADS
     resources:
-        mem_mb=CALL.mem_mb("draw"),
-        runtime=CALL.runtime("draw"),
-    params:
-        order=CALL.order_file("draw"),
+        mem_mb=planned_memory_mb,
+        runtime=planned_minutes,
     message:
         "Drawing {wildcards.study}"
     shell:
-        JOB
+        '"$IZHI_PYTHON" "$IZHI_RUN_STAGE" draw '
+        "{input:q} --output {output:q} --threads {threads} 2>&1 | tee {log:q}"

@@ -1,66 +1,62 @@
-# Snakemake deletes a job's outputs before it starts. So the results' names belong to these rules,
-# which only move finished results into place, and old results last until their successors are whole.
+# Snakemake deletes a job's outputs before the job starts. So the names that users know belong to a
+# rule that only links finished files into place, and old results last until the new ones are whole.
 
-PUBLISH = '"$IZHI_PYTHON" -IS "$IZHI_PUBLISH" {input:q} 2>&1 | tee {log:q}'
-CALL.keep_local("publish_spikes", "publish_metrics", "publish_effects", "publish_report")
+# The files that can be named as targets before they exist. Any other can once a call has made it.
+TABLES = """metrics effects findings evidence verdicts checks rhythms splits variance sensitivity
+convergence step_effects excitability readout readout_effects thresholds fit fit_alternatives
+trials""".split()
+FILES = ["report.html", "figures/raster.png", "figures/raster.svg"]
+FILES += [f"{table}.csv" for table in TABLES]
+FILES += [file for study in CALL.studies for file in CALL.published(study)]
 
 
-rule publish_spikes:
+def published_before(wildcards):
+    """Results appear in order: the spikes, then the metrics, then everything else."""
+    if wildcards.file == "spikes.zarr":
+        return []
+    store = "spikes.zarr" if wildcards.file == "metrics.zarr" else "metrics.zarr"
+    _, job = look_up(wildcards)
+    return heeded_by(job, [f"{CALL.results}/{wildcards.study}/{store}"])
+
+
+rule publish:
+    """Give a stage's files their names in results/<study>/. Naming one of them brings them all."""
     input:
-        CALL.staged("assemble"),
+        order=order,
+        stage=output_of("assemble", "analyse", "check", "compare", "draw"),
+        earlier=published_before,
     output:
-        directory(f"{FOLDER}/spikes.zarr"),
+        f"{FOLDER}/{{file}}",
     log:
-        "logs/{study}/publish_spikes.log",
+        "logs/{study}/publish/{file}.log",
+    wildcard_constraints:
+        study=one_of(CALL.studies),
+        file=one_of(FILES),
+    priority: 1  # it takes no time, so a result is there to use while the next is made
+    localrule: True
     conda:
         "../envs/izhi.yaml"
     message:
         "Saving {output}"
     shell:
-        PUBLISH
+        '"$IZHI_PYTHON" "$IZHI_RUN_STAGE" publish '
+        "{input:q} --output {output:q} 2>&1 | tee {log:q}"
 
 
-rule publish_metrics:
-    input:
-        CALL.staged("analyse"),
+use rule publish as publish_store with:
     output:
-        directory(f"{FOLDER}/metrics.zarr"),
-        f"{FOLDER}/metrics.csv",
-    log:
-        "logs/{study}/publish_metrics.log",
-    conda:
-        "../envs/izhi.yaml"
-    message:
-        "Saving {output}"
-    shell:
-        PUBLISH
+        directory(f"{FOLDER}/{{file}}"),
+    wildcard_constraints:
+        study=one_of(CALL.studies),
+        file="spikes[.]zarr|metrics[.]zarr",
+    localrule: True
 
 
-rule publish_effects:
-    input:
-        CALL.staged("compare"),
+# `update` keeps Snakemake from deleting the folder first, with any figures of the user's own.
+use rule publish as publish_figures with:
     output:
-        report(f"{FOLDER}/effects.csv", category="{study}"),
-    log:
-        "logs/{study}/publish_effects.log",
-    conda:
-        "../envs/izhi.yaml"
-    message:
-        "Saving {output}"
-    shell:
-        PUBLISH
-
-
-rule publish_report:
-    input:
-        CALL.staged("draw"),
-    output:
-        report(f"{FOLDER}/report.html", category="{study}"),
-    log:
-        "logs/{study}/publish_report.log",
-    conda:
-        "../envs/izhi.yaml"
-    message:
-        "Saving {output}"
-    shell:
-        PUBLISH
+        update(directory(f"{FOLDER}/{{file}}")),
+    wildcard_constraints:
+        study=one_of(CALL.studies),
+        file="figures",
+    localrule: True

@@ -1,33 +1,70 @@
+# The rules that bring a study's runs into results/runs.
+
+
 rule simulate:
-    """Simulate one batch of runs into one store, which every study can draw on."""
+    """Simulate one batch of the runs that are missing, into a store that every study can use."""
+    input:
+        order=order,
     output:
-        directory(f"{CALL.results}/runs/{{batch}}.zarr"),
+        directory(f"{RUNS}/{{digest}}.zarr"),
     log:
-        "logs/runs/{batch}.log",
+        "logs/runs/{digest}.log",
     conda:
         "../envs/izhi.yaml"
-    threads: CALL.threads("simulate")
+    threads: planned_threads
     resources:
-        mem_mb=CALL.mem_mb("simulate"),
-        runtime=CALL.runtime("simulate"),
-    params:
-        order=CALL.order_file("simulate"),
+        mem_mb=planned_memory_mb,
+        runtime=planned_minutes,
     message:
-        "Simulating batch {wildcards.batch}"
+        "Simulating batch {wildcards.digest}"
     shell:
-        JOB
+        '"$IZHI_PYTHON" "$IZHI_RUN_STAGE" simulate '
+        "{input:q} --output {output:q} --threads {threads} 2>&1 | tee {log:q}"
 
 
-CALL.keep_local("gather")
+rule replay:
+    """Check that izhi still gives a batch of runs that another version of its code stored.
 
-
-rule gather:
-    """Wait for a study's batches. Once its runs are stored, nothing depends on their batches."""
+    A sample is simulated again. If its bits differ, all are, into a store beside the output.
+    """
     input:
-        CALL.batches,
+        order=order,
     output:
-        touch(CALL.gathered),
-    wildcard_constraints:
-        study=CALL.any_waiting_study(),
+        f"{RUNS}/{{digest}}.replay",
+    log:
+        "logs/runs/{digest}.replay.log",
+    conda:
+        "../envs/izhi.yaml"
+    threads: planned_threads
+    resources:
+        mem_mb=planned_memory_mb,
+        runtime=planned_minutes,
     message:
-        "All runs of {wildcards.study} are simulated"
+        "Replaying stored runs, batch {wildcards.digest}"
+    shell:
+        '"$IZHI_PYTHON" "$IZHI_RUN_STAGE" replay '
+        "{input:q} --output {output:q} --threads {threads} 2>&1 | tee {log:q}"
+
+
+rule search:
+    """Answer a `find` or `fit` for one condition of the grid, or a `replicates.until`.
+
+    A search chooses its runs as it goes, and puts them into results/runs.
+    """
+    input:
+        order=order,
+    output:
+        directory(f"{STAGES}/search-{{digest}}"),
+    log:
+        "logs/{study}/search-{digest}.log",
+    conda:
+        "../envs/izhi.yaml"
+    threads: planned_threads
+    resources:
+        mem_mb=planned_memory_mb,
+        runtime=planned_minutes,
+    message:
+        "Searching in {wildcards.study}"
+    shell:
+        '"$IZHI_PYTHON" "$IZHI_RUN_STAGE" search '
+        "{input:q} --output {output:q} --threads {threads} 2>&1 | tee {log:q}"

@@ -1,0 +1,1 @@
+"""What the rules in `workflow/` need of izhi during one call of Snakemake."""

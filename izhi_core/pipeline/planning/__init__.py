@@ -1,0 +1,1 @@
+"""Working out which jobs a study needs, and which of them must run."""

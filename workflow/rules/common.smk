@@ -1,0 +1,83 @@
+# The names and the input functions that the rules share.
+#
+# Before the first job, izhi reads the studies and looks at what is stored. It then writes an order
+# for each job: a small file with that job's settings, inputs and needs. The functions here look
+# the order up by the job's wildcards.
+
+import os
+import re
+
+from izhi_core.source.search_path import put_standard_library_first
+
+put_standard_library_first()  # Snakemake looks in the Snakefile's folder first
+
+from izhi_core.pipeline.calling.call import Call
+from izhi_core.pipeline.layout import result_of
+from izhi_core.pipeline.project import stage_environment
+
+CALL = Call(workflow, config)
+
+RUNS = f"{CALL.results}/runs"  # the batches of runs, which all studies share
+FOLDER = f"{CALL.results}/{{study}}"  # a study's published results
+STAGES = f"{FOLDER}/.izhi"  # what its stages made
+MAX_THREADS = 8  # Snakemake lowers this to --cores
+
+# `"$IZHI_PYTHON" "$IZHI_RUN_STAGE" analyse` runs izhi_core/pipeline/stages/analyse.py, by way of
+# scripts/run_stage.py. As params, these would make Snakemake redo a project that has been moved.
+os.environ.update(stage_environment())
+
+
+def one_of(names):
+    """Give a wildcard's constraint. A job on a cluster knows no names, and takes any."""
+    return "|".join(map(re.escape, names)) if CALL.studies else ".+?"
+
+
+def final_results(wildcards):
+    return CALL.final_results()
+
+
+def look_up(wildcards):
+    """Give the file of a job's order, and the job."""
+    study = wildcards.get("study", "runs")
+    return CALL.order(study, wildcards.get("digest") or result_of(wildcards.file))
+
+
+def heeded_by(job, paths):
+    """Hide the times of a job's inputs if its output is current, as a copy may have changed them."""
+    return paths if job is None or job.is_stale else [ancient(path) for path in paths]
+
+
+def order(wildcards):
+    """Give a job's order. It is newer than the job's output only if that must be made again."""
+    file, job = look_up(wildcards)
+    return heeded_by(job, [file])
+
+
+def output_of(*rules):
+    """Make an input function that gives what these rules made for a job."""
+
+    def inputs(wildcards):
+        _, job = look_up(wildcards)
+        outputs = job.inputs_from(*rules) if job else []
+        return heeded_by(job, [CALL.spelled(wildcards.study, path) for path in outputs])
+
+    return inputs
+
+
+def planned_threads(wildcards):
+    _, job = look_up(wildcards)
+    return job.needs.threads if job else 1
+
+
+def planned_memory_mb(wildcards, attempt, threads):
+    """Give a job's estimated memory, which doubles with each retry."""
+    _, job = look_up(wildcards)
+    needed_mb = job.needs.memory_mb + 300 * max(threads - 2, 0) if job else 1
+    return round(needed_mb * 2 ** (attempt - 1))
+
+
+def planned_minutes(wildcards, attempt):
+    """Give five times a job's estimated time, and five minutes more. It doubles with each retry."""
+    _, job = look_up(wildcards)
+    seconds = job.needs.seconds if job else 0
+    return round((5 + 5 * seconds / 60) * 2 ** (attempt - 1))
