@@ -64,6 +64,15 @@ def output_of(*rules):
     return inputs
 
 
+def published_before(wildcards):
+    """Results appear in order: the spikes, then the metrics, then everything else."""
+    if wildcards.file == "spikes.zarr":
+        return []
+    store = "spikes.zarr" if wildcards.file == "metrics.zarr" else "metrics.zarr"
+    _, job = look_up(wildcards)
+    return heeded_by(job, [f"{CALL.results}/{wildcards.study}/{store}"])
+
+
 def planned_threads(wildcards):
     _, job = look_up(wildcards)
     return job.needs.threads if job else 1

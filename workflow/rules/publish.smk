@@ -10,15 +10,6 @@ FILES += [f"{table}.csv" for table in TABLES]
 FILES += [file for study in CALL.studies for file in CALL.published(study)]
 
 
-def published_before(wildcards):
-    """Results appear in order: the spikes, then the metrics, then everything else."""
-    if wildcards.file == "spikes.zarr":
-        return []
-    store = "spikes.zarr" if wildcards.file == "metrics.zarr" else "metrics.zarr"
-    _, job = look_up(wildcards)
-    return heeded_by(job, [f"{CALL.results}/{wildcards.study}/{store}"])
-
-
 rule publish:
     """Give a stage's files their names in results/<study>/. Naming one of them brings them all."""
     input:
