@@ -8,11 +8,10 @@ import zipfile
 from pathlib import Path
 from random import Random
 
-import arro3.core
-import arro3.io
 import numpy as np
 import openpyxl
 import pandas as pd
+import polars
 import pytest
 import scipy.io
 import scipy.sparse
@@ -249,8 +248,7 @@ def columns_of(frame):
 
 def to_arrow(write_table):
     def write(frame, path, random, index):
-        arrays = {k: arro3.core.Array.from_numpy(x) for k, x in columns_of(frame).items()}
-        write_table(arro3.core.Table.from_pydict(arrays), path / "t.arrow")
+        write_table(polars.DataFrame(columns_of(frame)), path / "t.arrow")
         return path / "t.arrow"
 
     return write
@@ -280,8 +278,8 @@ TABLE_FORMS = {
     "bzip2": compressed(bz2),
     "xz": compressed(lzma),
     "zip": to_zip,
-    "Parquet": to_arrow(arro3.io.write_parquet),
-    "Feather": to_arrow(arro3.io.write_ipc),
+    "Parquet": to_arrow(polars.DataFrame.write_parquet),
+    "Feather": to_arrow(polars.DataFrame.write_ipc),
 }
 LIST_FORMS = TABLE_FORMS | {
     "commented names": with_commented_names,

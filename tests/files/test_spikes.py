@@ -93,6 +93,8 @@ def test_times_may_count_steps_and_neurons_start_anywhere(saved, content, source
         ("sender,time_ms\n1,5\n2,6", {}, "has no 0, and NEST counts from 1"),
         ("senders,times,offsets\n0,50,0\n2,60,0", {}, "whole numbers that may count steps"),
         ("# times in steps\nneuron,time\n0,50", {}, "line 1 says '# times in steps'"),
+        ("# time in ds\nneuron,time\n0,12.5", {}, "line 1 says '# time in ds'"),
+        ("# dt = 0.1 ms\nneuron,time\n0,125", {}, "line 1 says '# dt = 0.1 ms'"),
         ("time_ms,amplitude\n5,1", {}, "takes column 'amplitude' as the neuron"),
         ("time_ms,cell\n5,2069\n6,2071", {"cells": {"names": "auto"}}, "`numbered_from`"),
         *((empty, {}, "no spike of 's', which stays silent") for empty in ("", "# NEST 3\n")),

@@ -98,6 +98,8 @@ class _Search:
 
     def _rows_of_names(self) -> Iterator[tuple[int, Line]]:
         for i, line in enumerate(self.head[: self.stop]):
+            if line.has_value and not self._has_numbers_for_names(i):
+                continue
             names = [COMMENT_MARK.sub("", line.cells[0]), *line.cells[1:]]
             if self.grid.is_aligned and len(line.filled) > self.width:  # `Time (s) Current (pA)`
                 names = next(split_names(line.text, self.width), [])
@@ -105,7 +107,7 @@ class _Search:
                 continue
             score = self.expected.recognise(names)
             if line.has_value:
-                could_be = score >= SURE and self._has_numbers_for_names(i)
+                could_be = score >= SURE
             elif self.grid.is_aligned and score < SURE and not self._is_in_place(i):
                 could_be = False
             else:

@@ -31,6 +31,7 @@ _MENTIONED_UNIT = re.compile(
     r"(s|secs?|seconds|min|minutes|[µμu]s|microseconds|(time ?)?steps|samples|frames|ticks)\b",
     re.IGNORECASE,
 )
+_STEP = re.compile(r"\b(dt\b|fs\b|resolution|sampl\w*[ _](rate|freq|interval))", re.IGNORECASE)
 
 
 class Clock(NamedTuple):
@@ -60,7 +61,7 @@ def times_in(table: Table, column: int, clock: Clock, reading: Reading) -> Times
         )
     if not clock.time_unit:
         if said.unknown_unit:
-            raise _unknown_unit(table, column, said, "or give `time_unit` or `interval_ms`")
+            raise _unknown_unit(table, column, said, "or give `time_unit`")
         if said.is_counted and not has_fractions(table, column):
             raise IzhiError(f"{table.top}: {called} counts steps or samples. {SAY_INTERVAL}")
     times = as_written(numbers_in(table, column), table.columns[column].dtype)
@@ -135,13 +136,19 @@ def _unit_in_comments(table: Table, column: int) -> tuple[str, int]:
 
 def _why_not_ms(table: Table, column: int, said: TimeScale, reading: Reading) -> str | None:
     """Say what in the file casts doubt on ms as the unit, if anything does."""
+    may_be_counts = not has_fractions(table, column)
     for each in reading.skipped:
-        if re.match(r"array .*(unit|column|sampl|\b(fs|dt)\b)", each, re.IGNORECASE):
+        is_telling = re.search("unit|column", each, re.IGNORECASE)
+        if each.startswith("array") and (is_telling or (may_be_counts and _STEP.search(each))):
             return f"its {each} may say otherwise"
     if said.remark or said.is_counted:
         return f"their header says '{shorten(said.remark or table.names[column])}'"
     for line in table.passed[:_MOST_COMMENTS]:
-        if _MENTIONED_UNIT.search(line.text):
+        text = line.text[:200].strip()
+        stated = [time_scale(f"time ({unit})") for unit in _STATED_UNIT.findall(text)]
+        is_other = any(each.unknown_unit or each.is_counted for each in stated)
+        is_other = is_other and "time" in text.lower()  # and not `units: pA`
+        if is_other or _MENTIONED_UNIT.search(line.text) or (may_be_counts and _STEP.search(text)):
             return f"line {line.number} says '{shorten(line.text)}'"
     return None
 

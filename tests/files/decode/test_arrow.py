@@ -6,6 +6,7 @@ import pytest
 from helpers import DATA
 
 from izhi_core import IzhiError
+from izhi_core.files.decode import arrow
 from izhi_core.files.edges import read_edges
 
 WRITTEN = DATA / "written"
@@ -26,6 +27,19 @@ def test_a_gap_is_refused_with_its_row():
 
 
 def test_without_the_library_the_extra_is_named(saved, monkeypatch):
-    monkeypatch.setitem(sys.modules, "arro3.io", None)
-    with pytest.raises(IzhiError, match=r"Parquet file.*pip install 'izhi\[parquet\]'"):
+    monkeypatch.setitem(sys.modules, "polars", None)
+    with pytest.raises(IzhiError, match=r"Parquet file.*pip install polars.*extra `parquet`"):
+        read_edges(saved((WRITTEN / "edges_pandas.parquet").read_bytes()))
+
+
+@pytest.mark.parametrize("name", ["edges_pandas.parquet", "edges_pandas.feather"])
+def test_a_download_that_broke_off_is_named(saved, capfd, name):
+    with pytest.raises(IzhiError, match="damaged or cut short"):
+        read_edges(saved((WRITTEN / name).read_bytes()[:-200]))
+    assert not capfd.readouterr().err
+
+
+def test_a_table_beyond_the_limit_is_refused(saved, monkeypatch):
+    monkeypatch.setattr(arrow, "MAX_CELLS", 17)
+    with pytest.raises(IzhiError, match="has over 17 cells"):
         read_edges(saved((WRITTEN / "edges_pandas.parquet").read_bytes()))

@@ -57,7 +57,7 @@ def test_text_tables_load_no_heavy_library(project, saved):
     code = (
         "import sys, pathlib; from izhi_core.study.loading.load import read_study;"
         "read_study(pathlib.Path(sys.argv[1]), 1e9, lambda *_: []);"
-        "print({'pandas', 'scipy', 'openpyxl', 'arro3'} & set(sys.modules))"
+        "print({'pandas', 'scipy', 'openpyxl', 'polars'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code, path], text=True) == "set()\n"
 
