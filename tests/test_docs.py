@@ -1,5 +1,6 @@
 """The examples in the docs work, and the generated pages are current."""
 
+import doctest
 import json
 import re
 import runpy
@@ -10,6 +11,9 @@ import yaml
 from helpers import ROOT, SMALL, STUDIES
 
 import izhi_core
+import izhi_core.models
+from izhi_core.accessor import SpikesAccessor
+from izhi_core.pipeline.result import Result
 from izhi_core.pipeline.studies import load_study
 
 DOCS = ROOT / "docs"
@@ -68,6 +72,19 @@ def test_links_lead_somewhere_and_example_studies_are_valid(page, tmp_path):
         save_example(code, tmp_path, "example.py")
     for text in code_blocks(page, "yaml"):
         assert load_study(save_example(text, tmp_path, "example.yaml")).run_ids
+
+
+def test_the_examples_in_the_public_docstrings_run(folder):
+    public = [SpikesAccessor, Result]
+    for package in (izhi_core, izhi_core.models):
+        public += [getattr(package, name) for name in package.__all__]
+    runner = doctest.DocTestRunner(verbose=False)
+    for each in filter(callable, public):
+        for docstring in doctest.DocTestFinder().find(each):
+            runner.run(docstring)
+    failed, attempted = runner.summarize(verbose=False)
+    assert attempted > 0
+    assert failed == 0
 
 
 def test_the_readme_runs_with_a_smaller_network(folder):
