@@ -1,10 +1,14 @@
-PYTHON ?= python3
+# The Pythons for which every library in requirements.lock has wheels. The first that runs is used.
+PYTHONS := 3.11 3.12 3.13
+IS_SUPPORTED := -c 'import sys; sys.exit("%d.%d" % sys.version_info[:2] not in "$(PYTHONS)".split())'
+PYTHON ?= $(shell for python in python3 $(PYTHONS:%=python%); do \
+	$$python $(IS_SUPPORTED) 2>/dev/null && echo $$python && exit; done; echo python3)
 CORES ?= all
 BIN := .venv/bin
 PEERS := .venv-peers
 SNAKEFILES := Snakefile workflow
 
-.PHONY: run install test test-long test-slurm test-bounds test-arm test-kills lint format replicate docs site bench peer-values lock
+.PHONY: run install test test-long test-slurm test-bounds test-arm test-kills test-lowest lint format replicate docs site bench peer-values lock
 
 run: install
 	@$(BIN)/snakemake --cores $(CORES) --quiet all --config progress=true
@@ -13,7 +17,8 @@ install: .venv/installed
 
 # pip compiles the libraries' bytecode. Ours is installed in place, so it is compiled here.
 .venv/installed: pyproject.toml requirements.lock
-	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "izhi needs Python 3.11 or newer: make PYTHON=python3.12")'
+	@$(PYTHON) $(IS_SUPPORTED) || { echo "izhi needs one of the Pythons $(PYTHONS)." \
+	"Install one, and name it if make does not find it: make PYTHON=/path/to/python3.13" >&2; exit 1; }
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --compile --constraint requirements.lock --editable '.[dev]'
 	$(BIN)/python -m compileall -q izhi_core
@@ -33,6 +38,15 @@ test-bounds: install
 
 test-kills: install
 	$(BIN)/python tests/mishaps.py 100
+
+# With the oldest version of each library that pyproject.toml allows.
+test-lowest:
+	$(PYTHON) -m venv .venv-lowest
+	.venv-lowest/bin/python -m pip install uv
+	.venv-lowest/bin/uv pip compile --python .venv-lowest --resolution lowest-direct pyproject.toml \
+		$(addprefix --extra=,neo distributed parquet readout) --quiet --output-file .venv-lowest/oldest.txt
+	.venv-lowest/bin/uv pip install --python .venv-lowest --constraint .venv-lowest/oldest.txt --editable '.[dev]'
+	.venv-lowest/bin/pytest --numprocesses auto --maxprocesses 8 --dist loadfile -m 'not long and not slurm'
 
 test-arm: install
 	tests/arm/run.sh
