@@ -57,6 +57,8 @@ def test_a_mistake_in_a_case_table_names_its_line(project, text, message):
     [
         ("case,notes\nname,current\nmodel,x\n", {"name": {}, "model": {}}),
         ("# case,cell_type\na,RS\n", {"a": {"cell_type": "RS"}}),
+        ("# case,d\nbase,\nweak,2\n", {"base": {}, "weak": {"d": 2}}),
+        ("tau,gain\n# a,b\n1,2\n", {"row 1": {"tau": 1, "gain": 2}}),
         ("# a b\n0.02 0.2\n", {"row 1": {"a": 0.02, "b": 0.2}}),
         ("Author,me\n\ncase,d\nweak,2\n", {"weak": {"d": 2}}),
         ("Row,d\nweak,2\n", {"weak": {"d": 2}}),

@@ -1,5 +1,6 @@
 """The way into this step: `decode` hands a file to the decoder of its format."""
 
+import re
 from itertools import chain
 
 import numpy as np
@@ -44,6 +45,8 @@ def decode(
     if file.format != "text":
         return read_arrow(file)
     text = file.text()
+    if re.search("%%MatrixMarket", text[:10_000], re.IGNORECASE):  # its entries are no table
+        raise IzhiError(f"{path}: something stands before the banner %%MatrixMarket. Remove it.")
     if has_attributes(text):
         return read_networkx_edges(text, path)
     return read_delimited(text, rules, reading)

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -13,8 +14,14 @@ from izhi_core.files.cells import MAY_BE_THOUSANDS, is_number, shorten, value_of
 from izhi_core.files.decode.formats import DataFile
 from izhi_core.files.reading import Reading
 
-_VALUES_IN_ENTRY = {"real": 1, "double": 1, "integer": 1, "unsigned-integer": 1, "pattern": 0}
-_VALUES_IN_ENTRY["complex"] = 2
+_VALUES_IN_ENTRY = {
+    "pattern": 0,
+    "real": 1,
+    "double": 1,
+    "integer": 1,
+    "unsigned-integer": 1,
+    "complex": 2,
+}
 _SIGN_OF_MIRROR = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
 _MOST_NEURONS = 2**31
 
@@ -25,7 +32,7 @@ class _Entries:
     def __init__(self, path: Path, lines: list[str]) -> None:
         self.path, self.lines = path, lines
 
-    def numbered(self) -> Any:
+    def numbered(self) -> Iterator[tuple[int, list[str]]]:
         """Yield the number and the words of each such line."""
         for number, line in enumerate(self.lines, start=1):
             words = line.partition("%")[0].split()

@@ -7,7 +7,7 @@ import numpy as np
 
 from izhi_core.errors import IzhiError
 from izhi_core.files.cells import is_number, shorten, whole_numbers
-from izhi_core.files.headings import heading, is_unnamed, time_scale
+from izhi_core.files.headings import Quantity, heading, is_unnamed, time_scale
 from izhi_core.files.reading import Reading
 from izhi_core.files.roles.assigning import columns_called, unknown_column, warn_of_guess
 from izhi_core.files.tables.header import COMMENT_MARK, SURE
@@ -81,8 +81,8 @@ class _Columns:
             self._relabel(durations[0], "time")
         self.counters = [i for i in table.all[:_FIRST_COLUMNS] if self._is_counter(i)]
 
-    def _relabel(self, column: int, quantity: str) -> None:
-        self.headings[column] = self.headings[column]._replace(quantity=quantity)  # type: ignore[arg-type]
+    def _relabel(self, column: int, quantity: Quantity) -> None:
+        self.headings[column] = self.headings[column]._replace(quantity=quantity)
 
     def _of(self, *quantities: str) -> list[int]:
         return [i for i in self.table.all if self.headings[i].quantity in quantities]

@@ -8,7 +8,7 @@ from izhi_core.errors import IzhiError
 from izhi_core.files.cells import is_number
 from izhi_core.files.headings import is_default_name
 from izhi_core.files.reading import Reading
-from izhi_core.files.roles.assigning import Given, assign, free_columns, warn_of_guess
+from izhi_core.files.roles.assigning import Fit, Given, assign, free_columns, warn_of_guess
 from izhi_core.files.tables.header import SURE
 from izhi_core.files.tables.table import Table
 from izhi_core.files.units import words_of
@@ -78,10 +78,10 @@ def recognise_edges(names: list[str]) -> int:
 
 def _is_numbered_pair(names: list[str]) -> bool:
     """Tell whether the first two names are like `Neuron 1, Neuron 2` or `node_a, node_b`."""
-    words = [words_of(name) for name in names[:2]]
-    return len(words) == 2 and words[0][:1] == words[1][:1] and (
-        [each[1:] for each in words] in ([["1"], ["2"]], [["a"], ["b"]])
-    )  # fmt: skip
+    if len(names) < 2:
+        return False
+    first, second = words_of(names[0]), words_of(names[1])
+    return first[:1] == second[:1] and (first[1:], second[1:]) in ((["1"], ["2"]), (["a"], ["b"]))
 
 
 def _fit(role: str, name: str) -> int:
@@ -103,8 +103,10 @@ def edge_roles(table: Table, given: Given, reading: Reading) -> dict[str, int]:
     """Find the column of each role that has one."""
     if len(table.names) < 2:
         raise IzhiError(f"{table.top}: there is only one column. {_NAME_THEM}")
-    fits = {role: partial(_fit, role) for role in ("delay", "source", "target", "weight")}
-    found = assign(table, dict(fits), given, reading)
+    fits: dict[str, Fit] = {
+        role: partial(_fit, role) for role in ("delay", "source", "target", "weight")
+    }
+    found = assign(table, fits, given, reading)
     if all(not name or name.isdecimal() for name in table.names):
         found |= _by_place(table, found, given, reading)
     elif not found.keys() & ROLES[:2] and free_columns(table, found)[:2] == [0, 1]:

@@ -5,7 +5,7 @@ import numpy as np
 from izhi_core.errors import IzhiError
 from izhi_core.files.headings import heading, time_scale
 from izhi_core.files.reading import Reading
-from izhi_core.files.roles.assigning import Given, assign, free_columns, warn_of_guess
+from izhi_core.files.roles.assigning import Fit, Given, assign, free_columns, warn_of_guess
 from izhi_core.files.tables.header import SURE
 from izhi_core.files.tables.table import Table
 from izhi_core.files.units import words_of
@@ -48,8 +48,8 @@ def recognise_spikes(names: list[str]) -> int:
 
 def spike_roles(table: Table, given: Given, reading: Reading) -> dict[str, int]:
     """Find the column of the `time` and, if there are such, of the `neuron` and the `offset`."""
-    fits = {"offset": _fits_offset, "time": _fits_time, "neuron": _fits_neuron}
-    found = assign(table, dict(fits), given, reading)
+    fits: dict[str, Fit] = {"offset": _fits_offset, "time": _fits_time, "neuron": _fits_neuron}
+    found = assign(table, fits, given, reading)
     free, guessed = free_columns(table, found), {}
     needs_neuron = "neuron" not in found and "neuron" not in given
     if "time" not in found:

@@ -2,9 +2,9 @@
 
 The header is the first of these that the grid has:
 
-1. A comment that declares the names, as PyNN's `# columns = ["i", "j"]` does.
-2. The row of words that this kind of file recognises best.
-3. A row of unknown words that stands above numbers.
+1. The row of words that this kind of file surely recognises.
+2. A comment that declares the names, as PyNN's `# columns = ["i", "j"]` does.
+3. A row of other words that stands above numbers.
 4. A comment that this kind of file surely recognises.
 """
 
@@ -59,12 +59,11 @@ def find_start(grid: Grid, expected: Expected) -> Start:
     score, row = search.best_row()
     header = row if score >= SURE else search.declared_names()
     if header is None:
-        comment = search.commented_names(score)
-        has_numbers = any(line.has_value for line in grid.head)
-        is_title = not score and row and comment and row.number < comment.number
-        header = row if row and has_numbers and not is_title else comment or row
+        header = comment = search.commented_names(score)
+        if row and not (comment and search.comment_beats(row, score, comment)):
+            header = row
     first = int(np.searchsorted(grid.lines, header.number, side="right")) if header else 0
-    if header is None or header is not row:
+    if header is None or (header is not row and not expected.needs_header):
         rows = (i for i in range(first, len(grid.head)) if not search.is_title(i))
         first = next(rows, first)
     return Start(header, first, None if header else search.unread_header(first))
@@ -97,6 +96,7 @@ class _Search:
         return max(scored, key=lambda each: (each[0], len(each[1].filled)), default=(0, None))
 
     def _rows_of_names(self) -> Iterator[tuple[int, Line]]:
+        """Yield each row that could be the header, with its score."""
         for i, line in enumerate(self.head[: self.stop]):
             if line.has_value and not self._has_numbers_for_names(i):
                 continue
@@ -109,7 +109,7 @@ class _Search:
             if line.has_value:
                 could_be = score >= SURE
             elif self.grid.is_aligned and score < SURE and not self._is_in_place(i):
-                could_be = False
+                could_be = False  # between spaces, any title falls into cells
             else:
                 could_be = score > 0 or self.expected.needs_header or self._heads_its_columns(i)
             if could_be:
@@ -130,8 +130,7 @@ class _Search:
         return line.is_quoted and self.head[-1].is_quoted and not self.grid.delimiter.strip()
 
     def _is_in_place(self, i: int) -> bool:
-        """Tell whether a row is the first or the last above the numbers, as between spaces any
-        title falls into cells."""
+        """Tell whether a row is the first or last above the numbers, where a header would be."""
         if i in (0, self.stop - 1):
             return True
         return self.head[i + 1].has_value or len(self.head[i + 1].filled) == 1
@@ -178,6 +177,7 @@ class _Search:
         return line._replace(cells=[placed.get(i, "") for i in range(self.columns[-1] + 1)])
 
     def declared_names(self) -> Line | None:
+        """Find a comment that lists the names in brackets, after `columns =`."""
         for line in self._comments():
             declared = _DECLARED.fullmatch(COMMENT_MARK.sub("", line.text.strip()))
             if declared:
@@ -192,6 +192,7 @@ class _Search:
         return None
 
     def commented_names(self, score_to_beat: int) -> Line | None:
+        """Find the nearest comment that has a name for each column, and is recognised."""
         least = max(min(SURE, self.width), score_to_beat + 1)
         row = self.rows[0].filled
         has_labels = len(row) > 1 and is_word(row[0]) and all(map(is_value, row[1:]))
@@ -203,6 +204,12 @@ class _Search:
                 if not _is_prose(names) and self.expected.recognise(names) >= least:
                     return self._as_header(line, names)
         return None
+
+    def comment_beats(self, row: Line, score: int, comment: Line) -> bool:
+        """Tell whether a row of words is rather a title or a record, given names in a comment."""
+        if not any(line.has_value for line in self.head):
+            return True
+        return not score and not self.expected.needs_header and row.number < comment.number
 
     def is_title(self, i: int) -> bool:
         """Tell whether an opening row that is not the header is no row of the table either."""

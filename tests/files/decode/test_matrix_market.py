@@ -55,6 +55,7 @@ def test_auryn_may_declare_more_entries_than_it_writes(saved):
         (BANNER + "3 3 2\n1 2 1\n% c\n0 2 1\n", ":5: this entry lies outside the matrix"),
         (BANNER + "3 3\n", ":2: this is not the size"),
         (BANNER.replace("general", "symmetric") + "3 3 2\n1 2 1\n2 1 1\n", ":3: the mirror image"),
+        ("Weights\n" + BANNER + "3 3 2\n1 2 1\n2 3 1\n", ": something stands before the banner"),
         ("%%MatrixMarket tensor\n", ":1: the banner 'tensor' is not understood"),
     ],
 )
