@@ -1,11 +1,11 @@
-"""Sources of spikes, lesions, and the published networks."""
+"""Populations that only send spikes."""
 
 import numpy as np
 import pytest
-from helpers import SMALL, assert_same_spikes, spike_source
+from helpers import spike_source
 from scipy import stats
 
-from izhi_core import IzhiError, analyse, built, simulate
+from izhi_core import IzhiError, analyse, simulate
 
 COUNTER = {"size": 2, "model": "perfect_if", "parameters": {"c_m": 1, "v_threshold": 1e9}}
 
@@ -91,75 +91,6 @@ def test_listed_spikes_keep_their_times_and_act_from_the_end_of_their_step(tmp_p
     assert run.spike_time_ms.values.tolist() == [1 / 1024, 3.2, 3.7, 4, 1000]
     assert run.spike_neuron.values.tolist() == [2, 2, 2, 3, 3]
     assert run.trace_current[0, :6].values.tolist() == [0, 1, 0, 0, 3, 0]
-
-
-def test_a_lesion_takes_its_neurons_spikes_and_no_others():
-    unconnected = SMALL | {"weight_exc": 0, "weight_inh": 0, "thalamic_gain_exc": 9}
-    lesion = {"fraction": 0.25, "start_ms": 100, "stop_ms": 300}
-    whole, lesioned = simulate(**unconnected), simulate(**unconnected, silence_exc=lesion)
-    chosen = built(**SMALL, silence_exc=lesion).neurons.silenced.values
-    assert chosen[:160].sum() == chosen.sum() == 40
-    assert built(**SMALL, silence_exc=0.5).neurons.silenced[chosen].all()
-    times = whole.spike_time_ms.values
-    lost = chosen[whole.spike_neuron] & (times > 100) & (times <= 300)
-    assert lost.sum() > 20
-    assert_same_spikes(lesioned, whole.isel(spike=~lost))
-    assert simulate(**SMALL, silence_exc=0).run_id == simulate(**SMALL).run_id
-
-
-def test_silencing_a_population_is_cutting_its_weights_for_the_others():
-    cut, silenced = simulate(**SMALL, weight_inh=0), simulate(**SMALL, silence_inh=1)
-    assert_same_spikes(silenced, cut.isel(spike=cut.spike_neuron.values < 160))
-
-
-@pytest.mark.parametrize("dt", [1, 0.25])
-def test_one_neuron_of_the_whole_network_is_kicked_at_a_time(dt):
-    cells = COUNTER | {"stimulus": {"kind": "kick", "amplitude": 3}}
-    populations = {"a": cells | {"size": 7}, "b": cells}
-    run = simulate(preset="network", dt_ms=dt, populations=populations, record_neurons=range(9))
-    current = run.trace_current.values
-    assert (np.sort(current, axis=0)[-2:].T == [0, 3]).all()
-    assert stats.chisquare(current.sum(axis=1) * dt / 3).pvalue > 0.001
-
-
-@pytest.mark.parametrize(
-    ("synapses", "expected"),
-    [
-        # Brian2, from 1 to 5 s: the rate, the CV and the silent share, with their sd over seeds.
-        ("current", [(5.62, 0.27), (0.678, 0.008), (0.080, 0.008)]),
-        ("conductance", [(19.7, 1.0), (1.77, 0.04), (0.029, 0.010)]),
-    ],
-)
-def test_the_benchmark_networks_have_brian2s_statistics(synapses, expected):
-    found = []
-    for seed in range(4):
-        run = simulate(seed, preset="vogels_abbott2005", synapses=synapses, duration_ms=5000)
-        spikes = run.izhi.spikes().query("time_ms > 1000")
-        gaps = spikes.groupby("neuron").time_ms.diff().groupby(spikes.neuron)
-        cv = (gaps.std(ddof=0) / gaps.mean())[gaps.count() >= 4].mean()
-        found.append([len(spikes) / 4000 / 4, cv, 1 - spikes.neuron.nunique() / 4000])
-    means, sds = np.transpose(expected)
-    errors = np.sqrt(sds**2 / 6 + np.var(found, axis=0, ddof=1) / 4)
-    assert (np.abs(np.mean(found, axis=0) - means) < 3 * errors).all(), found
-
-
-def test_the_microcircuit_has_its_published_size():
-    from izhi_core.models.presets import resolve
-
-    network = resolve("potjans2014", {})
-    assert network.n_neurons == 77_169
-    assert sum(map(network.n_synapses, network.projections.values())) // 10_000 == 29_888
-
-
-@pytest.mark.long
-def test_a_tenth_of_the_microcircuit_keeps_the_order_of_its_rates_on_any_threads():
-    given = {"preset": "potjans2014", "scale": 0.1, "duration_ms": 800, "thalamus_hz": 120}
-    run = simulate(**given)
-    assert run.identical(simulate(threads=3, **given))
-    rates = run.population_rate_hz.sel(time_ms=slice(200, 700)).mean("time_ms").values
-    published = [0.903, 2.965, 4.414, 5.876, 7.569, 8.633, 1.105, 7.829]
-    np.testing.assert_allclose(rates[:8], published, rtol=0.2, atol=0.4)
-    assert run.population_rate_hz.sel(population="L4E", time_ms=slice(701, 710)).mean() > 10
 
 
 @pytest.mark.parametrize(

@@ -1,27 +1,17 @@
+"""Studies are read, and their mistakes are named with their lines."""
+
 import re
 
-import numpy as np
 import pytest
 from helpers import STUDIES, Project
 
-from izhi_core import IzhiError, simulate, version
-from izhi_core.models.presets import Izhikevich2003
+from izhi_core import IzhiError
 from izhi_core.pipeline.config import find_studies
 from izhi_core.pipeline.studies import load_study
-from izhi_core.study.batches import make_batches, runs_of
 
 LONG = "{start: 1, stop: 2, num: 999999}"
 WIDE = "{start: 0, stop: 1.1, num: 1000}"
 MILLION = f"grid: {{weight_exc: {WIDE}, weight_inh: {WIDE}}}"
-
-
-@pytest.fixture
-def load(tmp_path):
-    def from_text(text):
-        (tmp_path / "s.yaml").write_text(text, "utf-8")
-        return load_study(tmp_path / "s.yaml")
-
-    return from_text
 
 
 @pytest.mark.parametrize("path", sorted(STUDIES.rglob("*.yaml")), ids=lambda path: path.stem)
@@ -34,23 +24,6 @@ def test_the_default_study_is_a_thousand_full_size_runs():
     design = load_study(STUDIES / "ablation.yaml").design
     assert design.n_runs >= 1000
     assert {design.network(index, None).n_neurons for index in design.indices()} == {1000}
-
-
-@pytest.mark.parametrize(
-    ("axis", "values"),
-    [
-        ("{start: 0, stop: 0.4, step: 0.1}", [0, 0.1, 0.2, 0.3, 0.4]),
-        ("{start: 4, stop: 7.5, step: 1}", [4, 5, 6, 7]),
-        ("{start: 1, stop: 0.4, step: 0.3}", [1, 0.7, 0.4]),
-        ("{start: 0.1, stop: 0.7, num: 4}", [0.1, 0.3, 0.5, 0.7]),
-        ("{start: 1e-3, stop: 1, num: 4, log: true}", [0.001, 0.01, 0.1, 1]),
-        ("0.3", [0.3]),
-        ("[1e-3, 010, .5]", [0.001, 10, 0.5]),
-        ("[4,5,6]", [4, 5, 6]),
-    ],
-)
-def test_axes_hold_the_values_that_were_meant(load, axis, values):
-    assert load(f"grid: {{weight_exc: {axis}}}").design.axes[0].labels == values
 
 
 @pytest.mark.parametrize(
@@ -170,38 +143,6 @@ def test_a_mistake_is_named_with_its_file_and_line(load, text, message):
     assert f"s.yaml:{message}" in str(error.value)
 
 
-def nested(depth, width=1):
-    value = 1
-    for _ in range(depth):
-        value = [value] * width
-    return value
-
-
-@pytest.mark.parametrize(
-    ("parameters", "message"),
-    [
-        (lambda: {"a." * 20_000 + "a": 1}, "has over 30 parts"),
-        (lambda: {"a" * 10**6: 1}, "has over 1,000 characters"),
-        (lambda: {"weight_inh": nested(5000)}, "nested over 30 levels deep"),
-        (lambda: {"reset_style": nested(25, width=1000)}, "holds over 1,000,000 values"),
-        (lambda: {"record_neurons": range(10**30)}, "holds over 1,000,000 values"),
-        (lambda: {"weight_inh": 10**400}, "the number is too large"),
-        (lambda: {"weight_inh": np.zeros(9)}, "is not a number"),
-        (lambda: {"seed": nested(5000)}, "is not a number"),
-        (lambda: {"preset": nested(5000)}, "preset should be a name"),
-    ],
-)
-def test_python_gets_a_short_answer_to_huge_input(parameters, message):
-    with pytest.raises(IzhiError, match=message) as error:
-        simulate(**parameters())
-    assert len(str(error.value)) < 200
-
-
-def test_a_long_range_of_whole_numbers_counts_as_what_is_left_of_it(load):
-    axis = "{start: 10, stop: 11, num: 2000}"
-    assert load(f"grid: {{n_neurons: {axis}, transient_ms: {axis}}}").design.shape == (2, 2)
-
-
 def test_finding_studies(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for folder, name in (("a", "x"), ("b", "X"), ("a", "y [1]"), ("b", "runs")):
@@ -215,89 +156,3 @@ def test_finding_studies(tmp_path, monkeypatch):
     ):
         with pytest.raises(IzhiError, match=message):
             find_studies(patterns, [])
-
-
-def test_cases_are_measured_against_the_base(load):
-    study = load(
-        "cases: {No: {weight_inh: 0}}\nvary: {dt_ms: [0.5, 0.1]}\n"
-        "grid: {weight_exc: [0.1, 0.5], pulse_ms: [2, 3]}"
-    )
-    assert study.design.axes[0].labels == ["base", "No", "dt_ms=0.5", "dt_ms=0.1"]
-    assert study.baseline == {"case": "base", "weight_exc": 0.5, "pulse_ms": 2}
-    assert study.design.parameters((1, 0, 1)) == {"weight_inh": 0, "weight_exc": 0.1, "pulse_ms": 3}
-    assert load("cases: {a: {dt_ms: 0.5}, control: }").baseline == {"case": "control"}
-    stimuli = "preset: cell\ngrid: {stimulus: [{kind: step, amplitude: 1}, []]}"
-    assert load(stimuli).baseline == {"stimulus": "[]"}
-    assert load("vary: {dt_ms: [0.5, 1]}").baseline == {"case": "dt_ms=1"}
-    assert load("preset: cell\nbase: {cell_type: FS}\ngrid: {d: [1, 2, 8]}").baseline == {"d": 2}
-
-
-@pytest.mark.parametrize("method", ["sobol", "lhs"])
-def test_a_sample_fills_its_ranges_evenly(load, method):
-    ranges = (
-        "{weight_exc: [0, 2], weight_inh: {start: 0.01, stop: 100, log: true}, n_neurons: [10, 99]}"
-    )
-    columns = (
-        load(f"sample: {{method: {method}, size: 16, ranges: {ranges}}}").design.axes[0].columns
-    )
-    for shares in (np.divide(columns["weight_exc"], 2), (np.log10(columns["weight_inh"]) + 2) / 4):
-        assert sorted((shares * 16).astype(int)) == list(range(16))
-    assert all(type(n) is int for n in columns["n_neurons"])
-
-
-def test_a_larger_sobol_sample_keeps_its_runs(load):
-    small, large = (
-        load(f"sample: {{size: {n}, ranges: {{weight_exc: [0, 1]}}}}").run_ids for n in (5, 12)
-    )
-    assert large[:5] == small
-
-
-def test_identity_ignores_spelling(load):
-    cells = ["{cell_type: FS}", "{a: 0.1, d: 2.0, model: Izhikevich, v0: -65, u0: -13, dt_ms: 1}"]
-    assert len({load(f"preset: cell\nbase: {each}").run_ids[0] for each in cells}) == 1
-    assert load("").run_ids == load("base: {delay_ms: -0.0, integrator: IZHIKEVICH2003}").run_ids
-
-
-def test_identity_survives_a_new_parameter_but_not_a_new_results_version(load, monkeypatch):
-    from izhi_core.models.network import Network
-    from izhi_core.study.identity import network_digest
-
-    class LaterNetwork(Network):
-        plasticity: float = 0
-
-    parts = Izhikevich2003().parts()
-    assert network_digest(LaterNetwork(**parts)) == load("").conditions[0].digest
-    assert network_digest(LaterNetwork(**parts, plasticity=1)) != load("").conditions[0].digest
-    before = load("replicates: 2").run_ids
-    monkeypatch.setattr(version, "RESULTS_VERSION", version.RESULTS_VERSION + 1)
-    assert not set(before) & set(load("replicates: 2").run_ids)
-
-
-@pytest.mark.parametrize("cores", [1, 2, 7])
-def test_batches_are_even_in_cost_and_fill_the_cores(load, cores):
-    runs = list(runs_of(load("grid: {dt_ms: [1, 0.1]}\nreplicates: 4000")))
-    batches = make_batches(runs, cores, min_seconds=2, memory_mb=1e5)
-    seconds = [batch.seconds for batch in batches]
-    places = {run.id: k for k, run in enumerate(runs)}
-    held = [[places[run.id] for run in batch.runs] for batch in batches]
-    assert sorted(k for each in held for k in each) == list(range(len(runs)))
-    assert held == [sorted(each) for each in held]  # or assembly would read them back and forth
-    assert len(batches) % cores == 0
-    assert 2 <= min(seconds) <= max(seconds) <= min(30, 1.05 * min(seconds))
-    assert len(make_batches(runs[:20], cores, min_seconds=2, memory_mb=1e5)) == 1
-
-
-def test_batches_share_out_a_condition_that_may_prove_dear(load):
-    runs = list(runs_of(load("grid: {excitatory_ratio: [0.7, 0.9]}\nreplicates: 200")))
-    first, second = make_batches(runs, 2, min_seconds=2, memory_mb=1e5)
-    for batch in (first, second):
-        assert [len(x["replicates"]) for x in batch.conditions()] == [100, 100]
-
-
-def test_one_large_run_gets_the_idle_cores(load):
-    runs = list(runs_of(load("base: {n_neurons: 500000, in_degree: 100}\nreplicates: 4")))
-    assert [batch.threads for batch in make_batches(runs[:1], 4, 2, 1e5)] == [4]
-    assert [batch.threads for batch in make_batches(runs, 4, 2, 1e5)] == [1] * 4
-    assert [
-        batch.threads for batch in make_batches(runs, 4, 2, 2.5 * runs[0].condition.cost.memory_mb)
-    ] == [2] * 4

@@ -1,23 +1,12 @@
+"""Waveforms have their shape, and reach the neurons that they are meant for."""
+
 import numpy as np
 import pytest
 from helpers import SMALL
-from scipy import signal, stats
+from injected import T, current
+from scipy import signal
 
 from izhi_core import simulate
-
-T = np.arange(1000) / 10
-
-
-def current(*stimuli, duration_ms=100, **parameters):
-    run = simulate(
-        preset="cell",
-        dt_ms=0.1,
-        duration_ms=duration_ms,
-        traces=True,
-        stimulus=list(stimuli),
-        **parameters,
-    )
-    return run.trace_current.values[0]
 
 
 @pytest.mark.parametrize(
@@ -72,52 +61,6 @@ def test_a_waveform_carries_on_through_a_long_run():
     np.testing.assert_allclose(found, np.sin(2 * np.pi * 3 * np.arange(150_000) / 1e4), atol=1e-12)
 
 
-def test_noise_is_held_for_its_interval_and_only_while_it_is_on():
-    noise = {
-        "kind": "noise",
-        "mean": 1,
-        "sd": 2,
-        "interval_ms": 0.5,
-        "start_ms": 1.2,
-        "stop_ms": 4000,
-    }
-    found = current(noise, duration_ms=4100)
-    assert not found[:12].any()
-    assert not found[40_000:].any()
-    held = found[15:40_000].reshape(-1, 5)
-    assert (held == held[:, :1]).all()
-    assert stats.kstest(held[:, 0], stats.norm(1, 2).cdf).pvalue > 0.001
-    assert current(noise, noise, duration_ms=4000).std() == pytest.approx(np.sqrt(8), rel=0.04)
-
-
-def test_random_levels_are_uniform():
-    found = current(
-        {"kind": "random_levels", "low": 5, "high": 10, "interval_ms": 2}, duration_ms=4000
-    )
-    assert stats.kstest(found[::20], stats.uniform(5, 5).cdf).pvalue > 0.001
-
-
-def test_poisson_input_has_poisson_counts():
-    spikes = {"kind": "poisson", "rate_hz": 150_000, "weight": 0.125, "synapse": {"tau_ms": 0.1}}
-    counts = current(spikes, duration_ms=5000) / 0.125
-    assert counts.mean() == pytest.approx(15, abs=4 * np.sqrt(15 / len(counts)))
-    assert counts.var() == pytest.approx(15, abs=4 * np.sqrt(465 / len(counts)))
-
-
-def test_a_recorded_current_is_interpolated_and_known_by_its_content(tmp_path):
-    def run(name, text):
-        (tmp_path / name).write_text(text)
-        recorded = {"kind": "recorded", "file": str(tmp_path / name)}
-        return simulate(preset="cell", dt_ms=0.1, duration_ms=100, traces=True, stimulus=recorded)
-
-    first = run("a.csv", "time_ms,current\n10,1\n20,4.5\n60,-2\n")
-    np.testing.assert_allclose(
-        first.trace_current[0], np.interp(T, [10, 20, 60], [1, 4.5, -2], 0, 0), atol=1e-12
-    )
-    assert first.run_id == run("b.csv", "10;1\n20;4,5\n60;-2\n").run_id
-    assert first.run_id != run("a.csv", "time_ms,current\n10,1\n20,4.75\n60,-2\n").run_id
-
-
 def test_a_stimulus_drives_one_population_of_a_network():
     quiet = {"thalamic_gain_exc": 0, "thalamic_gain_inh": 0, "weight_inh": 0}
     pulse = {"kind": "pulse", "start_ms": 300, "width_ms": 10, "amplitude": 20}
@@ -144,10 +87,3 @@ def test_a_waveform_that_the_step_cannot_resolve_names_a_step_that_can(stimulus,
     with pytest.warns(RuntimeWarning, match=f"cannot resolve .* Use a dt_ms of {step} or less"):
         current(stimulus)
     simulate(preset="cell", dt_ms=step, duration_ms=10, stimulus=stimulus)
-
-
-def test_a_pulse_between_two_steps_of_a_recording_arrives_with_a_warning(tmp_path):
-    (tmp_path / "i.csv").write_text("0,0\n10.02,0\n10.03,60\n10.07,60\n10.08,0\n100,0")
-    with pytest.warns(RuntimeWarning, match="cannot resolve the recording i.csv"):
-        found = current({"kind": "recorded", "file": str(tmp_path / "i.csv")})
-    np.testing.assert_allclose(found, 30 * (T == 10), atol=1e-9)

@@ -1,4 +1,4 @@
-"""The 2007 model, AdEx, Hindmarsh–Rose, Wilson and McCulloch–Pitts."""
+"""The 2007 model, AdEx, Hindmarsh–Rose and Wilson, against an adaptive solver."""
 
 import json
 
@@ -6,22 +6,17 @@ import numpy as np
 import pytest
 from helpers import DATA, STUDIES, simulate_study
 from scipy.optimize import brentq
+from single_cell import cell, spike_times
 
-from izhi_core import IzhiError, analyse, simulate
+from izhi_core import IzhiError, analyse
 from izhi_core.engine.integrators import INTEGRATORS
 from izhi_core.models.presets import resolve
 
 REFERENCE = json.loads((DATA / "cell_spike_times.json").read_text())
+
+
 # The error of a moving peak, of a switch of b and of AdEx's upswing shrinks only as the step does.
 FINE = {"reset_style": "interpolated", "dt_ms": 0.001}
-
-
-def cell(**parameters):
-    return simulate(preset="cell", **parameters)
-
-
-def spike_times(**parameters):
-    return cell(**parameters).spike_time_ms.values
 
 
 def start(**parameters):
@@ -155,23 +150,6 @@ def test_a_sharp_upswing_does_not_overflow_float32():
 def test_a_moving_peak_works_in_float32_and_when_held(how):
     times = spike_times(model="izhikevich2007", cell_type="LTS", current=200, dt_ms=0.002, **how)
     np.testing.assert_allclose(times, reference("izhikevich2007", "LTS", current=200), atol=0.5)
-
-
-def test_threshold_units_compute_the_truth_tables(tmp_path):
-    metrics = analyse(simulate_study(STUDIES / "logic_gates.yaml", tmp_path)).isel(replicate=0)
-    a, b = np.indices((2, 2))
-    for gate, truth in {"AND": a & b, "OR": a | b, "NOT A": 1 - a, "XOR": a ^ b}.items():
-        np.testing.assert_array_equal(metrics.rate_hz.sel(population=f"gate {gate}"), 1000 * truth)
-    assert (metrics.saturated_fraction == 0).all()
-
-
-def test_a_threshold_unit_has_no_memory_and_no_finer_step():
-    pulse = {"kind": "pulse", "start_ms": 5, "width_ms": 3, "amplitude": 0.25}
-    unit = {"model": "mcculloch_pitts", "duration_ms": 20}
-    assert spike_times(**unit, current=0.75, stimulus=pulse).tolist() == [6, 7, 8]
-    assert len(spike_times(**unit, current=-1, v_threshold=-1.5)) == 20
-    with pytest.raises(IzhiError, match="ticks every 1 ms"):
-        cell(**unit, dt_ms=0.5)
 
 
 def test_a_rising_peak_is_held_for_one_step():

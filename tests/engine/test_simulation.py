@@ -1,15 +1,20 @@
-import hashlib
+"""Whole runs: against NumPy, at their extremes, and when they diverge."""
+
+import tracemalloc
 
 import numpy as np
 import numpy_model
 import pytest
-from helpers import SMALL, assert_same_spikes
+from helpers import SMALL, simulate_study
 from random_draws import draws
-from scipy.integrate import solve_ivp
 
-from izhi_core import IzhiError, analyse, simulate
+from izhi_core import analyse, open_partial, simulate
 from izhi_core.engine.random import uniform_pair
-from izhi_core.version import RESULTS_VERSION
+from izhi_core.measures.metrics import compute_metrics
+from izhi_core.pipeline.running.batching import run_batch
+from izhi_core.pipeline.studies import load_study
+from izhi_core.study.batches import Batch, runs_of
+from izhi_core.study.keys.analysis import Analysis
 
 INTEGRATORS = {"izhikevich2003": 1, "euler": 1, "v_first": 1, "u_first": 1, "rk2": 2, "rk4": 4}
 N, N_EXC, DURATION = 50, 40, 200
@@ -61,44 +66,6 @@ def test_chi_and_rates_match_those_of_the_whole_voltage_array(dt, scaling):
         assert found.rate_hz == pytest.approx(count / len(own) / 0.15)
 
 
-@pytest.mark.parametrize(("integrator", "order"), INTEGRATORS.items())
-def test_integrators_converge_at_their_order(integrator, order):
-    def rates(_, y):
-        return 0.04 * y[0] ** 2 + 5 * y[0] + 140 - y[1] + 2, 0.02 * (0.2 * y[0] - y[1])
-
-    times = np.arange(20.0)
-    exact = solve_ivp(rates, (0, 20), (-75, -15), "DOP853", times, rtol=1e-13, atol=1e-13).y[0]
-    errors = []
-    for dt in (0.05, 0.025):
-        cell = {"v0": -75, "current": 2, "duration_ms": 20, "traces": True}
-        run = simulate(preset="cell", integrator=integrator, dt_ms=dt, **cell)
-        errors.append(np.abs(run.trace_v.sel(neuron=0, trace_time_ms=times).values - exact).max())
-    assert np.log2(errors[0] / errors[1]) == pytest.approx(order, abs=0.1)
-
-
-def test_only_per_step_scaling_silences_a_small_step():
-    assert simulate(dt_ms=0.1, step_scaling="per_step").spike_count < 100
-    assert 7000 < simulate(dt_ms=0.1).spike_count < 10000
-
-
-def test_conditions_of_a_replicate_share_their_noise():
-    def current(replicate=0, neuron=7, **parameters):
-        alone = {"weight_exc": 0, "weight_inh": 0, "record_neurons": [neuron]}
-        run = simulate(0, replicate, **SMALL | alone | parameters)
-        return run.trace_current.sel(neuron=neuron, trace_time_ms=np.arange(400.0)).values
-
-    np.testing.assert_array_equal(current(), current(dt_ms=0.25, n_neurons=90))
-    np.testing.assert_allclose(current() / 5, current(excitatory_ratio=0) / 2)
-    np.testing.assert_array_equal(current(), current(replicate=4, frozen="noise"))
-    assert not np.allclose(current(), current(replicate=4, frozen="network"))
-
-
-def test_a_frozen_network_is_that_of_replicate_0():
-    driven = SMALL | {"thalamic_gain_exc": 0, "thalamic_gain_inh": 0, "drive_exc": 8}
-    assert_same_spikes(simulate(0, 0, **driven), simulate(0, 5, frozen="network", **driven))
-    assert simulate(0, 0, **driven).spike_count != simulate(0, 5, **driven).spike_count
-
-
 @pytest.mark.parametrize(("ratio", "empty"), [(0, "excitatory"), (1, "inhibitory")])
 def test_an_empty_population_has_nan_measures(ratio, empty):
     metrics = analyse(simulate(excitatory_ratio=ratio, thalamic_gain_inh=6, **SMALL))
@@ -126,35 +93,36 @@ def test_a_diverged_run_warns_and_has_nan_measures():
     assert np.isnan(analyse(run).rate_hz).all()
 
 
-def test_a_step_that_does_not_divide_names_the_nearest_that_do():
-    with pytest.raises(IzhiError, match=r"0\.3 does not divide.*0\.25 and 0\.5"):
-        simulate(dt_ms=0.3)
-    with pytest.raises(IzhiError, match=r"the pulse of 0\.6 ms.*: 0\.2\."):
-        simulate(dt_ms=0.5, pulse_ms=0.6)
-
-
-PINNED_RUNS = [
-    SMALL,
-    SMALL | {"dt_ms": 0.25, "integrator": "rk4", "reset_style": "interpolated"},
-    SMALL | {"in_degree": 50, "delay_max_ms": 5, "weight_scaling": "1/k"},
-    SMALL | {"connection_probability": 0.3, "precision": "float32"},
-    SMALL | {"preset": "brunel2000", "in_degree": 50},
-    {"preset": "cell", "model": "hodgkin_huxley", "duration_ms": 100}
-    | {"stimulus": {"kind": "sines", "frequency_hz": 40, "amplitude": 9}},
-]
-
-
-def pinned_digest():
-    digest = hashlib.sha256()
-    for parameters in PINNED_RUNS:
-        run = simulate(1, 2, **parameters)
-        assert run.spike_count > 0
-        for name in ("spike_time_ms", "spike_neuron", "mean_voltage_mv", "voltage_variance_mv2"):
-            digest.update(run[name].values.tobytes())
-        digest.update(run.run_id.item().encode())
-    return digest.hexdigest()[:16]
-
-
-def test_results_and_identities_change_only_with_the_results_version():
-    # If this fails, raise RESULTS_VERSION and add its digest. Never edit an entry.
-    assert pinned_digest() == {1: "367935ddc37c6a21"}[RESULTS_VERSION]
+@pytest.mark.long
+def test_long_runs_are_streamed_and_measured_in_pieces(project):
+    """About 15 million spikes, which take 180 MB whole."""
+    study = project.study(
+        base={
+            "n_neurons": 5000,
+            "in_degree": 5,
+            "drive_exc": 150,
+            "drive_inh": 150,
+            "duration_ms": 12_000,
+        }
+    )
+    simulate_study(project.study("warm", base=SMALL | {"in_degree": 5}), project.results)
+    conditions = Batch(list(runs_of(load_study(study)))).conditions()
+    tracemalloc.start()
+    run_batch(conditions, project.results / "runs" / "long.zarr", 1)
+    assert tracemalloc.get_traced_memory()[1] < 100e6
+    tracemalloc.stop()
+    spikes = open_partial(study, results=project.results)
+    assert spikes.sizes["spike"] * 12 > 150e6
+    settings = Analysis(measures=["rate_hz", "cv_isi", "pairwise_correlation", "spike_contrast"])
+    expected = analyse(spikes.compute(), **settings.model_dump())
+    tracemalloc.start()
+    result = compute_metrics(spikes, settings).compute(scheduler="synchronous")
+    assert tracemalloc.get_traced_memory()[1] < 100e6
+    tracemalloc.stop()
+    assert result.equals(expected)
+    table = (
+        spikes.isel(replicate=0).sel(population="inhibitory").izhi.spikes().query("time_ms > 200")
+    )
+    intervals = table.groupby("neuron").time_ms.diff().groupby(table.neuron)
+    cv = (intervals.std(ddof=0) / intervals.mean()).mean()
+    assert result.cv_isi.sel(population="inhibitory").item() == pytest.approx(cv)

@@ -7,22 +7,15 @@ import pytest
 from helpers import DATA, simulate_study
 
 from izhi_core import IzhiError, simulate
-from izhi_core.pipeline.studies import load_study
 
 OWN = "preset: cell\nbase: {model: adapting_current.py, current: 1.2"
 
 
-@pytest.fixture
-def load(tmp_path):
+@pytest.fixture(autouse=True)
+def model_files(tmp_path):
     text = (DATA / "adapting_current.py").read_text()
     shutil.copy(DATA / "adapting_current.py", tmp_path)
     (tmp_path / "capital.py").write_text(text.replace('"c": 5, ', "").replace("p.c,", "5.0,"))
-
-    def from_text(text):
-        (tmp_path / "s.yaml").write_text(text, "utf-8")
-        return load_study(tmp_path / "s.yaml")
-
-    return from_text
 
 
 def parameters(study, *index):

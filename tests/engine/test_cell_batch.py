@@ -11,12 +11,16 @@ from izhi_core.study.identity import identify
 
 pytestmark = pytest.mark.filterwarnings("ignore:the run diverged")
 SHORT = {"duration_ms": 120}
+
+
 NOISY = [
     {"kind": "noise", "sd": 3},
     {"kind": "poisson", "rate_hz": 300, "weight": 2, "synapse": "delta"},
     {"kind": "poisson", "rate_hz": 300, "weight": 4, "synapse": {"kind": "exponential"}},
     {"kind": "poisson", "rate_hz": 99, "weight": 0.1, "synapse": {"reversal_mv": -80}},
 ]
+
+
 FAMILIES = {
     # Each axis passes through its default, which identities leave out.
     "defaults": (
@@ -96,16 +100,3 @@ def test_that_holds_for_every_parameter_and_cell_type_of_every_model(tmp_path, n
         tmp_path, {"model": name, "traces": True}, cases=cases, grid={"current": [0, strong]}
     )
     assert (stored.status == "ok").mean() > 0.9
-
-
-@pytest.mark.parametrize(
-    ("grid", "message"),
-    [
-        ({"c": [-65, -60, 40]}, r"s.yaml:\d+: .*the reset c puts v at 40"),
-        ({"current": [1, 1e300], "current_scale": [1, 1e300]}, "not a finite number"),
-        ({"a": [0.02, 0.03, True]}, "not a number"),
-    ],
-)
-def test_a_mistake_in_a_later_sibling_is_refused(tmp_path, grid, message):
-    with pytest.raises(izhi_core.IzhiError, match=message):
-        load_study(Project(tmp_path).study(preset="cell", grid=grid))
