@@ -113,6 +113,7 @@ def delivery_stage(link: Link, channel: Channel, log: Packed, shared: Shared) ->
 
 
 def _dense_stage(link: Link, channel: Channel, log: Packed, shared: Shared) -> Stage:
+    """Draw the full matrix of weights, and make the stage that adds its rows."""
     delay = round(link.projection.delay_range_ms[0] * channel.steps_per_ms)
     levels = weight_levels(link.projection.weight)
     # With one weight for all synapses every level is 0, and that weight serves as the quantum.

@@ -205,7 +205,7 @@ class Inhibitory(Rule):
 
 
 def izhikevich_spike(w: float, pre: float, p: Any) -> float:
-    """The paper's clock has a spike arrive 1 ms later than ours, when its pulse has ended."""
+    """Potentiate as the paper does, where a spike arrives 1 ms later, once its pulse has ended."""
     return p.a_plus * pre * exp(1.0 / p.tau_ms)
 
 

@@ -191,6 +191,7 @@ class Population(Settings):
                 self.parameters[alike[0]] = self.parameters.pop(name)
 
     def _check_parameters(self) -> None:
+        """Refuse a parameter that the model does not have, or that has the wrong sign."""
         model = self.equations
         for name, value in self.parameters.items():
             key = ("parameters", name)

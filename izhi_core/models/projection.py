@@ -104,6 +104,7 @@ class Projection(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> "Projection":
+        """Refuse a weight, a delay or a learning rule that does not go with the other keys."""
         self._refuse_keys_of_other_rules()
         rule, weight, delay = self.rule, self.weight, self.delay_ms
         drawn = "uniform, normal or lognormal"

@@ -56,6 +56,7 @@ def of_lesion(population: Population, duration_ms: int) -> Warnings:
 
 
 def _of_waveform(waveform: Waveform, unit: str, duration_ms: int, steps_per_ms: int) -> Warnings:
+    """Warn about a waveform that will not arrive as it is written."""
     if isinstance(waveform, PulseTrain) and waveform.width_ms > waveform.period_ms:
         message = "width_ms is over period_ms, so each pulse ends where the next is due."
         yield SettingWarning(("width_ms",), message)
@@ -111,6 +112,7 @@ def of_projection(
 
 
 def _of_normal_weights(weight: Drawn, mean: float) -> Warnings:
+    """Warn if the tail of a normal distribution gives some weights the other sign."""
     if mean == 0:
         return
     share = weight.share_between(-np.inf, 0.0) if mean > 0 else weight.share_between(0.0, np.inf)
@@ -123,6 +125,7 @@ def _of_normal_weights(weight: Drawn, mean: float) -> Warnings:
 
 
 def _of_learning(projection: Projection, duration_ms: int) -> Warnings:
+    """Warn if a learning rule cannot act within the run, or has to guess the weights' sign."""
     rule = projection.plasticity
     if rule is None:
         return

@@ -143,6 +143,7 @@ def _stored_weights(network: Network) -> float:
 
 
 def _neuron_bytes(network: Network) -> float:
+    """Estimate the memory of the neurons' state, parameters and inputs."""
     total = 48.0 * (network.n_neurons - len(network.neurons[EVERYONE]))  # the sources of spikes
     for population in network.cells.values():
         arrays = 2 * len(population.equations.variables) + len(population.parameters) + 8
@@ -154,6 +155,7 @@ def _neuron_bytes(network: Network) -> float:
 
 
 def _synapse_bytes(network: Network) -> float:
+    """Estimate the memory of all synapses, as `engine/wiring.py` stores them."""
     total = 0.0
     for each in network.projections.values():
         ends = network.ends_of(each)

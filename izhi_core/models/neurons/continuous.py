@@ -64,6 +64,7 @@ def morris_lecar_initial(v: float, p: Any) -> State:
 
 
 def _morris_lecar(g_ca: float, v3: float, v4: float, phi: float) -> Model:
+    """Make the model with the four parameters in which its two classes of excitability differ."""
     return Model(
         source="Morris and Lecar (1981), Biophys. J. 35:193",
         variables={"v": "mV", "n": "1"},

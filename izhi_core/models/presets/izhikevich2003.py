@@ -138,6 +138,7 @@ class Izhikevich2003(TwoPopulations):
     def _projection(
         self, source: str, target: str, in_degree: int, weight: float
     ) -> dict[str, Any]:
+        """Describe one of the four pathways, whose weights are uniform from 0 to `weight`."""
         inputs = self.in_degree or self.n_neurons * (self.connection_probability or 1)
         scale = {"none": 1, "1/k": 1000 / inputs, "1/sqrt(k)": math.sqrt(1000 / inputs)}
         drawn = self.delay_max_ms not in (None, self.delay_ms)

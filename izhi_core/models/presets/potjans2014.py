@@ -117,6 +117,7 @@ class Potjans2014(Preset):
         return 2 * _WEIGHT if (source, target) == ("L4E", "L23E") else _WEIGHT
 
     def _population(self, name: str) -> dict[str, Any]:
+        """Describe one population, with the background input that keeps its rate at any scale."""
         layer = LAYERS[name]
         root, rate_hz = math.sqrt(self.scale), layer.background_inputs * self.background_hz
         # The mean currents at full scale, from outside and from the network itself.

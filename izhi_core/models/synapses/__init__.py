@@ -64,6 +64,7 @@ class Synapse(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> "Synapse":
+        """Refuse keys that do not go with the kind, or with each other."""
         self.dynamics.check()
         if self.reversal_mv is not None and self.is_jump:
             message = "a conductance lasts some time. Make the kind exponential, alpha or pulse."

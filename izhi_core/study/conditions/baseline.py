@@ -34,6 +34,7 @@ class Base:
         return {axis.name: axis.labels[self._position(axis, design)] for axis in design.axes}
 
     def _position(self, axis: Axis, design: Design) -> int:
+        """Find the base's value on one axis, or else return 0."""
         if axis.name == "case":
             if BASE_CASE in axis.labels:
                 return axis.labels.index(BASE_CASE)

@@ -68,6 +68,7 @@ class Expectation(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> "Expectation":
+        """Refuse an expectation that tests nothing, or that mixes the keys of two kinds of test."""
         margins = [each for each in (self.margin, self.margin_percent) if each is not None]
         if (self.change is None) == (self.between is None):
             raise IzhiError("give either change (rises, falls or stays) or between.")

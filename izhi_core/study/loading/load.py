@@ -74,6 +74,7 @@ class _Loader:
         self.has_step = True
 
     def load(self) -> Study:
+        """Lay out the design, check each condition, and then check what refers to them."""
         try:
             self._read_design()
             spec, design = self.spec, self.design
@@ -171,6 +172,7 @@ class _Loader:
         return condition
 
     def _whole_condition(self, index: Index) -> tuple[Network, Condition]:
+        """Build one condition's network, and note its contents, files and warnings."""
         network, cost = self._network(index)
         self.contents.add(network)
         self.readings |= {id(each): each for _, each in network.readings()}

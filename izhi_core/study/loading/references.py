@@ -102,6 +102,7 @@ class References:
         raise IzhiError(unknown("population", name, self._contents.populations))
 
     def _check_expectation(self, expectation: Expectation, measures: list[str]) -> None:
+        """Check an expectation's measure, and respell its population and its conditions."""
         if expectation.measure not in measures:
             raise SettingError(
                 "measure", unknown("computed measure", expectation.measure, measures)
