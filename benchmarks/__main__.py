@@ -7,7 +7,8 @@ from pathlib import Path
 
 NAMES = ("numpy", "engine", "published", "stages", "scaling", "models", "waiting", "sweeps")
 
-if unknown := set(sys.argv[1:]) - set(NAMES):
+unknown = set(sys.argv[1:]) - set(NAMES)
+if unknown:
     sys.exit(f"unknown benchmark {min(unknown)}. Choose from: {' '.join(NAMES)}")
 cpuinfo = Path("/proc/cpuinfo")
 model = re.search(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else None

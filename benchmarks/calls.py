@@ -15,20 +15,16 @@ import yaml
 from benchmarks.harness import ROOT, Result
 
 _SNAKEMAKE = [Path(sys.executable).with_name("snakemake"), "--cores", "2"]
-_REPORT = "results/s/report.html"
 
 
 def watch(command: list[Any], folder: Path, env: dict[str, str] | None = None) -> Result:
-    """The time until the report and until the end, and the most memory that any process held."""
-    started, peak, report_s = time.perf_counter(), 0, 0.0
+    """Time a command, and find the most memory that any of its processes held."""
+    started, peak = time.perf_counter(), 0
     with (folder / "output.txt").open("w") as output:
         into = {"stdout": output, "stderr": subprocess.STDOUT}
         process = psutil.Popen(command, cwd=folder, env=os.environ | (env or {}), **into)
         for turn in count():
-            has_ended = process.poll() is not None
-            if not report_s and (folder / _REPORT).exists():
-                report_s = time.perf_counter() - started
-            if has_ended:
+            if process.poll() is not None:
                 break
             with suppress(psutil.Error):
                 for each in () if turn % 10 else [process, *process.children(True)]:
@@ -36,7 +32,7 @@ def watch(command: list[Any], folder: Path, env: dict[str, str] | None = None) -
             time.sleep(0.02)
     if process.returncode:
         raise SystemExit((folder / "output.txt").read_text())
-    return {"report_s": report_s, "seconds": time.perf_counter() - started, "peak_mb": peak / 1e6}
+    return {"seconds": time.perf_counter() - started, "peak_mb": peak / 1e6}
 
 
 def empty_call(folder: Path) -> Result:
@@ -47,7 +43,7 @@ def empty_call(folder: Path) -> Result:
 def call(
     folder: Path, *targets: str, tree: Path = ROOT, env: dict[str, str] | None = None
 ) -> Result:
-    """Of the folder's study, by the izhi in `tree`."""
+    """Time a call on the folder's study, by the izhi in `tree`."""
     command = [*_SNAKEMAKE, "-s", tree / "Snakefile", *targets, "--config", "studies=s.yaml"]
     return watch(command, folder, {"PYTHONPATH": str(tree)} | (env or {}))
 
@@ -57,4 +53,5 @@ def sweep(folder: Path, study: dict[str, Any], *targets: str, **options: Any) ->
     (folder / "s.yaml").write_text(yaml.safe_dump(study, sort_keys=False))
     result = call(folder, *targets, **options)
     files = [path for path in (folder / "results").rglob("*") if path.is_file()]
-    return result | {"files": len(files), "disk_mb": sum(x.stat().st_size for x in files) / 1e6}
+    sizes = {x.stat().st_ino: x.stat().st_size for x in files}  # a hard link counts once
+    return result | {"files": len(sizes), "disk_mb": sum(sizes.values()) / 1e6}

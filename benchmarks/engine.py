@@ -20,7 +20,7 @@ from benchmarks.peers import numpy_loop
 from izhi_core.engine.sharing import Shared
 from izhi_core.engine.simulation import Simulation
 from izhi_core.models.presets import resolve
-from izhi_core.pipeline.running.simulating import RunOrder, run_together
+from izhi_core.pipeline.running.simulating import RunRequest, run_together
 
 BATCH_RUNS = 15  # about as many conditions as share one replicate's weights and noise
 
@@ -59,7 +59,7 @@ def in_a_batch(conditions: int) -> Contender:
     def run(seed: int) -> Result:
         started, runs = time.perf_counter(), []
         for replicate in range(BATCH_RUNS // conditions):
-            orders = [RunOrder(network, "", seed, replicate, 1)] * conditions
+            orders = [RunRequest(network, "", seed, replicate, 1)] * conditions
             runs += run_together(orders, lambda *spikes: None, shared)
         seconds = (time.perf_counter() - started) / len(runs)
         rate_hz = sum(float(each.series[0, -1, 200:].mean()) for each in runs) / len(runs)
@@ -117,7 +117,7 @@ def main() -> None:
             "Brian2": stack.enter_context(peer("brian2", 1000, 1000)),
             "NEST": stack.enter_context(peer("nest", "izhikevich2003", 1)),
             "NumPy": numpy_loop.run,
-            "izhi 0.1.0": stack.enter_context(released()),
+            "the last release": stack.enter_context(released()),
             "izhi": izhi(times=10),
             "izhi, float32": izhi(times=10, precision="float32"),
             "izhi in a batch, with building": in_a_batch(BATCH_RUNS),

@@ -13,7 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 PEERS_PYTHON = ROOT / ".venv-peers" / "bin" / "python"
-RELEASED, ONLY_IT_NEEDS = "43c1bb3", "seaborn==0.13.2"
+RELEASED = "e50e026"  # the last release, which a change must not fall behind
 Result = dict[str, float]
 Contender = Callable[[int], Result]
 
@@ -34,21 +34,19 @@ def on_cores(count: int) -> Iterator[None]:
 
 @contextmanager
 def released_tree() -> Iterator[Path]:
-    """The files of izhi 0.1.0, from the history."""
+    """Unpack the last release from the history."""
     archive = subprocess.run(
         ["git", "archive", RELEASED], cwd=ROOT, check=True, capture_output=True
     )
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-        install = [sys.executable, "-m", "pip", "install", "--no-deps", "--target", folder]
-        subprocess.run([*install, ONLY_IT_NEEDS], check=True, capture_output=True)
         compileall.compile_dir(Path(folder, "izhi_core"), quiet=1)  # as an installation does
         yield Path(folder)
 
 
 @contextmanager
 def released() -> Iterator[Contender]:
-    """The default run of 0.1.0."""
+    """Start a worker that simulates the last release's default run."""
     with released_tree() as tree, peer("released", python=sys.executable, path=tree) as run:
         yield run
 

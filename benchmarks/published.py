@@ -39,7 +39,11 @@ def speed() -> None:
         learning = izhi("izhikevich2006", duration_ms=100_000)
         found = interleave({"2006": learning, "default": before}, 5)
     second_ms, default_ms = 10 * found["2006"]["loop_s"], 1000 * found["default"]["loop_s"]
-    header = ["The 2006 network, 100 s, one core", "ms for a second", "in default runs of 0.1.0"]
+    header = [
+        "The 2006 network, 100 s, one core",
+        "ms for a second",
+        "in the release's default runs",
+    ]
     table(header, [["izhi", second_ms, second_ms / default_ms]])
 
 

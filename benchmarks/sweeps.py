@@ -63,7 +63,7 @@ def against_peers() -> None:
         folder = Path(scratch)
         workers = [stack.enter_context(peer("brian2", 1000, 1000)) for _ in range(2)]
         before = time_peers(workers)
-        ours = sweep(folder, networks(10_000))["report_s"]
+        ours = sweep(folder, networks(10_000))["seconds"]
         after = time_peers(workers)
         idle = interleave(
             {"izhi": lambda _: call(folder), "empty": lambda _: empty_call(folder)}, 9
@@ -89,12 +89,12 @@ def against_the_release() -> None:
                 )
             name = study.__name__
             found = {
-                f"{runs:,} {name}, izhi 0.1.0": once(study(runs), old),
+                f"{runs:,} {name}, the last release": once(study(runs), old),
                 f"{runs:,} {name}": once(study(runs)),
                 f"{10 * runs:,} {name}": once(study(10 * runs)),
             }
             rows += [[name, *each.values()] for name, each in found.items()]
-    table(["Study", "report (s)", "end (s)", "largest process (MB)", "files", "disk (MB)"], rows)
+    table(["Study", "time (s)", "largest process (MB)", "files", "disk (MB)"], rows)
 
 
 def main() -> None:

@@ -1,54 +1,55 @@
-"""How long a user waits for a small study: 120 runs, on two cores."""
+"""How long a user waits for a small study: 60 runs, on two cores."""
 
 import shutil
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import yaml
 
 import izhi_core
-from benchmarks.calls import empty_call, sweep
+from benchmarks.calls import sweep
 from benchmarks.harness import ROOT, Result, interleave, on_cores, released_tree, table
 from izhi_core.engine.simulation import Simulation
 from izhi_core.pipeline.studies import load_study
 
-STUDY = {  # the example in the README of 0.1.0
-    "grid": {"excitatory_ratio": [0.7, 0.8, 0.84], "dt_ms": [1, 0.1]},
+STUDY = {  # the example in the README
+    "grid": {"excitatory_ratio": [0.7, 0.8, 0.84]},
     "cases": {"no_inhibition": {"weight_inh": 0}},
     "replicates": 10,
 }
+CHECKS = {"checks": ["step", "duration"]}
 REPEATS = 5
 
 
 def through_snakemake(root: Path) -> None:
-    def call(tree: Path, replicates: int = 10, *, compiles: bool = False) -> Result:
+    """Time the study from the call to its end, in turn with the last release."""
+
+    def call(tree: Path, changes: dict[str, Any], *, compiles: bool = False) -> Result:
         with tempfile.TemporaryDirectory(dir=root) as folder:
             cache = {"NUMBA_CACHE_DIR": f"{folder}/kernels"} if compiles else {}
-            return sweep(Path(folder), STUDY | {"replicates": replicates}, tree=tree, env=cache)
+            return sweep(Path(folder), STUDY | changes, tree=tree, env=cache)
 
     with released_tree() as old:
         contenders = {
-            "an empty Snakefile": lambda _: empty_call(root),
-            "izhi 0.1.0": lambda _: call(old),
-            "izhi": lambda _: call(ROOT),
+            "with checks, the last release": lambda _: call(old, CHECKS),
+            "with checks": lambda _: call(ROOT, CHECKS),
+            "without checks, the last release": lambda _: call(old, {}),
+            "without checks": lambda _: call(ROOT, {}),
         }
         found = interleave(contenders, REPEATS)
-        found["izhi 0.1.0, first call"] = call(old, compiles=True)
-    found["izhi, first call"] = call(ROOT, compiles=True)
-    found["izhi, 1,200 runs"] = call(ROOT, 100)
-    empty = found.pop("an empty Snakefile")["seconds"]
-    rows: list[list[object]] = [["an empty Snakefile", "", empty, "", ""]]
-    for name, each in found.items():
-        times = each["report_s"], each["seconds"], f"{each['report_s'] / empty:.1f}×"
-        rows.append([name, *times, each["peak_mb"]])
-    header = ["120 runs", "report (s)", "end (s)", "report against empty", "largest process (MB)"]
-    table(header, rows)
+    found["with checks, on a first call"] = call(ROOT, CHECKS, compiles=True)
+    found["600 runs, without checks"] = call(ROOT, {"replicates": 100})
+    rows = [[name, each["seconds"], each["peak_mb"]] for name, each in found.items()]
+    table(["60 runs", "time (s)", "largest process (MB)"], rows)
 
 
 def from_python(root: Path) -> None:
-    (path := root / "s.yaml").write_text(yaml.safe_dump(STUDY, sort_keys=False))
+    """Time `sweep` in a warm process, in turn with the bare loops of its runs."""
+    path = root / "s.yaml"
+    path.write_text(yaml.safe_dump(STUDY, sort_keys=False))
     design = load_study(path).design
     networks = [design.network(index, root) for index in design.indices()]
 
@@ -68,7 +69,7 @@ def from_python(root: Path) -> None:
     found = interleave({"their bare loops": loops, "`sweep`, to metrics": whole}, REPEATS)
     bare = found["their bare loops"]["seconds"]
     rows = [[name, x["seconds"], f"{x['seconds'] / bare:.1f}×"] for name, x in found.items()]
-    table(["120 runs in a warm process", "time (s)", "ratio"], rows)
+    table(["60 runs in a warm process", "time (s)", "ratio"], rows)
 
 
 def main() -> None:

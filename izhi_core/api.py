@@ -133,7 +133,7 @@ def simulate(
     import numpy as np
 
     from izhi_core.pipeline.machine import memory_mb
-    from izhi_core.pipeline.running.simulating import RunKeys, RunOrder, run_together
+    from izhi_core.pipeline.running.simulating import RunKeys, RunRequest, run_together
     from izhi_core.store.assemble import store_attrs
     from izhi_core.store.datasets import single_run
     from izhi_core.study.cost import check_fits, estimate
@@ -143,8 +143,10 @@ def simulate(
     network = _network(preset, parameters)
     check_fits(estimate(network), memory_mb())
     pieces: list[tuple[np.ndarray, np.ndarray]] = []
-    order = RunOrder(network, network_digest(network), keys.seed, keys.replicate, keys.threads)
-    (run,) = run_together([order], lambda times, cells: pieces.append((times.copy(), cells.copy())))
+    request = RunRequest(network, network_digest(network), keys.seed, keys.replicate, keys.threads)
+    (run,) = run_together(
+        [request], lambda times, cells: pieces.append((times.copy(), cells.copy()))
+    )
     if run.record.status == "diverged":
         message = "the run diverged, so its measures are NaN. Try a smaller dt_ms."
         warnings.warn(message, RuntimeWarning, stacklevel=2)

@@ -125,6 +125,7 @@ def _cores(text: str) -> int:
 
 
 def main(argv: list[str] | None = None) -> None:
+    """Run the `izhi` command."""
     parser = argparse.ArgumentParser(prog="izhi", epilog="Run studies with: snakemake --cores N")
     parser.add_argument("--version", action="version", version=f"izhi {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")

@@ -116,9 +116,8 @@ OneOrMore = BeforeValidator(_as_list)  # a lone item stands for a list of one
 class Settings(BaseModel):
     """Settings are a mapping of known keys. Each field's docstring goes into the reference."""
 
-    model_config = ConfigDict(
-        extra="forbid", use_attribute_docstrings=True, defer_build=True, ignored_types=(_Lazy,)
-    )
+    # Reading the docstrings would add 0.2 s to every job, so only tools/reference.py turns it on.
+    model_config = ConfigDict(extra="forbid", defer_build=True, ignored_types=(_Lazy,))
 
     @model_validator(mode="before")
     @classmethod

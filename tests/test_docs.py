@@ -3,7 +3,8 @@
 import doctest
 import json
 import re
-import runpy
+import subprocess
+import sys
 
 import jsonschema
 import pytest
@@ -51,8 +52,7 @@ def folder(tmp_path, monkeypatch):
 
 
 def test_the_reference_and_the_schemas_are_up_to_date():
-    for path, text in runpy.run_path(str(ROOT / "tools" / "reference.py"))["generated"]().items():
-        assert path.read_text("utf-8") == text, "run `make docs`"
+    subprocess.run([sys.executable, ROOT / "tools" / "reference.py", "--check"], check=True)
 
 
 def test_the_json_schema_takes_the_shipped_studies_and_finds_mistakes():

@@ -2,10 +2,16 @@
 
 import inspect
 import json
+import sys
 from pathlib import Path
 from typing import Any, get_args
 
 from pydantic import BaseModel
+
+from izhi_core.settings import Settings
+
+# Each class of settings takes this over as it is defined, so it comes before they are imported.
+Settings.model_config["use_attribute_docstrings"] = True
 
 from izhi_core.measures import catalog, rhythms
 from izhi_core.models import presets, stimuli
@@ -213,4 +219,7 @@ def generated() -> dict[Path, str]:
 
 if __name__ == "__main__":
     for path, text in generated().items():
-        path.write_text(text, "utf-8")
+        if "--check" not in sys.argv:
+            path.write_text(text, "utf-8")
+        elif path.read_text("utf-8") != text:
+            sys.exit(f"{path} is out of date. Run `make docs`.")

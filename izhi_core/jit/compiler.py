@@ -76,7 +76,7 @@ def natively_compiled(function: Callable[..., Any]) -> None:
 
 
 def address_of(array: Any) -> int:
-    """As `array.ctypes.data`, which is slow enough to show in the cost of a small run."""
+    """Give `array.ctypes.data`, which itself is slow enough to show in the cost of a small run."""
     try:
         return ctypes.addressof(ctypes.c_char.from_buffer(array))
     except (TypeError, ValueError):  # read-only, empty or strided
@@ -86,7 +86,7 @@ def address_of(array: Any) -> int:
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: Any, *, clear: bool = True) -> np.ndarray:
-    """Zeros that start on a cache line, which halves the cost of a wide load or store."""
+    """Give zeros that start on a cache line, which halves the cost of a wide load or store."""
     if shape[-1] <= 16:
         return np.zeros(shape, dtype)
     size = math.prod(shape) * np.dtype(dtype).itemsize
@@ -95,12 +95,12 @@ def aligned_zeros(shape: tuple[int, ...], dtype: Any, *, clear: bool = True) -> 
 
 
 def padded(n: int, multiple: int = 16) -> int:
-    """A row length of at least `n` that keeps every row of an aligned array aligned."""
+    """Give a row length of at least `n` that keeps every row of an aligned array aligned."""
     return -(-n // multiple) * multiple
 
 
 def _describe(values: tuple[Any, ...], words: list[int | float]) -> Any:
-    """A hashable description of the values' types. Their content is appended to `words`."""
+    """Describe the values' types in a hashable way, and append their content to `words`."""
     description: list[Any] = [type(values)]
     for value in values:
         kind = type(value)
@@ -137,7 +137,7 @@ def _numba_type(description: Any) -> Any:
 
 
 def _leaves(description: Any) -> Iterator[tuple[str, str]]:
-    """For each part of a description, a name that is the same in every process, and its words."""
+    """Give each part's name, which is the same in every process, and the format of its words."""
     if isinstance(description, FunctionType):
         yield _function_name(description), ""
     elif not isinstance(description, tuple):
@@ -153,7 +153,7 @@ def _leaves(description: Any) -> Iterator[tuple[str, str]]:
 
 @cache
 def _function_name(function: FunctionType) -> str:
-    """With a hash of all that it uses. numba itself would watch one file only."""
+    """Name a function with a hash of all that it uses. numba itself would watch one file only."""
     return f"{function.__module__}.{function.__qualname__}:{fingerprint(function, stop_at=_JIT)}"
 
 
@@ -167,7 +167,7 @@ def _register(function: FunctionType) -> None:
 
 @cache
 def _toolchain() -> bytes:
-    """A hash of what shapes every kernel: this package, numba and the processor."""
+    """Hash what shapes every kernel: this package, numba and the processor."""
     sources = b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py"))))
     versions = numba.__version__, llvmlite.__version__, np.__version__
     machine = cpu_target.target_context.codegen().magic_tuple(), vars(numba.config)["BOUNDSCHECK"]
@@ -218,7 +218,7 @@ def _load_or_compile(name: str, kernel: FunctionType, description: Any) -> Any:
 
 
 def _unpacker(description: Any) -> Any:
-    """A compiled function that gives the step, and then what `_describe` wrote."""
+    """Make a compiled function that gives the step, and then what `_describe` wrote."""
 
     @intrinsic
     def unpack(typing_context: Any, step: Any, address: Any) -> Any:

@@ -107,7 +107,7 @@ def each(typing: Any, function: Any, members: Any, index: Any) -> Any:
 
 @intrinsic
 def like(typing: Any, value: Any, example: Any) -> Any:
-    """`value` in the type of `example`, a number or a tuple."""
+    """Give `value` in the type of `example`, which is a number or a tuple."""
 
     def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
         return context.cast(builder, given[0], value, example)
@@ -141,6 +141,8 @@ natively_compiled(maths.power_of_two)
 
 @intrinsic
 def lowest_set_bit(typing: Any, word: Any) -> Any:
+    """Give the place of the lowest bit that is 1."""
+
     def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
         return builder.cttz(given[0], cgutils.true_bit)
 
@@ -149,7 +151,7 @@ def lowest_set_bit(typing: Any, word: Any) -> Any:
 
 @intrinsic
 def flag_bits(typing: Any, flags: Any, index: Any) -> Any:
-    """The 64 bytes of `flags` from `index`, as one bit each."""
+    """Pack the 64 bytes of `flags` from `index` into one bit each."""
 
     def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
         vector = ir.VectorType(ir.IntType(8), 64)

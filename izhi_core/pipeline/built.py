@@ -24,14 +24,19 @@ _MB_A_ROW = 100e-6  # while the table is put together
 
 
 class Built(NamedTuple):
-    """`neurons` has a row for each neuron, by its number in the network, and `connections` one
-    for each synapse, as they are before the first step."""
+    """The neurons and synapses of a run, as they are before its first step.
+
+    Attributes:
+        neurons: A row for each neuron, by its number in the network.
+        connections: A row for each synapse.
+    """
 
     neurons: pd.DataFrame
     connections: pd.DataFrame
 
 
 def build(network: Network, seed: int, replicate: int) -> Built:
+    """Build a network without running it, and give its neurons and synapses as tables."""
     cost, synapses = estimate(network), sum(map(network.n_synapses, network.projections.values()))
     check_fits(cost._replace(memory_mb=cost.memory_mb + synapses * _MB_A_ROW), memory_mb())
     simulation = Simulation(network, seed, replicate)
@@ -51,7 +56,7 @@ def build(network: Network, seed: int, replicate: int) -> Built:
 
 
 def build_stored(run: xr.Dataset, folder: Path) -> Built:
-    """Of one run of a store, from the study that the store carries."""
+    """Build one run of a store again, from the study that the store carries."""
     study = json.loads(run.attrs.get("study", "{}"))
     if "axes" not in study:
         raise IzhiError("this run is of no study. Give its parameters to `izhi_core.built`.")
@@ -69,7 +74,8 @@ def build_stored(run: xr.Dataset, folder: Path) -> Built:
 
 def _neurons(group: Group) -> pd.DataFrame:
     columns: dict[str, Any] = {"population": group.name}
-    if (names := group.network.neuron_names(group.name).names) is not None:
+    names = group.network.neuron_names(group.name).names
+    if names is not None:
         columns["name"] = [*names, *[None] * (len(group.members) - len(names))]
     if any(each.silence for each in group.network.populations.values()):
         lesion = group.outbox.lesion

@@ -22,6 +22,8 @@ from izhi_core.store.writing import is_abandoned, remove
 
 
 class Cleaned(NamedTuple):
+    """What `clean` removed and kept."""
+
     removed_runs: int
     kept_runs: int
     leftovers: int  # unfinished or damaged folders

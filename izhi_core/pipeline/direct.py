@@ -98,10 +98,10 @@ def _publish(job: Job) -> None:
 def _draw_in_new_process(job: Job, cores: int) -> None:
     """Drawing on several cores forks, which is not safe in a process that has stores open."""
     with tempfile.TemporaryDirectory(prefix="izhi-") as folder:
-        order = Path(folder, "order.json")
-        job.write_order(order)
+        file = Path(folder, "job.json")
+        job.write_instructions(file)
         env = os.environ | stage_environment()
-        command = [env["IZHI_PYTHON"], env["IZHI_RUN_STAGE"], "draw", str(order)]
+        command = [env["IZHI_PYTHON"], env["IZHI_RUN_STAGE"], "draw", str(file)]
         command += [*map(str, job.inputs), "--output", str(job.output), "--threads", str(cores)]
         done = subprocess.run(command, env=env, capture_output=True, text=True, errors="replace")
     if done.returncode:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 
 def physical_memory_mb() -> float:
+    """Give the computer's memory, whatever this process may use of it."""
     import psutil
 
     return float(psutil.virtual_memory().total / 1e6)
@@ -19,12 +20,13 @@ def memory_mb(root: Path = Path("/"), environment: Mapping[str, str] = os.enviro
 
 
 def free_disk_mb(folder: Path) -> float:
+    """Give the free space on the disk that holds a folder, or would hold it."""
     existing = next(each for each in (folder, *folder.absolute().parents) if each.exists())
     return shutil.disk_usage(existing).free / 1e6
 
 
 def _cgroup_limits(root: Path) -> Iterator[float]:
-    """A limit may stand on this process's group or any above it, in either version of cgroups."""
+    """Give the limits on this process's group and on those above it, in either cgroups version."""
     groups = {"": "/", "memory": "/"}  # by controller; version 2 names none
     with suppress(OSError, ValueError):
         for line in (root / "proc/self/cgroup").read_text().splitlines():

@@ -74,6 +74,7 @@ def current() -> Progress:
 
 @contextmanager
 def shown(name: str, *, is_shown: bool) -> Iterator[Progress]:
+    """Make a bar the current one within this block."""
     progress = Progress(name, is_shown=is_shown)
     token = _CURRENT.set(progress)
     try:

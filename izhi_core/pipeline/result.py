@@ -112,7 +112,7 @@ class Result:
     def _store(self, result: str) -> Path:
         """Give the path of a published store, if that is still the one which this sweep made."""
         store, receipt = self.folder / RESULTS[result], read_receipt(self.folder, result) or {}
-        if not store.exists() or receipt.get("order") != self._plan.maker_of(result).output.name:
+        if not store.exists() or receipt.get("name") != self._plan.maker_of(result).output.name:
             raise IzhiError(
                 f"{store} has gone, or holds a later version of the study. Call sweep again; "
                 "to keep two versions, give them different names."

@@ -10,12 +10,14 @@ from izhi_core.study.conditions.design import Design
 
 
 class PublishedSpikes(NamedTuple):
+    """A spikes.zarr that holds just the runs of a study."""
+
     store: Path
     is_confirmed: bool  # the present simulator made its runs, or gave them again in a replay
 
 
 def spikes_digest(design: Design, run_ids: list[str]) -> str:
-    """Give the digest that a spikes.zarr of these runs carries, whichever release wrote it."""
+    """Give the digest that a spikes.zarr of these runs has as `order`, in every release."""
     return digest({"design": design.to_json(), "run_ids": run_ids})
 
 

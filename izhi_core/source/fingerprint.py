@@ -15,7 +15,7 @@ _LIBRARIES = ("numpy", "numba", "llvmlite", "math", "builtins")
 
 
 def used_by(*roots: Any, stop_at: tuple[str, ...] = ()) -> Iterator[Any]:
-    """The roots and everything that they reach, short of libraries and the packages `stop_at`."""
+    """Give the roots and all that they reach, short of libraries and the packages `stop_at`."""
     seen: set[Any] = set()
 
     def visit(value: Any, names: tuple[str, ...]) -> Iterator[Any]:
@@ -35,13 +35,13 @@ def used_by(*roots: Any, stop_at: tuple[str, ...] = ()) -> Iterator[Any]:
 
 
 def is_outside(value: Any, packages: tuple[str, ...] = ()) -> bool:
-    """Whether it belongs to a library or to one of `packages`."""
+    """Tell whether a value belongs to a library or to one of `packages`."""
     home = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", "")
     return f"{home}.".startswith(tuple(f"{name}." for name in (*_LIBRARIES, *packages)))
 
 
 def _parts(value: Any, names: tuple[str, ...]) -> list[Any]:
-    """`names` are those that the function at hand spells out, as globals or as attributes."""
+    """List what a value leads to. `names` are those that the function at hand spells out."""
     if isinstance(value, FunctionType):
         captured = [cell.cell_contents for cell in value.__closure__ or ()]
         found = [
@@ -61,7 +61,7 @@ def _names_in(code: CodeType) -> tuple[str, ...]:
 
 
 def bytecode(code: CodeType) -> str:
-    """What the code does. It differs between versions of Python."""
+    """Describe what the code does. The description differs between versions of Python."""
     constants = [bytecode(x) if isinstance(x, CodeType) else _plain(x) for x in code.co_consts]
     return repr((code.co_code, code.co_names, code.co_argcount, constants))
 
@@ -69,7 +69,7 @@ def bytecode(code: CodeType) -> str:
 def fingerprint(
     *roots: Any, describe: Callable[[CodeType], str] = bytecode, stop_at: tuple[str, ...] = ()
 ) -> str:
-    """A hash that is the same in every process, and changes with anything in `used_by`."""
+    """Give a hash that is the same in every process, and changes with anything in `used_by`."""
     found = hashlib.sha256()
     for each in used_by(*roots, stop_at=stop_at):
         is_own = isinstance(each, FunctionType) and not is_outside(each, stop_at)
@@ -78,7 +78,7 @@ def fingerprint(
 
 
 def _plain(value: Any) -> str:
-    """A value without its address, and without the parts that `used_by` gives in turn."""
+    """Describe a value without its address, and without the parts that `used_by` gives in turn."""
     if hasattr(type(value), "__array__"):  # also a table
         array = np.asarray(value)
         content = repr(array.tolist()).encode() if array.dtype.hasobject else array.tobytes()

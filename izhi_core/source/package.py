@@ -23,6 +23,8 @@ _IMPORT = re.compile(
 
 
 class SourceFile(NamedTuple):
+    """One file of the package."""
+
     checksum: str
     text: str  # of Python files only
 

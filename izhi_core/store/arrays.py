@@ -40,6 +40,7 @@ def new_store(
 
 
 def chunk_shape(wanted: tuple[int, ...]) -> tuple[int, ...]:
+    """Give the wanted chunk, or a smaller one if the codecs could not take that."""
     return block_shape(tuple(max(length, 1) for length in wanted), _LARGEST_CHUNK)
 
 
@@ -52,7 +53,7 @@ def create_array(
     dtype: Any,
     attrs: dict[str, Any] | None = None,
 ) -> Any:
-    """A lost chunk reads as NaN or −1, and a changed one fails its checksum."""
+    """Create an array whose lost chunks read as NaN or −1, and whose changed ones fail a check."""
     kind = np.dtype(dtype).kind
     # Spike times repeat whole, which zstd finds best unshuffled. Other numbers share high bytes.
     # A batch's series hardly compress, so they get the quicker codec.
@@ -132,7 +133,7 @@ class ChunkReader:
 
 
 def block_shape(shape: tuple[int, ...], runs: int) -> tuple[int, ...]:
-    """A chunk of at most `runs` runs that follow each other in C order."""
+    """Give the shape of a chunk of at most `runs` runs that follow each other in C order."""
     chunk = []
     for length in reversed(shape):
         pieces = math.ceil(length / max(runs, 1))
@@ -142,6 +143,7 @@ def block_shape(shape: tuple[int, ...], runs: int) -> tuple[int, ...]:
 
 
 def blocks(shape: tuple[int, ...], chunk: tuple[int, ...]) -> Iterator[tuple[slice, ...]]:
+    """Go through the chunks of an array in C order, each as its slices."""
     return product(
         *(
             [slice(start, min(start + size, length)) for start in range(0, length, size)]

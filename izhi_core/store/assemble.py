@@ -42,6 +42,7 @@ def store_attrs(study: dict[str, Any]) -> dict[str, Any]:
 
 
 def write_coordinate(group: zarr.Group, name: str, dim: str, values: Any) -> None:
+    """Write the labels along a dimension, as one chunk."""
     values = np.asarray(values)
     values = values.astype(object) if values.dtype.kind in "UT" else values
     shape = values.shape

@@ -53,7 +53,8 @@ def single_run(run: StoredRun, spikes: dict[str, np.ndarray], attrs: dict[str, A
     }
     variables |= {name: (("spike",), each, VARIABLES[name].attrs) for name, each in spikes.items()}
     for name, values in zip(SYNAPSES, run.synapses, strict=False):
-        if each := layout.variables.get(name):
+        if name in layout.variables:
+            each = layout.variables[name]
             variables[name] = each.dims, values.astype(each.dtype), each.attrs
     coords = {name: (name, each, coordinate_attrs(name)) for name, each in layout.coords.items()}
     return xr.Dataset(variables, coords, attrs)

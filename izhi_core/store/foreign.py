@@ -21,6 +21,8 @@ _DECIMALS = 9  # of a ms; 0.007 s is 7.000000000000001 ms, which lies in another
 
 
 class Extent(Settings):
+    """What the user says about the neurons and the time that the spikes come from."""
+
     n_neurons: PositiveCount
     duration_ms: PositiveCount
     transient_ms: Count
@@ -30,7 +32,7 @@ class Extent(Settings):
 
 
 def foreign_run(spikes: Any, neuron: Any, given: dict[str, Any]) -> xr.Dataset:
-    """`given` has the keys of `Extent`, as far as the user has named them."""
+    """Make a run of the spikes. `given` has those keys of `Extent` that the user has named."""
     known: dict[str, Any] = {}
     if neuron is not None:
         time_ms = _in_ms(spikes)
@@ -38,7 +40,8 @@ def foreign_run(spikes: Any, neuron: Any, given: dict[str, Any]) -> xr.Dataset:
         time_ms, neuron = _of_table(spikes)
     else:
         time_ms, neuron, known = _of_trains(getattr(spikes, "spiketrains", spikes), given)
-    if isinstance(duration := given.get("duration_ms"), float) and duration % 1:
+    duration = given.get("duration_ms")
+    if isinstance(duration, float) and duration % 1:
         raise IzhiError(f"duration_ms is {duration:g}. Round it to whole ms, as the bins are.")
     extent = Extent.read(known | given)
     if extent.transient_ms >= extent.duration_ms:
@@ -102,7 +105,7 @@ def _of_table(table: Any) -> tuple[np.ndarray, Any]:
 
 
 def _of_trains(trains: Any, given: dict[str, Any]) -> tuple[np.ndarray, np.ndarray, dict[str, int]]:
-    """A train for each neuron. Neo's count from their `t_start`, and last until their `t_stop`."""
+    """Read a train for each neuron. Neo's count from their `t_start`, and last until `t_stop`."""
     trains = [trains] if hasattr(trains, "t_stop") and hasattr(trains, "rescale") else trains
     trains = list(trains) if np.iterable(trains) and not isinstance(trains, str) else []
     if not trains or not all(map(np.iterable, trains)):
@@ -134,21 +137,24 @@ def _of_trains(trains: Any, given: dict[str, Any]) -> tuple[np.ndarray, np.ndarr
 
 
 def _in_order(time_ms: np.ndarray, neuron: np.ndarray, extent: Extent) -> tuple[np.ndarray, ...]:
-    """By time and then by neuron, as stored spikes are."""
+    """Check the spikes, and sort them by time and then by neuron, as stored spikes are."""
     if len(time_ms) != len(neuron):
         message = f"time_ms has {len(time_ms):,} values and neuron {len(neuron):,}."
         raise IzhiError(f"{message} Give each one value for every spike.")
-    if len(wrong := neuron[neuron % 1 != 0]):
+    wrong = neuron[neuron % 1 != 0]
+    if len(wrong):
         raise IzhiError(f"{wrong[0]:g} is no neuron's number. Give the times first, then neurons.")
     first, last = extent.numbered_from, extent.numbered_from + extent.n_neurons - 1
-    if len(wrong := neuron[(neuron < first) | (neuron > last)]):
+    wrong = neuron[(neuron < first) | (neuron > last)]
+    if len(wrong):
         raise IzhiError(
             f"there is no neuron {wrong[0]:.0f} among {extent.n_neurons:,}. Number them from "
             f"{first} to {last}, give the first one's number as numbered_from, or raise n_neurons."
         )
     neuron = neuron - first
     time_ms = time_ms.round(_DECIMALS)
-    if len(wrong := time_ms[(time_ms < 0) | (time_ms > extent.duration_ms)]):
+    wrong = time_ms[(time_ms < 0) | (time_ms > extent.duration_ms)]
+    if len(wrong):
         raise IzhiError(
             f"a spike at {wrong[0]:.10g} ms lies outside 0 to {extent.duration_ms:,} ms. Count the "
             "times from the start of the recording, or raise duration_ms. If they count samples, "
@@ -160,7 +166,8 @@ def _in_order(time_ms: np.ndarray, neuron: np.ndarray, extent: Extent) -> tuple[
     time_ms = np.maximum(time_ms, _EARLIEST_MS)  # a bin includes its end, not its start
     order = np.lexsort((neuron, time_ms))
     time_ms, neuron = time_ms[order], neuron[order].astype(np.int32)
-    if len(twice := np.flatnonzero((np.diff(time_ms) == 0) & (np.diff(neuron) == 0))):
+    twice = np.flatnonzero((np.diff(time_ms) == 0) & (np.diff(neuron) == 0))
+    if len(twice):
         fact = f"neuron {neuron[twice[0]] + first} has two spikes at {time_ms[twice[0]]:.10g} ms."
         if not extent.sampling_rate_hz:
             raise IzhiError(f"{fact} Remove repeated rows, and give one run at a time.")

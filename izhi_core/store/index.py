@@ -16,6 +16,8 @@ REPLAY_SUFFIX = ".replay"
 
 
 class Damage(NamedTuple):
+    """What is wrong with a batch, and the runs that it was to hold."""
+
     problem: str  # in words that follow the batch's name
     run_ids: list[str]
 
@@ -105,7 +107,7 @@ class RunIndex:
             self.runs_in[store] = manifest["run_ids"]
 
     def _sort_runs(self) -> None:
-        """Of two batches with the same run, izhi's counts before a user's copy, then the newer."""
+        """Choose a batch for each run. izhi's own come before a user's copies, and newer first."""
 
         def rank(store: Path) -> tuple[bool, str, Path]:
             made = str(self._manifests[store].get("made", ""))

@@ -14,7 +14,7 @@ if TYPE_CHECKING:  # importing xarray loads the accessor, which needs this modul
 
 
 class Piece(NamedTuple):
-    """Each row of `spans` is (run, first, stop), as indices into the other two."""
+    """Some runs' spikes. Each row of `spans` is (run, first, stop), as indices into the arrays."""
 
     time_ms: np.ndarray
     neuron: np.ndarray
@@ -22,7 +22,7 @@ class Piece(NamedTuple):
 
 
 def run_dims(spikes: "xr.Dataset") -> tuple[str, ...]:
-    """The swept dimensions and `replicate`, as far as a selection has left them."""
+    """Name the swept dimensions and `replicate`, as far as a selection has left them."""
     if "spike_start" not in spikes or "spike_time_ms" not in spikes:
         raise IzhiError("this dataset holds no spikes. Open spikes.zarr, and keep its variables.")
     check_format(
@@ -32,7 +32,7 @@ def run_dims(spikes: "xr.Dataset") -> tuple[str, ...]:
 
 
 def read_pieces(spikes: "xr.Dataset", starts: np.ndarray, counts: np.ndarray) -> Iterator[Piece]:
-    """Each run's spikes in time order. Only the chunks that these runs touch are read, once."""
+    """Give each run's spikes in time order, reading just the chunks that they touch, once."""
     stops = starts + counts
     if min(starts.min(), counts.min()) < 0:
         raise IzhiError("spike_start or spike_count is damaged. Run snakemake again.")
@@ -62,7 +62,7 @@ def read_pieces(spikes: "xr.Dataset", starts: np.ndarray, counts: np.ndarray) ->
 def read_runs(
     spikes: "xr.Dataset", starts: np.ndarray, counts: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The times and neurons of all these runs, one run after another."""
+    """Read the times and neurons of all these runs, one run after another."""
     time_ms, neuron = np.empty(counts.sum()), np.empty(counts.sum(), np.int32)
     cursors = np.cumsum(counts) - counts
     for piece in read_pieces(spikes, starts, counts):

@@ -34,7 +34,7 @@ class Plastic(NamedTuple):
 
 
 class Shape(NamedTuple):
-    """What the replicates of a condition share."""
+    """What the replicates of a condition share: their length, populations and recordings."""
 
     duration_ms: int
     transient_ms: int
@@ -46,7 +46,7 @@ class Shape(NamedTuple):
     plastic: tuple[Plastic, ...] = ()
 
     def to_json(self) -> tuple[Any, ...]:
-        """Without what a run does not use, so that earlier releases can read its batch."""
+        """Leave out what a run does not use, so that earlier releases can read its batch."""
         return self if self.start_ms or self.plastic else self[:-2]
 
     @classmethod
@@ -90,6 +90,8 @@ class Shape(NamedTuple):
 
 
 class Record(NamedTuple):
+    """The few numbers that describe one finished run."""
+
     run_id: str
     status: str
     spike_count: int
@@ -98,6 +100,8 @@ class Record(NamedTuple):
 
 
 class StoredRun(NamedTuple):
+    """A finished run without its spikes, which are written as they come."""
+
     record: Record
     series: np.ndarray
     traces: np.ndarray
@@ -175,7 +179,7 @@ class Layout:
         return {name: each for name, each in self.variables.items() if each.dims[0] == RUN}
 
     def arrays(self, count: int) -> dict[str, np.ndarray]:
-        """Each variable for `count` runs that are not there yet."""
+        """Give each variable, blank, for `count` runs that are not there yet."""
         blank: dict[str, Any] = {"O": "pending", "i": 0, "f": np.nan}
         return {
             name: np.full((count, *self.inner_shape(v)), blank[np.dtype(v.dtype).kind], v.dtype)

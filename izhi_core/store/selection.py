@@ -93,7 +93,7 @@ def _with_population_dim(dataset: "xr.Dataset") -> "xr.Dataset":
 
 
 def _check_against_rates(dataset: "xr.Dataset", dims: tuple[str, ...]) -> None:
-    """`spike` has no labels, so only the stored rates can show that its items have moved."""
+    """Check by the stored rates that the spikes have not moved, as `spike` has no labels."""
     start, stop = window_ms(dataset) or (0, dataset.sizes.get("time_ms", 0))
     rates = dataset.population_rate_hz.variable
     rates = rates if "time_ms" in rates.dims else rates.set_dims((*rates.dims, "time_ms"))

@@ -6,6 +6,8 @@ RUN = "…"  # stands for the swept dimensions and `replicate`
 
 
 class Variable(NamedTuple):
+    """How one variable is stored and described."""
+
     dims: tuple[str, ...]
     dtype: Any
     units: str
@@ -79,11 +81,12 @@ _UNITS = {"_per_ms": "1/ms", "_ms": "ms", "_hz": "Hz", "_mv": "mV", "_deg": "deg
 
 
 def trace_variable(name: str, units: str) -> Variable:
+    """Declare the trace of one of a neuron's variables."""
     return Variable(TRACE_DIMS, "float64", units, "input current" if name == "current" else name)
 
 
 def coordinate_attrs(name: str) -> dict[str, str]:
-    """A swept parameter carries its unit in its name."""
+    """Give a coordinate's unit and description. A swept parameter has its unit in its name."""
     by_name = next((unit for suffix, unit in _UNITS.items() if name.endswith(suffix)), "1")
     units, long_name = _COORDINATES.get(name, (by_name, name))
     return {"units": units, "long_name": long_name}

@@ -10,7 +10,10 @@ from izhi_core.store.selection import flat
 
 
 def last_weights(spikes: xr.Dataset, projections: list[str] | None) -> np.ndarray:
-    """Run × population × (the bins' counts, and the sum of sizes), over these projections."""
+    """Sum the final weights of these projections, for each run and population.
+
+    The last axis holds the counts of the histogram's bins, and then the sum of the weights' sizes.
+    """
     out = np.zeros((*flat(spikes, "population_size").shape, BINS + 1))
     if "weight_mean" not in spikes:
         return out
@@ -19,7 +22,8 @@ def last_weights(spikes: xr.Dataset, projections: list[str] | None) -> np.ndarra
             {k: spikes[k].expand_dims("projection") for k in ("weight_mean", "weight_histogram")}
         )
     names = spikes.projection.values.tolist()
-    if missing := [name for name in projections or () if name not in names]:
+    missing = [name for name in projections or () if name not in names]
+    if missing:
         raise IzhiError(f"analysis.projections: {unknown('plastic projection', missing[0], names)}")
     ends = flat(spikes, "run_duration_ms")
     ends = ends + (flat(spikes, "run_start_ms") if "run_start_ms" in spikes else 0)

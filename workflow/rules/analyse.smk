@@ -4,7 +4,7 @@
 rule assemble:
     """Copy the study's runs together into spikes.zarr, in the order of its grid."""
     input:
-        order=order,
+        instructions=instructions,
         batches=output_of("simulate", "replay"),
         searches=output_of("search"),
     output:
@@ -27,7 +27,7 @@ rule assemble:
 rule analyse:
     """Compute every measure of every run with dask, into metrics.zarr and metrics.csv."""
     input:
-        order=order,
+        instructions=instructions,
         spikes=output_of("assemble"),
     output:
         directory(f"{STAGES}/analyse-{{digest}}"),
@@ -52,7 +52,7 @@ rule check:
     Only a study with `checks` has this job, or one whose f–I curves need a closer look.
     """
     input:
-        order=order,
+        instructions=instructions,
         metrics=output_of("analyse"),
     output:
         directory(f"{STAGES}/check-{{digest}}"),
@@ -74,7 +74,7 @@ rule check:
 rule compare:
     """Compare each condition with the baseline, and write effects.csv and the other tables."""
     input:
-        order=order,
+        instructions=instructions,
         metrics=output_of("analyse", "check"),
     output:
         report(
@@ -100,7 +100,7 @@ rule compare:
 rule draw:
     """Draw the figures, and write report.html around them."""
     input:
-        order=order,
+        instructions=instructions,
         spikes=output_of("assemble"),
         metrics=output_of("analyse", "check"),
     output:

@@ -1,8 +1,8 @@
 # The names and the input functions that the rules share.
 #
-# Before the first job, izhi reads the studies and looks at what is stored. It then writes an order
-# for each job: a small file with that job's settings, inputs and needs. The functions here look
-# the order up by the job's wildcards.
+# Before the first job, izhi reads the studies and looks at what is stored. It then writes each
+# job's instructions: a small file with its settings, inputs and needs. The functions here look a
+# job up by its wildcards.
 
 import os
 import re
@@ -37,9 +37,9 @@ def final_results(wildcards):
 
 
 def look_up(wildcards):
-    """Give the file of a job's order, and the job."""
+    """Give the file of a job's instructions, and the job."""
     study = wildcards.get("study", "runs")
-    return CALL.order(study, wildcards.get("digest") or result_of(wildcards.file))
+    return CALL.job(study, wildcards.get("digest") or result_of(wildcards.file))
 
 
 def heeded_by(job, paths):
@@ -47,8 +47,8 @@ def heeded_by(job, paths):
     return paths if job is None or job.is_stale else [ancient(path) for path in paths]
 
 
-def order(wildcards):
-    """Give a job's order. It is newer than the job's output only if that must be made again."""
+def instructions(wildcards):
+    """Give a job's instructions. They count as newer than its output only if that is stale."""
     file, job = look_up(wildcards)
     return heeded_by(job, [file])
 

@@ -13,7 +13,7 @@ FILES += [file for study in CALL.studies for file in CALL.published(study)]
 rule publish:
     """Give a stage's files their names in results/<study>/. Naming one of them brings them all."""
     input:
-        order=order,
+        instructions=instructions,
         stage=output_of("assemble", "analyse", "check", "compare", "draw"),
         earlier=published_before,
     output:

@@ -4,7 +4,7 @@
 rule simulate:
     """Simulate one batch of the runs that are missing, into a store that every study can use."""
     input:
-        order=order,
+        instructions=instructions,
     output:
         directory(f"{RUNS}/{{digest}}.zarr"),
     log:
@@ -28,7 +28,7 @@ rule replay:
     A sample is simulated again. If its bits differ, all are, into a store beside the output.
     """
     input:
-        order=order,
+        instructions=instructions,
     output:
         f"{RUNS}/{{digest}}.replay",
     log:
@@ -52,7 +52,7 @@ rule search:
     A search chooses its runs as it goes, and puts them into results/runs.
     """
     input:
-        order=order,
+        instructions=instructions,
     output:
         directory(f"{STAGES}/search-{{digest}}"),
     log:

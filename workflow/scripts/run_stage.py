@@ -19,7 +19,7 @@ from typing import Any
 def read_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("stage", help="the name of the rule")
-    parser.add_argument("order", type=Path, help="the file that says what this job is to do")
+    parser.add_argument("instructions", type=Path, help="the file that says what the job is to do")
     parser.add_argument("inputs", type=Path, nargs="*", help="what earlier jobs made")
     parser.add_argument("--output", type=Path, required=True)
     parser.add_argument("--threads", type=int, default=1)
@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> None:
     from izhi_core.pipeline.running.executor import open_executor
     from izhi_core.pipeline.running.job import Job
 
-    job = Job.read_order(arguments.order)
+    job = Job.read_instructions(arguments.instructions)
     threads = max(arguments.threads, 1)
     needs = job.needs._replace(threads=threads)
     job = replace(job, inputs=arguments.inputs, output=arguments.output, needs=needs)

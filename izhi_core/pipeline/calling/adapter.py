@@ -98,13 +98,13 @@ class Snakemake:
         """Act as `--rerun-incomplete`."""
         self._workflow.dag_settings.force_incomplete = True
 
-    def unlock(self, orders: Collection[str], outputs: Collection[str]) -> bool:
-        """Act as `--unlock`, but only for a call whose inputs lie in the folders `orders`.
+    def unlock(self, inputs: Collection[str], outputs: Collection[str]) -> bool:
+        """Act as `--unlock`, but only for a call whose inputs lie in the folders `inputs`.
 
         A call lists its inputs in one file and its outputs in another, normally of the same number.
         That one goes too if it lists something in the folders `outputs`. Gives whether any did.
         """
-        ours = [file for file in _LOCKS.glob("*.input.lock") if _lists_any(file, orders)]
+        ours = [file for file in _LOCKS.glob("*.input.lock") if _lists_any(file, inputs)]
         for file in ours:
             partner = file.with_name(file.name.replace("input", "output"))
             if partner.exists() and _lists_any(partner, outputs):

@@ -1,8 +1,8 @@
-"""One call of Snakemake: the plan, and the orders through which the rules see it.
+"""One call of Snakemake: the plan, and the instructions through which the rules see it.
 
-Each job's first input is its order, a small file under `.snakemake/izhi/`. The plan writes it anew
-if the job must run, so Snakemake finds an input that is newer than the output. If the job's output
-is current, its inputs are `ancient`, and their times do not count.
+Each job's first input is a small file of instructions under `.snakemake/izhi/`. The plan writes it
+anew if the job must run, so Snakemake finds an input that is newer than the output. If the job's
+output is current, its inputs are `ancient`, and their times do not count.
 """
 
 import atexit
@@ -84,17 +84,17 @@ class Call:
         if config.progress:
             snakemake.show_errors_if_quiet()
 
-    def order(self, study: str, name: str) -> tuple[str, Job | None]:
-        """Give the file and the content of an order, which is None if this call has no such job.
+    def job(self, study: str, name: str) -> tuple[str, Job | None]:
+        """Give the file of a job's instructions, and the job, or None if this call has no such.
 
         `name` is the digest in the job's output, or the name of a result to publish.
         """
         if not self._snakemake.is_main_process:
-            file = self._order_file(study, name)
-            return str(file), Job.read_order(Path(self._snakemake.prefixed(str(file))))
+            file = self._instructions_file(study, name)
+            return str(file), Job.read_instructions(Path(self._snakemake.prefixed(str(file))))
         job = self._jobs.get((study, name))
         # Snakemake leaves a file to others if the rule that could make it lacks an input.
-        return str(self._order_file(study, name if job else f"{name}-is-not-planned")), job
+        return str(self._instructions_file(study, name if job else f"{name}-is-not-planned")), job
 
     def spelled(self, study: str, path: Path) -> str:
         """Spell the path of a job's output as the rules do."""
@@ -126,12 +126,12 @@ class Call:
         if succeeded:
             watching.say_where_to_look(self._plan)
 
-    def _order_file(self, study: str, name: str) -> Path:
+    def _instructions_file(self, study: str, name: str) -> Path:
         return self._state / study / f"{name}.json"
 
     @cached_property
     def _jobs(self) -> dict[tuple[str, str], Job]:
-        """Plan the call, write the orders, and give the jobs by their wildcards."""
+        """Plan the call, write the instructions, and give the jobs by their wildcards."""
         with _without_traceback():
             plan = self._plan
             jobs = {(RUNS, job.output.stem): job for job in plan.batches}
@@ -148,9 +148,9 @@ class Call:
                         is_stale=not own.is_current(result),
                     )
             for (study, name), job in jobs.items():
-                order = Path(self._snakemake.prefixed(str(self._order_file(study, name))))
-                if job.is_stale or not order.exists():
-                    job.write_order(order)
+                path = Path(self._snakemake.prefixed(str(self._instructions_file(study, name))))
+                if job.is_stale or not path.exists():
+                    job.write_instructions(path)
             self._announce(is_stale=any(job.is_stale for job in jobs.values()))
             return jobs
 
@@ -202,10 +202,10 @@ class Call:
         if self._snakemake.is_module:  # another workflow's lock and jobs are not izhi's to judge
             return
         self._snakemake.rerun_incomplete()
-        # A call that reads these studies' orders holds their results as long as it lives. So
+        # A call that reads these studies' instructions holds their results as long as it lives. So
         # Snakemake's lock of such a call, if there is one, has outlived it.
-        orders = [str(self._state / study) for study in self.studies]
-        if self._snakemake.unlock(orders, [f"{self.results}/{x}" for x in (RUNS, *self.studies)]):
+        inputs = [str(self._state / study) for study in self.studies]
+        if self._snakemake.unlock(inputs, [f"{self.results}/{x}" for x in (RUNS, *self.studies)]):
             print("The last call was killed, so its lock is lifted.", file=sys.stderr)
 
     def _forced(self) -> set[str]:

@@ -61,7 +61,7 @@ def say_where_to_look(plan: Plan) -> None:
     """Name each report that is current. Under a progress bar, give its first findings too."""
     for name, each in plan.studies.items():
         receipt = read_receipt(each.folder, "draw") or {}
-        if receipt.get("order") != each.jobs["draw"].output.name:
+        if receipt.get("name") != each.jobs["draw"].output.name:
             continue
         if plan.config.progress:
             heading = f"{name}:\n" if len(plan.studies) > 1 else ""

@@ -15,7 +15,7 @@ _RECORD = "study.txt"
 
 
 def state_folder(results: Path) -> Path:
-    """Give the folder in which a call of Snakemake keeps its orders for a results folder."""
+    """Give the folder that holds the instructions of the jobs for a results folder."""
     return Path(".snakemake/izhi") / digest(str(results))[:8]
 
 

@@ -13,7 +13,7 @@ from izhi_core.errors import IzhiError
 from izhi_core.models.network import Network
 from izhi_core.models.presets import resolve
 from izhi_core.pipeline.running.job import code_of, require_code_unedited
-from izhi_core.pipeline.running.simulating import RunOrder, run_together, shape_of
+from izhi_core.pipeline.running.simulating import RunRequest, run_together, shape_of
 from izhi_core.store.batch import BatchWriter, write_batch
 from izhi_core.store.manifest import damage, read_manifest
 from izhi_core.store.runs import Record, StoredRuns
@@ -59,15 +59,15 @@ def _run_networks(
     conditions: list[Condition], writer: BatchWriter, threads: int, shared: Shared | None
 ) -> None:
     """Simulate the conditions replicate by replicate, so that they share their random numbers."""
-    by_replicate: dict[int, list[RunOrder]] = {}
+    by_replicate: dict[int, list[RunRequest]] = {}
     for each in conditions:
         network = _network_of(each)
         used = min(threads, useful_threads(network))
         for replicate in each["replicates"]:
-            order = RunOrder(network, each["digest"], each["seed"], replicate, used)
-            by_replicate.setdefault(replicate, []).append(order)
-    for _, orders in sorted(by_replicate.items()):
-        for run in run_together(orders, writer.add_spikes, shared if len(orders) > 1 else None):
+            request = RunRequest(network, each["digest"], each["seed"], replicate, used)
+            by_replicate.setdefault(replicate, []).append(request)
+    for _, requests in sorted(by_replicate.items()):
+        for run in run_together(requests, writer.add_spikes, shared if len(requests) > 1 else None):
             writer.add_run(run)
 
 

@@ -25,7 +25,7 @@ def carry_out(job: Job, executor: Executor) -> None:
             raise
         job.require_planned_code()
         inputs = [path.relative_to(results).as_posix() for path in job.inputs]
-        seal(out, order=job.output.name, inputs=inputs, read=read)
+        seal(out, name=job.output.name, inputs=inputs, read=read)
 
 
 def is_built(job: Job) -> bool:

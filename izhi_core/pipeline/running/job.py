@@ -1,4 +1,4 @@
-"""A job: one stage's work, with all that it needs to know. Its file on disk is called its order."""
+"""A job: one stage's work, with all that it needs to know."""
 
 import json
 import time
@@ -85,22 +85,22 @@ class Job:
                 "the command again. A cluster's nodes and dask's workers need the same versions."
             )
 
-    def write_order(self, path: Path) -> None:
+    def write_instructions(self, path: Path) -> None:
         """Write the job into a file, which then is newer than the output and unlike any before."""
-        order = vars(self) | {"needs": self.needs._asdict(), "written": time.time()}
-        write_atomically(path, json.dumps(order, default=str))
+        content = vars(self) | {"needs": self.needs._asdict(), "written": time.time()}
+        write_atomically(path, json.dumps(content, default=str))
 
     @classmethod
-    def read_order(cls, path: Path) -> "Job":
-        """Read what `write_order` wrote."""
-        order = json.loads(path.read_bytes())
+    def read_instructions(cls, path: Path) -> "Job":
+        """Read what `write_instructions` wrote."""
+        content = json.loads(path.read_bytes())
         return cls(
-            output=Path(order["output"]),
-            needs=Needs(**order["needs"]),
-            code=order["code"],
-            inputs=[Path(each) for each in order["inputs"]],
-            settings=order["settings"],
-            dask_scheduler=order["dask_scheduler"],
+            output=Path(content["output"]),
+            needs=Needs(**content["needs"]),
+            code=content["code"],
+            inputs=[Path(each) for each in content["inputs"]],
+            settings=content["settings"],
+            dask_scheduler=content["dask_scheduler"],
         )
 
 

@@ -20,12 +20,16 @@ _PROGRESS_SECONDS = 20
 
 
 class RunKeys(Settings):
+    """The arguments of `simulate` that are not the network's parameters."""
+
     seed: Seed
     replicate: Seed
     threads: PositiveCount
 
 
-class RunOrder(NamedTuple):
+class RunRequest(NamedTuple):
+    """One run that is to be simulated. `digest` is its network's identity."""
+
     network: Network
     digest: str
     seed: int
@@ -34,7 +38,7 @@ class RunOrder(NamedTuple):
 
 
 def run_together(
-    orders: list[RunOrder],
+    requests: list[RunRequest],
     take_spikes: Callable[[np.ndarray, np.ndarray], None],
     shared: Shared | None = None,
 ) -> list[StoredRun]:
@@ -43,15 +47,15 @@ def run_together(
     All are built first and finished last: a run empties the processor's caches, and Python code
     that comes right after one takes twice as long.
     """
-    built = [Simulation(x.network, x.seed, x.replicate, x.threads, shared) for x in orders]
+    built = [Simulation(x.network, x.seed, x.replicate, x.threads, shared) for x in requests]
     counts = [0] * len(built)
     for k, simulation in enumerate(built):
-        progress = _Progress(simulation, orders[k].replicate)
+        progress = _Progress(simulation, requests[k].replicate)
         for piece in simulation.spikes():
             take_spikes(*piece)
             progress.tell()
             counts[k] += len(piece.neuron)
-    return [_stored(*each) for each in zip(orders, built, counts, strict=True)]
+    return [_stored(*each) for each in zip(requests, built, counts, strict=True)]
 
 
 class _Progress:
@@ -62,13 +66,12 @@ class _Progress:
         self._started = self._told = time.monotonic()
 
     def tell(self) -> None:
-        if (now := time.monotonic()) - self._told < _PROGRESS_SECONDS:
+        now = time.monotonic()
+        if now - self._told < _PROGRESS_SECONDS:
             return
-        self._told, simulation = now, self._simulation
-        share, total_s = (
-            simulation.steps_done / simulation.n_steps,
-            simulation.network.kept_ms.stop / 1000,
-        )
+        self._told = now
+        share = self._simulation.steps_done / self._simulation.n_steps
+        total_s = self._simulation.network.kept_ms.stop / 1000
         minutes = (now - self._started) * (1 - share) / share / 60
         tell(
             f"A run of replicate {self._replicate} is at {share * total_s:,.1f} of {total_s:,g} s "
@@ -76,8 +79,8 @@ class _Progress:
         )
 
 
-def _stored(order: RunOrder, simulation: Simulation, spike_count: int) -> StoredRun:
-    network, voltages = order.network, simulation.voltages()
+def _stored(request: RunRequest, simulation: Simulation, spike_count: int) -> StoredRun:
+    network, voltages = request.network, simulation.voltages()
     kept = {name: connections(simulation, name) for name in network.plastic if network.keep_weights}
     shape = shape_of(network, {name: len(each.weight) for name, each in kept.items()})
     series = np.empty(shape.series, np.float32)
@@ -88,12 +91,13 @@ def _stored(order: RunOrder, simulation: Simulation, spike_count: int) -> Stored
     courses = [weight_course(simulation, x.name, k) for x in shape.plastic for k in x.populations]
     synapses = np.concatenate([*kept.values()], axis=1) if kept else np.empty(0)
     status = "diverged" if simulation.diverged else "ok"
-    identity = run_id(order.digest, order.seed, order.replicate)
+    identity = run_id(request.digest, request.seed, request.replicate)
     record = Record(identity, status, spike_count, voltages.variance.tolist(), shape)
     return StoredRun(record, series, traces, np.array(courses), synapses)
 
 
 def shape_of(network: Network, kept_synapses: dict[str, int]) -> Shape:
+    """Describe what is stored of each run of a network."""
     units: dict[str, str] = {}
     for name in network.cells:
         if any(i in network.neurons[name] for i in network.record_neurons):
