@@ -8,7 +8,7 @@ BIN := .venv/bin
 PEERS := .venv-peers
 SNAKEFILES := Snakefile workflow
 
-.PHONY: run install test test-long test-slurm test-bounds test-arm test-kills test-lowest lint format replicate docs site bench peer-values lock
+.PHONY: run install test test-long test-slurm test-bounds test-arm test-kills test-lowest calibrate lint format replicate docs site bench peer-values lock
 
 run: install
 	@$(BIN)/snakemake --cores $(CORES) --quiet all --config progress=true
@@ -67,6 +67,9 @@ format: install
 replicate: install
 	$(BIN)/snakemake --cores $(CORES) --config 'studies=config/studies/replication/*.yaml'
 	$(BIN)/python tools/findings.py
+
+calibrate: install
+	$(BIN)/python tools/calibrate.py
 
 docs: install
 	$(BIN)/python tools/reference.py

@@ -17,18 +17,25 @@ _MOST_DOTS = 16_000
 
 
 def shown_time(window_ms: Window, duration_ms: float) -> tuple[float, float]:
+    """Give the stretch of a run that a raster shows."""
     start, stop = window_ms if window_ms and window_ms[0] < duration_ms else (0, _LONGEST_MS)
     return start, min(stop, duration_ms)
 
 
+def after_origin(origin_ms: float) -> str:
+    """Say, for an axis of time, where in its run a kept stretch starts."""
+    return f" after {origin_ms / 1000:,g} s" if origin_ms else ""
+
+
 @themed
 def raster(run: xr.Dataset, window_ms: Window = None) -> Figure:
+    """Draw one run: its spikes, its population rates and a voltage."""
     return rasters({"": run}, window_ms)
 
 
 @themed
 def rasters(runs: dict[str, xr.Dataset], window_ms: Window = None) -> Figure:
-    """A column for each run, titled by its key."""
+    """Draw a column for each run, titled by its key."""
     width = 7.2 if len(runs) == 1 else 3.0 * len(runs) + 0.5
     figure = Figure((width, 5.0), layout="constrained")
     grid = figure.subplots(3, len(runs), sharex="col", squeeze=False, height_ratios=[3, 1, 1])
@@ -47,6 +54,7 @@ def rasters(runs: dict[str, xr.Dataset], window_ms: Window = None) -> Figure:
 
 
 def _draw_run(axes: Any, run: xr.Dataset, window_ms: Window, dot: float) -> dict[str, str]:
+    """Fill one column's three panels, and give the colours of the populations in it."""
     top, middle, bottom = axes
     duration = float(run.run_duration_ms)
     start, stop = shown_time(window_ms, duration)
@@ -82,11 +90,12 @@ def _draw_run(axes: Any, run: xr.Dataset, window_ms: Window, dot: float) -> dict
             axis.set_yticks([])
         axis.set_ylabel("rate (Hz)" if axis is middle else "mean v (mV)")
     origin_ms = int(run.get("run_start_ms", 0))
-    bottom.set_xlabel("time (ms)" + f" after {origin_ms / 1000:,g} s" * bool(origin_ms))
+    bottom.set_xlabel(f"time (ms){after_origin(origin_ms)}")
     return {names[k]: colours[names[k]] for k in shown}
 
 
 def _spikes_in(run: xr.Dataset, start: float, stop: float, every: int) -> tuple[np.ndarray, ...]:
+    """Read the spikes between two times, of one neuron in `every`."""
     times, neurons = [np.empty(0)], [np.empty(0, int)]
     spans = (np.atleast_1d(run[name].values) for name in ("spike_start", "spike_count"))
     for piece in read_pieces(run, *spans):
@@ -99,7 +108,7 @@ def _spikes_in(run: xr.Dataset, start: float, stop: float, every: int) -> tuple[
 
 
 def _draw_trace(axis: Any, run: xr.Dataset, start: float, stop: float) -> bool:
-    """The first recorded neuron's voltage, if the run has one."""
+    """Draw the first recorded neuron's voltage, and tell whether the run has one."""
     if "trace_v" not in run or "neuron" not in run.dims:
         return False
     traces = run.trace_v.sel(trace_time_ms=slice(start, stop)).compute().dropna("neuron", how="all")

@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from izhi_core.figures.style import PALETTE, evenly, panels, short, themed, wrapped
-from izhi_core.inference.excitability import CURRENT, RATE, excitability_table
+from izhi_core.inference.excitability import RATE, excitability_table
+from izhi_core.inference.onsets import CURRENT
 from izhi_core.inference.statistics import mean_of
 from izhi_core.inference.sweep import Sweep
 from izhi_core.models.network import Population
@@ -20,6 +21,8 @@ _INK, _V, _SECOND = "#222222", PALETTE[0], PALETTE[1]
 
 
 class TracedCell(NamedTuple):
+    """One run of a single cell whose variables were recorded."""
+
     title: str
     run: xr.Dataset
     cell: Population
@@ -28,6 +31,7 @@ class TracedCell(NamedTuple):
         return self.run[f"trace_{name}"].isel(neuron=0).dropna("trace_time_ms")
 
     def label(self, name: str) -> str:
+        """Name a variable, or the current, with its unit."""
         model = self.cell.equations
         unit = model.current_unit if name == "current" else model.variables[name]
         return ("I" if name == "current" else name) + ("" if unit in ("", "1") else f"\n({unit})")
@@ -35,7 +39,7 @@ class TracedCell(NamedTuple):
 
 @themed
 def traces(cells: list[TracedCell]) -> Figure:
-    """For each cell v, the second variable if there is one, and the input current."""
+    """Draw each cell's v, its second variable if there is one, and its input current."""
     columns = min(len(cells), 4)
     rows = math.ceil(len(cells) / columns)
     # Laid out by hand: the automatic layout of some 70 axes takes several seconds.
@@ -72,7 +76,7 @@ def traces(cells: list[TracedCell]) -> Figure:
 
 @themed
 def phase_planes(cells: list[TracedCell]) -> Figure:
-    """Of two-variable cells, at the median of each one's input current."""
+    """Draw the phase planes of two-variable cells, at the median of each one's input current."""
     figure, axes = panels(len(cells), columns=4, size=(3.1, 2.7) if len(cells) > 1 else (5.5, 4))
     for panel, each in zip(axes, cells, strict=True):
         _draw_plane(panel, each)
@@ -88,6 +92,7 @@ def phase_planes(cells: list[TracedCell]) -> Figure:
 
 
 def _span(values: np.ndarray, least: float) -> np.ndarray:
+    """Give a grid over the values, with a margin of at least `least`."""
     low, high = (values.min(), values.max()) if len(values) else (0, 0)
     margin = max(0.2 * (high - low), least)
     return np.linspace(low - margin, high + margin, 70)
@@ -122,7 +127,7 @@ def _draw_plane(panel: Any, each: TracedCell) -> None:
 
 @themed
 def fi_curves(sweep: Sweep, scales: list[tuple[float, str]]) -> Figure:
-    """A panel for each curve. `scales` give each one's `current_scale` and unit of current."""
+    """Draw a panel for each curve. `scales` give each one's `current_scale` and unit of current."""
     table = excitability_table(sweep)
     others = [axis for axis in sweep.swept if axis != CURRENT]
     rates = np.moveaxis(mean_of(sweep.values(RATE))[-1], sweep.axes.index(CURRENT), -1)

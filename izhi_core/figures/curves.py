@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from izhi_core.figures.style import (
     PALETTE,
     evenly,
+    footnote,
     is_logarithmic,
     is_numeric,
     log_scale,
@@ -19,18 +20,21 @@ from izhi_core.figures.style import (
     themed,
     wrapped,
 )
-from izhi_core.inference.caveats import DOUBTS, in_doubt
-from izhi_core.inference.contrasts import summary
+from izhi_core.inference.claims.ranking import focus
+from izhi_core.inference.evidence import summary
+from izhi_core.inference.limits import in_doubt
 from izhi_core.inference.statistics import mean_of
 from izhi_core.inference.sweep import Sweep
+from izhi_core.inference.wording import context
 
+IN_DOUBT = "in doubt; the report's Explore says why"
 MOST_CATEGORIES = 40
 _MOST_LINES = 6
 
 
 @themed
 def curves(sweep: Sweep, measure: str) -> Figure:
-    """A panel for each axis, or for each parameter of a sample."""
+    """Draw a measure with a panel for each axis, or for each parameter of a sample."""
     pairs = [
         (axis, name)
         for axis in sweep.swept
@@ -44,29 +48,40 @@ def curves(sweep: Sweep, measure: str) -> Figure:
     colours, result = population_colours(sweep.populations), summary(sweep, measure)
     columns = np.stack([result.mean, result.high - result.mean, in_doubt(sweep, measure)], -1)
     for panel, (axis, name) in zip(axes, pairs or [("", "")], strict=True):
-        values = sweep.section(columns, axis)
+        start = focus(sweep, name)
+        values = columns[sweep.section(axis, at=start.at)]
+        panel.set_title(context(sweep, start, axis).strip(), size=8)
         labels = sweep.metrics[name].values.tolist() if axis else ["the one condition"]
         _draw_curve(panel, labels, values if axis else values[:, None], colours, axis == "sample")
         panel.set_xlabel(short(name, 34))
         if panel.get_subplotspec().is_first_col():
             panel.set_ylabel(wrapped(sweep.title(measure)))
-    n = sweep.metrics.sizes["replicate"]
-    note = f"mean and 95% interval of {n} replicates" if n > 1 else "one replicate: no interval"
-    if np.isnan(sweep.values(measure)).any():
-        note += ", less any that are NaN" * (n > 1)
-    note = "no noise" if sweep.is_noiseless else note
-    note += "; other axes at baseline" * (len(sweep.swept) > 1)
-    note += f"\nhollow: {DOUBTS}" * bool(columns[..., 2].any())
-    figure.supxlabel(note, size=8, color="0.4")
+    footnote(
+        figure,
+        _what_is_shown(sweep, measure),
+        f"hollow: {IN_DOUBT}" if columns[..., 2].any() else "",
+    )
     if len(colours) > 1:
         figure.legend(axes[0].containers, list(colours), loc="outside upper right", ncols=6)
     return figure
 
 
+def _what_is_shown(sweep: Sweep, measure: str) -> str:
+    if sweep.is_noiseless:
+        note = "no noise"
+    elif sweep.replicates == 1:
+        note = "one replicate: no interval"
+    else:
+        note = f"mean and 95% interval of {sweep.replicates} replicates"
+        if np.isnan(sweep.values(measure)).any():
+            note += ", less any that are NaN"
+    return f"{note}; other axes at baseline" if len(sweep.swept) > 1 else note
+
+
 def _draw_curve(
     panel: Any, labels: list[Any], values: np.ndarray, colours: dict[str, str], is_sample: bool
 ) -> None:
-    """`values` is population × label × (mean, half the interval, whether in doubt)."""
+    """Draw one panel. `values` is population × label × (mean, half the interval, in doubt)."""
     numeric = is_numeric(labels)
     order = np.argsort(labels).tolist() if numeric else evenly(len(labels), MOST_CATEGORIES)
     order = [order[k] for k in evenly(len(order), 2000)]
@@ -75,11 +90,12 @@ def _draw_curve(
     for p, colour in enumerate(colours.values()):
         shift = 0 if numeric else 0.5 * (p - (len(colours) - 1) / 2) / len(colours)
         line = "-" if numeric and not is_sample else ""
-        size = 3.5 if len(x) <= 40 else 1.8 * is_sample
+        size = 3.5 if len(x) <= MOST_CATEGORIES else 1.8 if is_sample else 0
         panel.errorbar(
             x + shift, mean[p], error[p], color=colour, ls=line, marker="o", ms=size, lw=1
         )
-        if (hollow := is_in_doubt[p] > 0).any():
+        hollow = is_in_doubt[p] > 0
+        if hollow.any():
             panel.plot(
                 x[hollow] + shift,
                 mean[p, hollow],
@@ -104,8 +120,8 @@ def _draw_curve(
 
 @themed
 def profiles(sweep: Sweep, name: str, dim: str) -> Figure:
-    """The spectrum or the synchrony over time of the whole network, a line for each axis value."""
-    data = sweep.metrics[name].isel(population=-1)
+    """Draw the spectrum or the synchrony over time, with a line for each value of an axis."""
+    data = sweep.metrics[name].isel(population=sweep.populations.index(sweep.shown))
     swept = sweep.swept or [""]
     figure, axes = panels(len(swept), columns=3, size=(3.6, 2.7))
     if dim == "frequency_hz":  # a one-sided spectrum has half the density at both ends
@@ -118,9 +134,9 @@ def profiles(sweep: Sweep, name: str, dim: str) -> Figure:
         chosen = sorted(chosen, key=labels.__getitem__) if ordered else chosen
         shades = colormaps["viridis"](np.linspace(0, 1, len(chosen) + 2)[1:-1])
         palette: Any = shades if ordered or not axis else PALETTE[: len(chosen)]
-        lines, positive = [], [np.empty(0)]
+        start, lines, positive = focus(sweep, axis), [], [np.empty(0)]
         for k, colour in zip(chosen, palette, strict=True):
-            runs = data.isel(sweep.baseline | ({axis: k} if axis else {}))
+            runs = data.isel(start.moved({axis: k}).at if axis else start.at)
             y = mean_of(runs.transpose(dim, "replicate").values)
             lines += panel.plot(x, y, color=colour, lw=1)
             positive.append(y[y > 0])
@@ -135,7 +151,8 @@ def profiles(sweep: Sweep, name: str, dim: str) -> Figure:
             names = [short(labels[k], 24) for k in chosen]
             panel.legend(lines, names, fontsize=7, handlelength=1, frameon=True, edgecolor="none")
         panel.set(
-            title=short(axis, 40), xlabel="frequency (Hz)" if dim == "frequency_hz" else "time (ms)"
+            title=wrapped(short(axis, 40) + context(sweep, start, axis), 40),
+            xlabel="frequency (Hz)" if dim == "frequency_hz" else "time (ms)",
         )
         if panel.get_subplotspec().is_first_col():
             panel.set_ylabel(wrapped(sweep.title(name)))

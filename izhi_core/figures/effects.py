@@ -3,15 +3,18 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from izhi_core.figures.style import panels, population_colours, say_empty, short, themed
+from izhi_core.figures.style import footnote, panels, population_colours, say_empty, short, themed
+from izhi_core.inference.claims.ranking import focus
 from izhi_core.inference.effects import single_changes
 from izhi_core.inference.sweep import Sweep
+from izhi_core.inference.wording import context
 
 
 @themed
 def forest(sweep: Sweep, measure: str) -> Figure:
-    """The conditions that leave the baseline on one axis. A filled mark is a clear effect."""
-    changes = single_changes(sweep, measure)
+    """Draw the effects of the conditions that leave the baseline on one axis."""
+    start = focus(sweep)
+    changes = single_changes(sweep, measure, start)
     colours = population_colours(sweep.populations)
     height = 1 + len(changes) * (0.12 + 0.06 * len(colours))
     figure, (panel,) = panels(1, columns=1, size=(6.5, height))
@@ -30,10 +33,11 @@ def forest(sweep: Sweep, measure: str) -> Figure:
         say_empty(panel, "undefined (NaN)")
     panel.set_yticks(range(len(changes)), [short(each.name, 44) for each in changes])
     panel.set(ylim=(len(changes) - 0.5, -0.5), xlabel=f"change in {sweep.title(measure)}")
-    note = (
-        "against the baseline, with 95% intervals; filled where p < 0.05, corrected within the axis"
+    footnote(
+        figure,
+        f"against the baseline{context(sweep, start)}, with 95% intervals",
+        "filled where p < 0.05, corrected within the axis",
     )
-    figure.supxlabel(note, size=8, color="0.4")
     if len(colours) > 1:
         figure.legend(marks, list(colours), loc="outside upper right", ncols=6)
     return figure

@@ -4,12 +4,11 @@ import json
 import math
 import multiprocessing
 import os
-import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future, ProcessPoolExecutor
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -29,15 +28,19 @@ from izhi_core.figures import (
     truth,
     weights,
 )
+from izhi_core.figures.names import file_names
 from izhi_core.figures.style import evenly, save, short
 from izhi_core.inference import answers
-from izhi_core.inference.excitability import CURRENT, has_fi_curves
-from izhi_core.inference.findings.truth import truth_table
+from izhi_core.inference.claims.ranking import focus
+from izhi_core.inference.excitability import has_fi_curves
+from izhi_core.inference.onsets import CURRENT
 from izhi_core.inference.readout import has_readout
 from izhi_core.inference.sweep import Sweep
+from izhi_core.inference.truth_tables import truth_table
 from izhi_core.models.network import Network
 from izhi_core.processes import become_worker_of
 from izhi_core.store.datasets import open_store
+from izhi_core.study.conditions.axes import WINDOW
 from izhi_core.study.conditions.design import Design
 
 _RASTERS_PER_AXIS = 5
@@ -69,119 +72,145 @@ class Results:
     def only_cells(self) -> bool:
         return int(self.spikes.population_size.max()) == 1
 
-    def run(self, **place: int) -> xr.Dataset:
-        """Replicate 0, at the baseline but for `place`."""
-        return self.spikes.isel(self.sweep.baseline | place | {"replicate": 0})
+    def run(self, at: Mapping[str, int]) -> xr.Dataset:
+        """Select replicate 0, at the baseline but for `at`."""
+        return self.spikes.isel({**self.sweep.fixed, **self.sweep.baseline, **at, "replicate": 0})
 
-    def title(self, place: dict[str, int]) -> str:
-        return ", ".join(self.sweep.name(axis, k) for axis, k in place.items())
+    def title(self, at: Mapping[str, int]) -> str:
+        return ", ".join(self.sweep.name(axis, k) for axis, k in at.items())
 
-    def network(self, place: dict[str, int]) -> Network:
-        index = tuple((self.sweep.baseline | place)[axis.name] for axis in self.design.axes)
-        return self.design.network(index, self.study_file.parent)
+    def network(self, at: Mapping[str, int]) -> Network:
+        """Build the description of one condition's network."""
+        return self.design.network(self.sweep.design_index(at), self.study_file.parent)
 
-    def cell(self, place: dict[str, int]) -> Any:
-        return next(each for each in self.network(place).cells.values() if each.size)
+    def cell(self, at: Mapping[str, int]) -> Any:
+        """Give the one cell of a condition."""
+        return next(each for each in self.network(at).cells.values() if each.size)
 
     def places(self, axes: list[str]) -> list[dict[str, int]]:
-        """As many of the conditions over `axes` as one figure can show."""
+        """List as many of the conditions over `axes` as one figure can show."""
         shape = [len(self.sweep.labels[axis]) for axis in axes]
         chosen = evenly(math.prod(shape), cells.MOST_CELLS)
         return [dict(zip(axes, map(int, np.unravel_index(k, shape)), strict=True)) for k in chosen]
 
     @cached_property
     def traced_cells(self) -> list[cells.TracedCell]:
+        """List the single cells whose traces were recorded, as far as one figure can show them."""
         if not self.only_cells or "trace_v" not in self.spikes:
             return []
         places = self.places(self.sweep.swept)
-        found = [cells.TracedCell(self.title(at), self.run(**at), self.cell(at)) for at in places]
+        found = [cells.TracedCell(self.title(at), self.run(at), self.cell(at)) for at in places]
         return [each for each in found if each.trace("v").size]
 
 
 class Drawing(NamedTuple):
-    name: str
+    """One figure of the gallery."""
+
+    subject: str  # such as "rasters_" and an axis
+    name: str  # of its files
     section: str | None  # of the report; None for a file only
     caption: str
 
 
-def file_name(name: str) -> str:
-    return re.sub(r"[^\w.-]", "_", name)
+class _Planned(NamedTuple):
+    subject: str
+    draw: Callable[[], Figure]
+    section: str | None = None
+    caption: str = ""
 
 
-def _planned(results: Results) -> Iterator[tuple[Drawing, Callable[[], Figure]]]:
-    """Every figure, the slow ones first."""
-    sweep, window = results.sweep, results.window_ms
-
-    def plan(name: str, section: str | None, caption: str, draw: Any, *arguments: Any) -> Any:
-        return Drawing(file_name(name), section, caption), lambda: draw(*arguments)
-
-    def along(axis: str) -> Figure:
-        chosen = evenly(len(sweep.labels[axis]), _RASTERS_PER_AXIS)
-        runs = {sweep.name(axis, k): results.run(**{axis: k}) for k in chosen}
-        return activity.rasters(runs, window)
-
-    if traced := results.traced_cells:
-        yield plan("traces", "Cells", "The variables and the input current.", cells.traces, traced)
-        if planar := [each for each in traced if len(each.cell.equations.variables) == 2]:
-            yield plan("phase_planes", "Cells", "Phase planes.", cells.phase_planes, planar)
+def _planned(results: Results) -> Iterator[_Planned]:
+    """Yield every figure, the slow ones first."""
+    sweep, traced = results.sweep, results.traced_cells
+    if traced:
+        caption = "The variables and the input current."
+        yield _Planned("traces", partial(cells.traces, traced), "Cells", caption)
+    planar = [each for each in traced if len(each.cell.equations.variables) == 2]
+    if planar:
+        yield _Planned(
+            "phase_planes", partial(cells.phase_planes, planar), "Cells", "Phase planes."
+        )
     if "weight_mean" in results.spikes and not answers.find_of(sweep):
-        yield plan("weights", "Weights", weights.CAPTION, weights.courses, results.spikes, sweep)
-    if (network := results.network({})).projections:
-        yield plan("circuit", "Circuit", circuit.CAPTION, circuit.diagram, network)
-    if find := answers.find_of(sweep):
+        draw = partial(weights.courses, results.spikes, sweep)
+        yield _Planned("weights", draw, "Weights", weights.CAPTION)
+    network = results.network({})
+    if network.projections:
+        yield _Planned("circuit", partial(circuit.diagram, network), "Circuit", circuit.CAPTION)
+    # A search's stored runs are too few, or too unlike, for curves and maps.
+    yield from _of_search(results) if answers.has_search(sweep) else _of_comparisons(results)
+
+
+def _of_search(results: Results) -> Iterator[_Planned]:
+    sweep = results.sweep
+    find, fit = answers.find_of(sweep), answers.fit_of(sweep)
+    if find:
         caption = "Each dot is a run. The level is dashed, and the threshold has its interval."
-        yield plan("crossings", "Search", caption, searches.crossings, sweep, find)
-        if searches.boundary_axes(sweep):
-            caption = "The thresholds with their intervals."
-            if not all(each.is_found for each in answers.located(sweep)):
-                caption += " A cross marks where none is given."
-            yield plan("boundary", "Search", caption, searches.boundary, sweep, find)
-    elif fit := answers.fit_of(sweep):
-        caption = f"Each dot is a run of the {'baseline’s ' * bool(sweep.swept)}fit."
-        yield plan("fit", "Search", caption, searches.fit_map, sweep, fit)
-    if answers.has_search(sweep):  # its stored runs are too few, or too unlike, for curves and maps
-        yield plan("raster", None, "", lambda: activity.raster(results.run(), window))
-        for axis in sweep.axes[-1:] if find else sweep.swept:
-            caption = (
-                f"One run at {'either end' if find else 'several values'} of {short(axis, 80)}."
-            )
-            yield plan(f"rasters_{axis}", "Rasters", caption, along, axis)
-        return
+        yield _Planned("crossings", partial(searches.crossings, sweep, find), "Search", caption)
+    if find and searches.boundary_axes(sweep):
+        caption = "The thresholds with their intervals."
+        if not all(each.is_found for each in answers.located(sweep)):
+            caption += " A cross marks where none is given."
+        yield _Planned("boundary", partial(searches.boundary, sweep, find), "Search", caption)
+    if fit:
+        caption = f"Each dot is a run of the {'baseline’s fit' if sweep.swept else 'fit'}."
+        yield _Planned("fit", partial(searches.fit_map, sweep, fit), "Search", caption)
+    yield _Planned("raster", partial(_raster, results))
+    for axis in sweep.axes[-1:] if find else sweep.swept:
+        caption = f"One run at {'either end' if find else 'several values'} of {short(axis, 80)}."
+        yield _Planned(f"rasters_{axis}", partial(_rasters, results, axis), "Rasters", caption)
+
+
+def _of_comparisons(results: Results) -> Iterator[_Planned]:
+    sweep, table = results.sweep, truth_table(results.sweep)
+    has_grid = bool(set(sweep.swept) - {"sample"})
     if has_fi_curves(sweep):
-        yield plan("fi_curves", "Cells", "Steady rate against current.", _fi_curves, results)
+        caption = "Steady rate against current."
+        yield _Planned("fi_curves", partial(_fi_curves, results), "Cells", caption)
     if has_readout(sweep):
-        yield plan("readout", None, readout.CAPTION, readout.readout_figure, sweep)
-    if (table := truth_table(sweep)) is not None:
-        yield plan("truth_table", None, truth.CAPTION, truth.truth_figure, sweep, table)
+        yield _Planned("readout", partial(readout.readout_figure, sweep), None, readout.CAPTION)
+    if table is not None:
+        yield _Planned(
+            "truth_table", partial(truth.truth_figure, sweep, table), None, truth.CAPTION
+        )
     for measure in sweep.headline if sweep.pairs else ():
-        yield plan(f"heatmap_{measure}", None, "", maps.heat_maps, sweep, measure)
-    if "regime" in sweep.metrics and set(sweep.swept) - {"sample"}:
-        caption = "The commonest regime of the whole network among the replicates."
-        yield plan("regimes", "Regimes", caption, maps.regime_maps, sweep)
+        yield _Planned(f"heatmap_{measure}", partial(maps.heat_maps, sweep, measure))
+    whose = "the whole network" if sweep.shown == sweep.whole else f"“{sweep.shown}”"
+    if "regime" in sweep.metrics and has_grid:
+        caption = f"The commonest regime of {whose} among the replicates."
+        yield _Planned("regimes", partial(maps.regime_maps, sweep), "Regimes", caption)
     for name, dim, section in (
         ("spectrum", "frequency_hz", "Spectra"),
         ("synchrony_over_time", "window_ms", "Synchrony over time"),
     ):
         if name in sweep.metrics:
-            caption = "Of the whole network, averaged over the replicates."
-            yield plan(name, section, caption, curves.profiles, sweep, name, dim)
-    shown = None if traced else "Rasters"
+            caption = f"Of {whose}, averaged over the replicates."
+            yield _Planned(name, partial(curves.profiles, sweep, name, dim), section, caption)
     caption = "Sample point 0" if sweep.sampled else "The baseline" if sweep.swept else "One run"
-    yield plan("raster", shown, f"{caption}.", lambda: activity.raster(results.run(), window))
-    for axis in sweep.swept if not traced else ():
-        yield plan(
-            f"rasters_{axis}",
-            shown,
-            f"One run at each of several values of {short(axis, 80)}.",
-            along,
-            axis,
-        )
+    shown_in = None if results.traced_cells else "Rasters"
+    yield _Planned("raster", partial(_raster, results), shown_in, f"{caption}.")
+    for axis in sweep.swept if shown_in else ():
+        caption = f"One run at each of several values of {short(axis, 80)}."
+        yield _Planned(f"rasters_{axis}", partial(_rasters, results, axis), shown_in, caption)
     for measure in sweep.measures:
-        yield plan(
-            f"curves_{measure}", None, f"The {sweep.title(measure)}.", curves.curves, sweep, measure
-        )
-    for measure in sweep.headline if set(sweep.swept) - {"sample"} else ():
-        yield plan(f"forest_{measure}", None, "", effects.forest, sweep, measure)
+        caption = f"The {sweep.title(measure)}."
+        yield _Planned(f"curves_{measure}", partial(curves.curves, sweep, measure), None, caption)
+    for measure in sweep.headline if has_grid else ():
+        yield _Planned(f"forest_{measure}", partial(effects.forest, sweep, measure))
+
+
+def _raster(results: Results) -> Figure:
+    at = focus(results.sweep).at
+    title = results.title({WINDOW: at[WINDOW]}) if WINDOW in at else ""
+    return activity.rasters({title: results.run(at)}, results.window_ms)
+
+
+def _rasters(results: Results, axis: str) -> Figure:
+    """Draw a run at several values of an axis, in the window that its finding is about."""
+    sweep, start = results.sweep, focus(results.sweep, axis)
+    named = list(dict.fromkeys(each for each in (axis, WINDOW) if each in sweep.axes))
+    places = [start.moved({axis: k}) for k in evenly(len(sweep.labels[axis]), _RASTERS_PER_AXIS)]
+    runs = {results.title({a: each.at[a] for a in named}): results.run(each.at) for each in places}
+    return activity.rasters(runs, results.window_ms)
 
 
 def _fi_curves(results: Results) -> Figure:
@@ -197,7 +226,12 @@ def _fi_curves(results: Results) -> Figure:
 
 @cache
 def _figures_of(results: Results) -> list[tuple[Drawing, Callable[[], Figure]]]:
-    return list(_planned(results))
+    planned = list(_planned(results))
+    names = file_names([each.subject for each in planned])
+    return [
+        (Drawing(each.subject, name, each.section, each.caption), each.draw)
+        for each, name in zip(planned, names, strict=True)
+    ]
 
 
 def _draw(results: Results, folder: Path, number: int) -> None:
@@ -215,7 +249,7 @@ def _prepare_worker(results: Results, parent: int) -> None:
 
 
 class Gallery:
-    """Saves a study's figures in `folder`, in other processes while this one does other things."""
+    """It saves a study's figures in `folder`, in other processes while this one goes on."""
 
     def __init__(self, results: Results, folder: Path, processes: int) -> None:
         folder.mkdir(exist_ok=True)
@@ -231,6 +265,7 @@ class Gallery:
         self.drawings = [drawing for drawing, _ in _figures_of(results)]
 
     def begin(self, drawings: list[Drawing]) -> None:
+        """Start to draw these figures."""
         for each in (each for each in drawings if each not in self._begun):
             task = self.folder, self.drawings.index(each)
             if self._pool:
@@ -240,6 +275,7 @@ class Gallery:
                 self._begun[each] = None
 
     def finish(self, drawings: list[Drawing]) -> None:
+        """Wait until these figures are saved."""
         self.begin(drawings)
         for each in drawings:
             if future := self._begun[each]:

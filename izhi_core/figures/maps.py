@@ -8,21 +8,29 @@ from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from izhi_core.figures.style import evenly, panels, plain_log_ticks, short, themed
-from izhi_core.inference.caveats import DOUBTS, in_doubt
-from izhi_core.inference.contrasts import summary
+from izhi_core.figures.curves import IN_DOUBT
+from izhi_core.figures.style import evenly, footnote, panels, plain_log_ticks, short, themed
+from izhi_core.inference.claims.ranking import focus
+from izhi_core.inference.evidence import summary
+from izhi_core.inference.limits import in_doubt
 from izhi_core.inference.rhythms import has_rhythms, rhythms
-from izhi_core.inference.sweep import Sweep
+from izhi_core.inference.sweep import Index, Sweep
+from izhi_core.inference.wording import context
 from izhi_core.measures.synchrony import REGIMES
 
 _REGIME_COLOURS = ("#444444", "#009E73", "#56B4E9", "#F0E442", "#CC79A7", "#DDDDDD")
 _MOST_CELLS = 200
 
 
+def _plane(sweep: Sweep, pair: tuple[str, ...]) -> Index:
+    """Give the index of the shown population over a pair of axes, in the findings' window."""
+    return (sweep.populations.index(sweep.shown), *sweep.section(*pair, at=focus(sweep).at)[1:])
+
+
 def _draw_map(
     panel: Any, sweep: Sweep, values: np.ndarray, pair: tuple[str, ...], **style: Any
 ) -> None:
-    """`values` has the pair's first axis along x. A lone axis gives a strip."""
+    """Draw `values`, which has the pair's first axis along x. A lone axis gives a strip."""
     kept = [evenly(length, _MOST_CELLS) for length in values.shape]
     values = values[np.ix_(*kept)].T
     rows, columns = values.shape
@@ -42,11 +50,13 @@ def _draw_map(
         is_crowded = side is panel.xaxis and sum(map(len, names)) > 20
         side.set_ticks(np.add(ticks, 0.5), names, **(slant if is_crowded else {}))
         side.set_label_text(short(axis, 32))
+    panel.set_title(context(sweep, focus(sweep), *pair).strip(), size=8)
     panel.tick_params(length=0)
     panel.spines[:].set_visible(False)
 
 
 def _mark(panel: Any, holds: np.ndarray, marker: str, offset: float) -> None:
+    """Put a small mark in each cell of a map where `holds` is true."""
     holds = holds[np.ix_(*(evenly(length, _MOST_CELLS) for length in holds.shape))]
     size = min(3.5, 60 / max(holds.shape))
     panel.plot(
@@ -56,9 +66,9 @@ def _mark(panel: Any, holds: np.ndarray, marker: str, offset: float) -> None:
 
 @themed
 def heat_maps(sweep: Sweep, measure: str) -> Figure:
-    """The whole network's mean over replicates, on one colour scale."""
+    """Draw a measure's mean over each pair of axes, on one colour scale."""
     means, doubts = summary(sweep, measure).mean, in_doubt(sweep, measure)
-    maps = {pair: sweep.section(means, *pair)[-1] for pair in sweep.pairs}
+    maps = {pair: means[_plane(sweep, pair)] for pair in sweep.pairs}
     known = np.concatenate([each[np.isfinite(each)] for each in maps.values()])
     low, high = (known.min(), known.max()) if len(known) else (0, 1)
     # A few runaway conditions would otherwise leave all others in one colour.
@@ -66,12 +76,13 @@ def heat_maps(sweep: Sweep, measure: str) -> Figure:
     figure, axes = panels(len(maps), columns=4, size=(3.0, 2.4) if len(maps) > 1 else (5, 3.8))
     for panel, (pair, values) in zip(axes, maps.items(), strict=True):
         _draw_map(panel, sweep, values, pair, cmap="viridis", norm=norm)
-        _mark(panel, sweep.section(doubts, *pair)[-1], "o", offset=0.85)
-    if any(sweep.section(doubts, *pair)[-1].any() for pair in maps):
-        figure.supxlabel(f"white dot: {DOUBTS}", size=8, color="0.4")
+        _mark(panel, doubts[_plane(sweep, pair)], "o", offset=0.85)
+    if any(doubts[_plane(sweep, pair)].any() for pair in maps):
+        footnote(figure, f"white dot: {IN_DOUBT}")
     scale = ScalarMappable(norm, "viridis")
     bar = figure.colorbar(scale, ax=axes, aspect=30, pad=0.02, fraction=0.04)
-    bar.set_label(sweep.title(measure))
+    whose = "" if sweep.shown == sweep.whole else f", {short(sweep.shown)}"
+    bar.set_label(sweep.title(measure) + whose)
     if isinstance(norm, LogNorm):
         plain_log_ticks(bar.ax.yaxis)
     return figure
@@ -79,22 +90,24 @@ def heat_maps(sweep: Sweep, measure: str) -> Figure:
 
 @themed
 def regime_maps(sweep: Sweep) -> Figure:
-    """The whole network's commonest regime among the replicates."""
-    labels = sweep.values("regime")[-1:]
+    """Draw the commonest regime among the replicates over each pair of axes."""
+    labels = sweep.values("regime")
     codes = np.stack([(labels == name).sum(axis=-1) for name in REGIMES]).argmax(axis=0)
     beats = np.array([name.startswith("asynchronous") for name in REGIMES])[codes]
-    beats &= has_rhythms(sweep) and np.isfinite(rhythms(sweep).strongest_hz[-1:])
+    beats &= has_rhythms(sweep) and np.isfinite(rhythms(sweep).strongest_hz)
     pairs: list[Any] = sweep.pairs or [(axis,) for axis in sweep.swept]
     figure, axes = panels(len(pairs), columns=4, size=(3.0, 2.4) if len(pairs) > 1 else (6, 3))
     for panel, pair in zip(axes, pairs, strict=True):
-        values = sweep.section(codes, *pair)[0]
+        values = codes[_plane(sweep, pair)]
         style = {"cmap": ListedColormap(_REGIME_COLOURS), "vmin": -0.5, "vmax": len(REGIMES) - 0.5}
         edges = {"edgecolors": "white", "linewidth": 0.8} if values.size <= 400 else {}
         _draw_map(panel, sweep, values.reshape(len(values), -1), pair, **style, **edges)
-        _mark(panel, sweep.section(beats, *pair)[0].reshape(len(values), -1), "D", offset=0.5)
-    if beats.any():
-        figure.supxlabel("diamond: asynchronous, but with a clear rhythm", size=8, color="0.4")
-    present = np.unique(codes).tolist()
+        _mark(panel, beats[_plane(sweep, pair)].reshape(len(values), -1), "D", offset=0.5)
+    if any(beats[_plane(sweep, pair)].any() for pair in pairs):
+        footnote(figure, "diamond: asynchronous, but with a clear rhythm")
+    present = sorted(
+        {code for pair in pairs for code in codes[_plane(sweep, pair)].ravel().tolist()}
+    )
     patches = [Patch(color=_REGIME_COLOURS[k], label=REGIMES[k]) for k in present]
     figure.legend(handles=patches, loc="outside upper center", ncols=3)
     return figure

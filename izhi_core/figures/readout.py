@@ -5,9 +5,17 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from izhi_core.figures.style import evenly, panels, population_colours, short, themed, wrapped
+from izhi_core.figures.style import (
+    evenly,
+    footnote,
+    panels,
+    population_colours,
+    short,
+    themed,
+    wrapped,
+)
 from izhi_core.inference import readout
-from izhi_core.inference.statistics import ALPHA
+from izhi_core.inference.criteria import ALPHA
 from izhi_core.inference.sweep import Sweep
 
 CAPTION = "How often a perceptron names the stimulus of a held-out run from its spike counts."
@@ -16,7 +24,7 @@ _MOST_ROWS, _MOST_AXES = 24, 3
 
 @themed
 def readout_figure(sweep: Sweep) -> Figure:
-    """A row for each condition of the other axes, and beside it a panel of changes for each."""
+    """Draw a row for each condition of the other axes, and a panel of changes for each axis."""
     found, axes = readout.accuracy(sweep), readout.other_axes(sweep)
     shape, colours = found.mean.shape[1:], population_colours(sweep.populations)
     count = int(np.prod(shape))
@@ -57,8 +65,8 @@ def readout_figure(sweep: Sweep) -> Figure:
         against = short(sweep.name(axis, sweep.baseline[axis]), 44)
         panel.set_xlabel(wrapped(f"change from {against}", 44) + "\n(percentage points)")
     note = "95% intervals; filled where p < 0.05, corrected for the number of conditions"
-    left_out = f"\n{len(rows)} of {count:,} conditions; readout.csv has all" * (len(rows) < count)
-    figure.supxlabel(note + left_out, size=8, color="0.4")
+    left_out = f"{len(rows)} of {count:,} conditions; readout.csv has all"
+    footnote(figure, note, left_out if len(rows) < count else "")
     figure.legend(
         [*marks, line, band],
         [*map(short, colours), "chance", "95% of shuffles stay below"],

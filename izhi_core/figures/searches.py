@@ -141,7 +141,7 @@ def _name_sides(panel: Any, sweep: Sweep, find: Find) -> None:
 @themed
 def fit_map(sweep: Sweep, fit: Fit) -> Figure:
     """Draw the baseline's runs over each pair of parameters, coloured by their worst error."""
-    each = next(x for x in answers.fitted(sweep) if x.place[1:] == sweep.place()[1:])
+    each = next(x for x in answers.fitted(sweep) if x.place.at == sweep.baseline)
     if len(fit.ranges) == 1:
         return _fit_curves(sweep, fit, each)
     errors = [(np.array(each.log[k]) - x) / fit.tolerances[k] for k, x in fit.targets.items()]

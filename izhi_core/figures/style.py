@@ -56,12 +56,13 @@ def themed(draw: Callable[P, T]) -> Callable[P, T]:
 
 
 def population_colours(names: Sequence[str]) -> dict[str, str]:
+    """Give each population its colour, which is the same in every figure of a study."""
     others = [name for name in names if name not in _FIXED]
     return {name: _FIXED.get(name) or PALETTE[others.index(name) % len(PALETTE)] for name in names}
 
 
 def panels(count: int, *, columns: int, size: tuple[float, float]) -> tuple[Figure, list[Any]]:
-    """A figure with `count` axes of `size` inches each."""
+    """Make a figure with `count` axes of `size` inches each."""
     rows = math.ceil(count / columns)
     columns = math.ceil(count / rows)
     figure = Figure((max(size[0] * columns + 0.5, 4.8), size[1] * rows + 0.5), layout="constrained")
@@ -72,16 +73,18 @@ def panels(count: int, *, columns: int, size: tuple[float, float]) -> tuple[Figu
 
 
 def evenly(length: int, most: int) -> list[int]:
-    """At most `most` indices, spread from the first to the last."""
+    """Pick at most `most` indices, spread from the first to the last."""
     return np.unique(np.linspace(0, length - 1, min(length, most)).round().astype(int)).tolist()
 
 
 def short(label: Any, width: int = 28) -> str:
+    """Write a label, leaving out its middle if it is too long."""
     text = f"{label:.6g}" if isinstance(label, float) else str(label)
     return text if len(text) <= width else text[: width // 2 - 1] + "…" + text[-width // 2 :]
 
 
 def wrapped(text: str, width: int = 30) -> str:
+    """Break a text into at most three lines."""
     return textwrap.fill(text, width, max_lines=3, placeholder="…")
 
 
@@ -90,7 +93,7 @@ def is_numeric(labels: Sequence[Any]) -> bool:
 
 
 def is_logarithmic(labels: Sequence[float]) -> bool:
-    """Whether the values cover a wide range more evenly by ratio than by difference."""
+    """Tell whether the values cover a wide range more evenly by ratio than by difference."""
     values = np.sort(labels)
     if len(values) < 3 or values[0] <= 0 or values[-1] < 20 * values[0]:
         return False
@@ -98,23 +101,31 @@ def is_logarithmic(labels: Sequence[float]) -> bool:
 
 
 def log_scale(panel: Any, name: str) -> None:
+    """Make the panel's "x" or "y" axis logarithmic."""
     panel.set(**{f"{name}scale": "log"})
     plain_log_ticks(getattr(panel, f"{name}axis"))
 
 
 def plain_log_ticks(axis: Any) -> None:
-    """Plain numbers as labels, since mathematical text is turned off."""
+    """Label the ticks with plain numbers, since mathematical text is turned off."""
     axis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:g}"))
     axis.set_minor_locator(NullLocator())
 
 
+def footnote(figure: Figure, *parts: str) -> None:
+    """Put a note of one line for each part that is not empty under a figure."""
+    if any(parts):
+        figure.supxlabel("\n".join(part for part in parts if part), size=8, color="0.4")
+
+
 def say_empty(axis: Any, text: str) -> None:
+    """Say in the middle of a panel why it is empty."""
     axis.text(0.5, 0.5, text, transform=axis.transAxes, ha="center", va="center", color="0.4")
 
 
 @themed
 def save(figure: Figure, stem: Path) -> None:
-    """As PNG and SVG."""
+    """Save a figure as PNG and as SVG."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", message="Glyph .* missing from font")
         # savefig would draw everything once more to lay it out.

@@ -20,9 +20,9 @@ _MOST_PROJECTIONS = 6
 
 
 def _conditions(spikes: xr.Dataset, sweep: Sweep) -> dict[str, dict[str, int]]:
-    """The baseline, and what differs from it on one axis. Of the windows, the last shows all."""
-    base = dict(sweep.baseline)
-    if WINDOW in base:
+    """Name the baseline, and what differs from it on one axis. The last window shows all."""
+    base = sweep.fixed | sweep.baseline
+    if WINDOW in sweep.axes:
         ends = spikes.run_duration_ms + spikes.get("run_start_ms", 0)
         base[WINDOW] = int(ends.max([dim for dim in ends.dims if dim != WINDOW]).values.argmax())
     axes = [axis for axis in sweep.swept if axis != WINDOW]
@@ -34,6 +34,7 @@ def _conditions(spikes: xr.Dataset, sweep: Sweep) -> dict[str, dict[str, int]]:
 
 @themed
 def courses(spikes: xr.Dataset, sweep: Sweep) -> Figure:
+    """Draw a row for each plastic projection, as `CAPTION` describes it."""
     names = spikes.projection.values.tolist()[:_MOST_PROJECTIONS]
     conditions = _conditions(spikes, sweep)
     figure = Figure((10, 2.7 * len(names) + 0.3), layout="constrained")
@@ -57,7 +58,7 @@ def courses(spikes: xr.Dataset, sweep: Sweep) -> Figure:
         if learning:
             label, run = next(iter(learning.items()))
             _draw_distribution(left, run)
-            title += f": {short(label, 36)}" * bool(label)
+            title += f": {short(label, 36)}" if label else ""
         else:
             say_empty(left, "no weights in these conditions")
         if len(learning) > 1:
@@ -68,6 +69,7 @@ def courses(spikes: xr.Dataset, sweep: Sweep) -> Figure:
 
 
 def _draw_distribution(panel: Any, run: xr.Dataset) -> None:
+    """Draw the share of the synapses in each bin of size, over time."""
     counts = run.weight_histogram.compute().sum("replicate")
     counts = counts.isel(weight_time_ms=counts.sum("weight_bin").values > 0)
     percent = (100 * counts / counts.sum("weight_bin")).transpose("weight_bin", ...)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
+from izhi_core.inference.criteria import ALPHA
 from izhi_core.inference.crossings import Outcome, Threshold
-from izhi_core.inference.statistics import ALPHA
 
 # Two brackets that touch are not apart, whatever the rounding of their ends.
 TOUCHING = 1 + 1e-6

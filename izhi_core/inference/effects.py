@@ -5,19 +5,21 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from izhi_core.inference.caveats import flags
-from izhi_core.inference.contrasts import reported
+from izhi_core.inference import limits
+from izhi_core.inference.criteria import ALPHA
+from izhi_core.inference.evidence import reported
+from izhi_core.inference.limits import Limit
 from izhi_core.inference.scales import resolution
-from izhi_core.inference.statistics import ALPHA, Estimate, estimate, holm
-from izhi_core.inference.sweep import Sweep, per_sweep
+from izhi_core.inference.statistics import Estimate, estimate, holm
+from izhi_core.inference.sweep import Place, Sweep
 from izhi_core.measures.arithmetic import ratio
 
 STEP = "dt_ms"
-_MOST_CHANGES = 36
+_MOST_CHANGES = 36  # rows of a forest plot
 
 
 class Comparison(NamedTuple):
-    """Arrays over population × axes. Every statistic uses the complete pairs only."""
+    """These arrays run over population × axes. Every statistic uses the complete pairs only."""
 
     difference: Estimate
     reference_mean: np.ndarray
@@ -38,8 +40,11 @@ class Comparison(NamedTuple):
 def compare(
     values: np.ndarray, reference: np.ndarray, counts: np.ndarray, grid: np.ndarray
 ) -> Comparison:
-    """`counts` marks the comparisons that the p-values are corrected for, and `grid` is the
-    resolution of a difference."""
+    """Compare `values` with `reference`, replicate by replicate.
+
+    `counts` marks the comparisons that the p-values are corrected for, and `grid` is the
+    resolution of a difference.
+    """
     differences = values - reference
     is_pair = np.isfinite(differences)
     own, other = (estimate(np.where(is_pair, side, np.nan)) for side in (values, reference))
@@ -50,13 +55,14 @@ def compare(
 
 
 def against_baseline(sweep: Sweep, measure: str, values: np.ndarray) -> Comparison:
+    """Compare every condition with the baseline."""
     grid = resolution(sweep, measure)
     counts = sweep.off_baseline() > 0
-    return compare(values, sweep.against(values), counts, grid + sweep.against(grid))
+    return compare(values, values[sweep.against()], counts, grid + grid[sweep.against()])
 
 
 def within_families(sweep: Sweep, p_values: np.ndarray) -> np.ndarray:
-    """Holm's correction among the conditions that leave the baseline on the same axes."""
+    """Apply Holm's correction among the conditions that leave the baseline on the same axes."""
     family = np.zeros([1, *sweep.shape[1:]], int)
     for axis in sweep.swept:
         family = 2 * family + sweep.off_baseline(*(a for a in sweep.axes if a != axis))
@@ -67,11 +73,10 @@ def within_families(sweep: Sweep, p_values: np.ndarray) -> np.ndarray:
     return adjusted.reshape(p_values.shape)
 
 
-@per_sweep
-def along(sweep: Sweep, measure: str, axis: str) -> Comparison:
-    """One axis against the baseline, corrected as a family of its own: population × axis."""
-    values = sweep.section(reported(sweep, measure), axis)
-    grid, k = sweep.section(resolution(sweep, measure), axis), sweep.baseline[axis]
+def along(sweep: Sweep, measure: str, axis: str, start: Place) -> Comparison:
+    """Compare the values of one axis with `start`, as a family of their own: population × axis."""
+    section, k = sweep.section(axis, at=start.at), start.at[axis]
+    values, grid = reported(sweep, measure)[section], resolution(sweep, measure)[section]
     counts = np.arange(grid.shape[1]) != k
     return compare(values, values[:, k, None], counts, grid + grid[:, k, None])
 
@@ -86,37 +91,27 @@ class Change(NamedTuple):
     is_clear: np.ndarray
 
 
-def single_changes(sweep: Sweep, measure: str) -> list[Change]:
-    """In the order of the axes. A long axis is represented by its largest effects."""
+def single_changes(sweep: Sweep, measure: str, start: Place) -> list[Change]:
+    """List the rows of a forest plot. A long axis is represented by its largest effects."""
     axes = [axis for axis in sweep.swept if axis != "sample"]
     changes = []
     for axis in axes:
-        result = along(sweep, measure, axis)
+        result = along(sweep, measure, axis, start)
         fields = *result.columns().values(), result.is_clear
-        largest = np.argsort(-np.nan_to_num(np.abs(fields[0][-1]), nan=-1), kind="stable")
-        others = largest[largest != sweep.baseline[axis]]
+        largest = np.argsort(
+            -np.nan_to_num(np.abs(fields[0][sweep.populations.index(start.population)]), nan=-1),
+            kind="stable",
+        )
+        others = largest[largest != start.at[axis]]
         for k in sorted(others[: max(_MOST_CHANGES // len(axes), 4)].tolist()):
             changes.append(Change(sweep.name(axis, k), *(each[:, k] for each in fields)))
     return changes
 
 
 def effects_table(sweep: Sweep, measure: str) -> pd.DataFrame:
+    """Make one measure's part of effects.csv."""
     values = sweep.values(measure)
     result = against_baseline(sweep, measure, values)
-    pairs = result.difference.n
-    notes = np.array(
-        [
-            "no pair has both values",
-            "one pair gives no interval",
-            "pairs with NaN are left out",
-            "",
-            "the interval is widened to the measure's resolution",
-        ],
-        dtype=object,
-    )
-    if values.shape[-1] == 1:
-        notes[1] = "one replicate gives no interval"
-    is_whole = pairs == values.shape[-1]
     return sweep.table(
         measure,
         sweep.off_baseline() > 0,
@@ -126,42 +121,58 @@ def effects_table(sweep: Sweep, measure: str) -> pd.DataFrame:
         effect_size=result.effect_size,
         p_value=result.p_value,
         p_adjusted=result.p_adjusted,
-        n_pairs=pairs,
+        n_pairs=result.difference.n,
         n_nan=np.isnan(values).sum(-1),
-        n_nan_baseline=np.isnan(sweep.against(values)).sum(-1),
-        note=notes[np.where(pairs < 2, pairs, 2 + is_whole * (1 + result.difference.is_coarse))],
+        n_nan_baseline=np.isnan(values[sweep.against()]).sum(-1),
+        note=_notes(result.difference, sweep.replicates),
         p_family=within_families(sweep, result.p_value),
-        caveat=_caveat_names(flags(sweep, measure, [sweep.against, np.asarray])),
+        caveat=_caveat_names(limits.of_differences(sweep, measure, sweep.against(), ...)),
     )
 
 
-def _caveat_names(found: dict[str, np.ndarray]) -> np.ndarray:
-    names = [
-        ", ".join(name for bit, name in enumerate(found) if code >> bit & 1)
-        for code in range(2 ** len(found))
-    ]
-    return np.array(names, object)[sum(each * 2**bit for bit, each in enumerate(found.values()))]
+def _notes(difference: Estimate, replicates: int) -> np.ndarray:
+    """Give the `note` column, which says what is special about each interval."""
+    one = "one replicate" if replicates == 1 else "one pair"
+    notes = {
+        "no pair has both values": difference.n == 0,
+        f"{one} gives no interval": difference.n == 1,
+        "pairs with NaN are left out": difference.n < replicates,
+        "the interval is widened to the measure's resolution": difference.is_coarse,
+    }
+    first_that_holds = np.select(list(notes.values()), list(range(len(notes))), len(notes))
+    return np.array([*notes, ""], object)[first_that_holds]
+
+
+def _caveat_names(found: dict[Limit, np.ndarray]) -> np.ndarray:
+    """Give the `caveat` column, which lists the limits of each difference."""
+    names = np.full(np.broadcast_shapes(*(each.shape for each in found.values())), "", object)
+    for limit, holds in found.items():
+        names[holds & (names != "")] += ", "
+        names[holds] += limit.value
+    return names
 
 
 def has_steps(sweep: Sweep) -> bool:
+    """Tell whether the study has an axis of steps."""
     return STEP in sweep.swept and sweep.metrics[STEP].dtype.kind in "if"
 
 
 def _at_finest_step(sweep: Sweep, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The values at the finest step, and which conditions have a coarser one."""
+    """Give the values at the finest step, and which conditions have a coarser one."""
     steps = sweep.metrics[STEP].values.astype(float)
     others = [axis for axis in sweep.axes if axis != STEP]
     is_coarser = (steps > steps.min()).reshape(1, *(-1 if a == STEP else 1 for a in sweep.axes))
-    return sweep.against(values, *others, at={STEP: int(steps.argmin())}), is_coarser
+    return values[sweep.against(*others, at={STEP: int(steps.argmin())})], is_coarser
 
 
 def against_finest(sweep: Sweep, measure: str, values: np.ndarray) -> Comparison:
+    """Compare every condition with itself at the finest step."""
     (finest, is_coarser), grid = _at_finest_step(sweep, values), resolution(sweep, measure)
     return compare(values, finest, is_coarser, grid + _at_finest_step(sweep, grid)[0])
 
 
 def convergence_table(sweep: Sweep, measure: str) -> pd.DataFrame:
-    """How far each condition is from the same condition at the finest step."""
+    """Tabulate how far each condition is from the same condition at the finest step."""
     values = sweep.values(measure)
     result, is_coarser = against_finest(sweep, measure, values), _at_finest_step(sweep, values)[1]
     return sweep.table(
@@ -174,27 +185,34 @@ def convergence_table(sweep: Sweep, measure: str) -> pd.DataFrame:
     )
 
 
+def _clear_sign(change: Estimate) -> np.ndarray:
+    """Give 1 or −1 where the interval lies above or below 0, and else 0."""
+    return np.select([change.low > 0, change.high < 0], [1, -1], 0)
+
+
 def step_effects_table(sweep: Sweep, measure: str) -> pd.DataFrame:
-    """The effects that a coarser step gets wrong. Each is against the baseline at its own step."""
+    """Tabulate the effects that a coarser step gets wrong, each against its own step's baseline."""
     values = sweep.values(measure)
-    differences = values - sweep.against(values, STEP)
+    differences = values - values[sweep.against(STEP)]
     finest, is_coarser = _at_finest_step(sweep, differences)
     counts = is_coarser & (sweep.off_baseline(STEP) > 0)
-    grid = resolution(sweep, measure) + sweep.against(resolution(sweep, measure), STEP)
+    grid = resolution(sweep, measure) + resolution(sweep, measure)[sweep.against(STEP)]
     fine_grid = _at_finest_step(sweep, grid)[0]
     coarse, fine = estimate(differences, grid), estimate(finest, fine_grid)
-    coarse_sign, fine_sign = ((each.low > 0) * 1 - (each.high < 0) for each in (coarse, fine))
+    coarse_sign, fine_sign = _clear_sign(coarse), _clear_sign(fine)
     # One interval may miss 0 and the other include it by chance, so the two must also differ.
     differs = compare(differences, finest, counts, grid + fine_grid).is_clear & (
         coarse_sign != fine_sign
     )
-    verdicts = np.array(
-        ["changes sign", "vanishes at the finest step", "appears at the finest step"]
+    verdict = np.select(
+        [fine_sign == 0, coarse_sign == 0],
+        ["vanishes at the finest step", "appears at the finest step"],
+        "changes sign",
     )
     return sweep.table(
         measure,
         counts & differs,
         difference=coarse.mean,
         finest_difference=fine.mean,
-        verdict=verdicts[(fine_sign == 0) + 2 * (coarse_sign == 0) * (fine_sign != 0)],
+        verdict=verdict,
     )

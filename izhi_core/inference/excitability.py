@@ -96,7 +96,7 @@ def _stored_approach(entry: dict[str, Any] | None) -> Approach:
 
 
 def _labels(sweep: Sweep, at: dict[str, int]) -> dict[str, Any]:
-    return {axis: sweep.labels[axis][k] for axis, k in at.items()}
+    return {axis: sweep.labels[axis][k] for axis, k in (sweep.fixed | at).items()}
 
 
 def _key(labels: dict[str, Any]) -> frozenset[tuple[str, Any]]:

@@ -1,13 +1,15 @@
 """Which parameters matter: shares of the variance for a grid, rank correlations for a sample."""
 
+from collections.abc import Mapping
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from izhi_core.inference.criteria import ALPHA
 from izhi_core.inference.splits import is_split
-from izhi_core.inference.statistics import ALPHA, mean_of
+from izhi_core.inference.statistics import mean_of
 from izhi_core.inference.sweep import Sweep
 from izhi_core.measures.arithmetic import ratio
 
@@ -15,7 +17,7 @@ SEED, REST = "seed", "three or more axes"
 
 
 def variance_table(sweep: Sweep, measure: str) -> pd.DataFrame:
-    """A factorial analysis of variance. With NaN runs the shares need not add up to 1."""
+    """Make a factorial analysis of variance. With NaN runs the shares need not add up to 1."""
     values, split = sweep.values(measure), is_split(sweep)
     shares = _shares(sweep, values)
     steady = _shares(sweep, np.where(split[..., None], np.nan, values)) if split.any() else shares
@@ -30,6 +32,7 @@ def variance_table(sweep: Sweep, measure: str) -> pd.DataFrame:
 
 
 def _shares(sweep: Sweep, values: np.ndarray) -> dict[str, np.ndarray]:
+    """Give each source's share of the variance, for each population."""
     known = np.isfinite(values)
     every = range(1, values.ndim)
 
@@ -53,10 +56,12 @@ def _shares(sweep: Sweep, values: np.ndarray) -> dict[str, np.ndarray]:
     return {name: ratio(squares(deviation), total) for name, deviation in terms.items()}
 
 
-def sensitivity_table(sweep: Sweep, measure: str) -> pd.DataFrame:
-    """Partial rank correlations of each point's mean, with the other axes at their baseline."""
+def sensitivity_table(
+    sweep: Sweep, measure: str, at: Mapping[str, int] | None = None
+) -> pd.DataFrame:
+    """Tabulate the partial rank correlations, with the other axes at their baseline or at `at`."""
     inputs = pd.DataFrame({name: sweep.metrics[name].values for name in sweep.sampled})
-    outputs = mean_of(sweep.section(sweep.values(measure), "sample"))
+    outputs = mean_of(sweep.values(measure)[sweep.section("sample", at=at)])
     rows = []
     for population, output in zip(sweep.populations, outputs, strict=True):
         known = np.isfinite(output)
@@ -76,6 +81,7 @@ def sensitivity_table(sweep: Sweep, measure: str) -> pd.DataFrame:
 
 
 def _partial_correlation(x: np.ndarray, y: np.ndarray, others: np.ndarray) -> float:
+    """Correlate what is left of `x` and `y` once the columns of `others` are regressed out."""
     given = np.column_stack([np.ones(len(x)), others])
     x, y = (each - given @ np.linalg.lstsq(given, each)[0] for each in (x, y))
     return float(x @ y / np.sqrt((x @ x) * (y @ y))) if min(x @ x, y @ y) > 1e-9 else np.nan

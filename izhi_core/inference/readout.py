@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import betaincinv, stdtrit
 
-from izhi_core.inference.statistics import ALPHA, Estimate, estimate, holm, mean_of
+from izhi_core.inference.criteria import ALPHA
+from izhi_core.inference.statistics import Estimate, estimate, holm, mean_of
 from izhi_core.inference.sweep import Sweep, per_sweep
 from izhi_core.measures.arithmetic import ratio
 from izhi_core.measures.readout import CORRECT, FOLDS, SHUFFLED
@@ -17,7 +18,7 @@ _INFLATION = 1 + FOLDS / (FOLDS - 1)
 
 
 class Accuracy(NamedTuple):
-    """Over population × axes, with a length of 1 along the stimulus axis."""
+    """These arrays run over population × axes, with a length of 1 along the stimulus axis."""
 
     mean: np.ndarray
     low: np.ndarray
@@ -33,6 +34,7 @@ def has_readout(sweep: Sweep) -> bool:
 
 
 def stimulus_axis(sweep: Sweep) -> str:
+    """Name the axis whose values the readout tells apart."""
     return sweep.metrics[CORRECT].attrs["axis"]
 
 
@@ -41,16 +43,21 @@ def other_axes(sweep: Sweep) -> list[str]:
 
 
 def chance(sweep: Sweep) -> float:
+    """Give the accuracy of guessing."""
     return 1 / len(sweep.labels[stimulus_axis(sweep)])
 
 
 def _of_replicates(sweep: Sweep) -> np.ndarray:
+    """Give each replicate's share of hits."""
     return sweep.values(CORRECT).mean(1 + sweep.axes.index(stimulus_axis(sweep)), keepdims=True)
 
 
 def accuracy_interval(shares: np.ndarray, stimuli: int) -> tuple[np.ndarray, np.ndarray]:
-    """From each replicate's share of hits. Clopper and Pearson's, for as many independent runs as
-    would vary this much, so that a perfect score has an interval too."""
+    """Give the interval of an accuracy, from each replicate's share of hits.
+
+    It is Clopper and Pearson's, for as many independent runs as would vary this much, so that a
+    perfect score has an interval too.
+    """
     mean, sd, _, _, n, _ = estimate(shares)
     runs = n * np.fmin(ratio(mean * (1 - mean), sd**2), stimuli) / _INFLATION
     hits, misses = runs * mean, runs * (1 - mean)
@@ -59,7 +66,7 @@ def accuracy_interval(shares: np.ndarray, stimuli: int) -> tuple[np.ndarray, np.
 
 
 def accuracy_change(differences: np.ndarray, stimuli: int) -> Estimate:
-    """From each replicate's difference. Where all agree, the rule of three sets the interval."""
+    """Estimate a change in accuracy. If all replicates agree, the rule of three sets its width."""
     mean = mean_of(differences)[..., None]
     n = np.isfinite(differences).sum(-1)
     least = ratio(3 * _INFLATION, stimuli * n)
@@ -71,6 +78,7 @@ def accuracy_change(differences: np.ndarray, stimuli: int) -> Estimate:
 
 @per_sweep
 def accuracy(sweep: Sweep) -> Accuracy:
+    """Estimate every accuracy, and test it against the shuffled labels."""
     axis, shares = stimulus_axis(sweep), _of_replicates(sweep)
     order = ("population", *sweep.axes, "readout_shuffle")
     shuffled = sweep.metrics[SHUFFLED].expand_dims(axis).transpose(*order).values
@@ -94,7 +102,7 @@ def accuracy(sweep: Sweep) -> Accuracy:
 
 @per_sweep
 def change(sweep: Sweep, axis: str) -> tuple[Estimate, np.ndarray]:
-    """Against the baseline's value of `axis`, all else equal; and Holm's p within a population."""
+    """Give the changes from the baseline's value of `axis`, and Holm's p within a population."""
     shares, k = _of_replicates(sweep), sweep.baseline[axis]
     differences = shares - shares.take([k], 1 + sweep.axes.index(axis))
     np.moveaxis(differences, 1 + sweep.axes.index(axis), 0)[k] = np.nan
@@ -109,7 +117,7 @@ def _table(sweep: Sweep, keep: np.ndarray | bool = True, **columns: np.ndarray) 
 
 
 def readout_table(sweep: Sweep) -> pd.DataFrame:
-    """A row for each population and each condition of the other axes."""
+    """Tabulate the accuracy for each population and each condition of the other axes."""
     found = accuracy(sweep)
     return _table(
         sweep,
@@ -125,7 +133,7 @@ def readout_table(sweep: Sweep) -> pd.DataFrame:
 
 
 def readout_effects_table(sweep: Sweep, axis: str) -> pd.DataFrame:
-    """A row for each population and each condition that leaves the baseline on `axis`."""
+    """Tabulate the change for each population and condition that leaves the baseline on `axis`."""
     result, p_adjusted = change(sweep, axis)
     return _table(
         sweep,
@@ -141,7 +149,7 @@ def readout_effects_table(sweep: Sweep, axis: str) -> pd.DataFrame:
 
 
 def readout_tables(sweep: Sweep) -> dict[str, list[pd.DataFrame]]:
-    """The parts of each file, by its name. There are none unless the study has a readout."""
+    """Give the parts of each file, by its name. There are none without a readout."""
     if not has_readout(sweep):
         return {}
     effects = [readout_effects_table(sweep, axis) for axis in other_axes(sweep)]

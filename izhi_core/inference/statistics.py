@@ -9,13 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import betaincinv, chdtri, stdtr, stdtrit
 
+from izhi_core.inference.criteria import ALPHA, POWER
 from izhi_core.measures.arithmetic import ratio
 
-ALPHA = 0.05
 _DRAWS = 10_000
 
 
 class Estimate(NamedTuple):
+    """A mean over the replicates, with its 95% interval from `low` to `high`."""
+
     mean: np.ndarray
     sd: np.ndarray
     low: np.ndarray
@@ -25,7 +27,7 @@ class Estimate(NamedTuple):
 
     @property
     def p_value(self) -> np.ndarray:
-        """Of Student's t-test against a mean of 0. A mean that may be rounding does not pass."""
+        """Test the mean against 0 by Student's t. A mean that may be rounding does not pass."""
         t = np.where(self.sd == 0, np.where(self.mean == 0, 0, np.inf), self._t())
         freedom = np.maximum(self.n - 1, 1)
         p = 2 * stdtr(freedom, -t)
@@ -38,7 +40,7 @@ class Estimate(NamedTuple):
 
     @property
     def is_coarse(self) -> np.ndarray:
-        """Whether the measure's resolution sets the interval, and not the runs' spread."""
+        """Tell whether the measure's resolution sets the interval, and not the runs' spread."""
         return (self.resolution > 0) & (self.high <= self.mean + self.resolution)
 
     def _t(self) -> np.ndarray:
@@ -46,13 +48,14 @@ class Estimate(NamedTuple):
 
 
 def mean_of(values: np.ndarray, axis: Any = -1, keepdims: bool = False) -> np.ndarray:
+    """Average the finite values. The mean of none is NaN, without a warning."""
     known = np.isfinite(values)
     total = np.where(known, values, 0).sum(axis, keepdims=keepdims)
     return ratio(total, known.sum(axis, keepdims=keepdims))
 
 
 def estimate(values: np.ndarray, resolution: Any = 0) -> Estimate:
-    """The mean with its 95% t interval, which needs two values and is at least ± `resolution`."""
+    """Give the mean with its t interval, which needs two values and is at least ± `resolution`."""
     n, mean = np.isfinite(values).sum(-1), mean_of(values)
     squares = mean_of((values - mean[..., None]) ** 2)
     # The mean of equal numbers can be off by rounding, which is no spread.
@@ -63,14 +66,14 @@ def estimate(values: np.ndarray, resolution: Any = 0) -> Estimate:
 
 
 def share_interval(count: Any, n: Any) -> tuple[np.ndarray, np.ndarray]:
-    """Clopper and Pearson's, for 0 < count < n."""
+    """Give Clopper and Pearson's interval of a share, for 0 < count < n."""
     return betaincinv(count, n - count + 1, ALPHA / 2), betaincinv(
         count + 1, n - count, 1 - ALPHA / 2
     )
 
 
 def sd_interval(values: np.ndarray) -> tuple[float, float, float]:
-    """From the χ² distribution."""
+    """Give the standard deviation and the ends of its interval, from the χ² distribution."""
     sd, freedom = float(estimate(values).sd), max(len(values) - 1, 1)
     low, high = sd * np.sqrt(freedom / chdtri(freedom, [ALPHA / 2, 1 - ALPHA / 2]))
     return sd, low, high
@@ -103,14 +106,14 @@ def sd_change(values: np.ndarray, before: np.ndarray) -> tuple[float, float, flo
 
 
 def replicates_needed(sd: float, distance: float, comparisons: int = 1) -> float:
-    """For an interval to leave out a value at `distance` from the truth, four times in five."""
+    """Give the replicates with which an interval is likely to leave out a value at `distance`."""
     n = np.unique(np.geomspace(2, 100_000, 400).round())
-    reach = stdtrit(n - 1, 1 - ALPHA / 2 / comparisons) + stdtrit(n - 1, 0.8)
+    reach = stdtrit(n - 1, 1 - ALPHA / 2 / comparisons) + stdtrit(n - 1, POWER)
     return float(np.append(n[reach * sd / np.sqrt(n) < distance], np.inf)[0])
 
 
 def holm(p_values: np.ndarray) -> np.ndarray:
-    """Holm's correction within each row of the first axis. NaN is no comparison."""
+    """Apply Holm's correction within each row of the first axis. NaN is no comparison."""
     flat = p_values.reshape(len(p_values), -1)
     order = np.argsort(flat, axis=1)
     ranked = np.take_along_axis(flat, order, axis=1)
@@ -118,3 +121,34 @@ def holm(p_values: np.ndarray) -> np.ndarray:
     adjusted = np.empty_like(flat)
     np.put_along_axis(adjusted, order, np.maximum.accumulate(ranked * remaining, axis=1), axis=1)
     return np.minimum(adjusted, 1).reshape(p_values.shape)
+
+
+def weighted_holm(p_values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Apply Holm's correction to one family, with the risk shared in proportion to `weights`.
+
+    The weights may come from the data if they say nothing of the tests under the null hypothesis,
+    as a sum of squared differences does not (Westfall, Kropf and Finos 2004). Comparisons in which
+    little happens then cost the others little. One with a NaN, or a weight of 0, gets NaN.
+    """
+    adjusted = np.full(len(p_values), np.nan)
+    tested = np.flatnonzero(np.isfinite(p_values) & (weights > 0))
+    order = tested[np.argsort(p_values[tested] / weights[tested], kind="stable")]
+    remaining = weights[order][::-1].cumsum()[::-1]
+    adjusted[order] = np.maximum.accumulate(p_values[order] * remaining / weights[order])
+    return np.minimum(adjusted, 1)
+
+
+def weighted_discoveries(p_values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Adjust p-values for the share of false discoveries, with weights as in `weighted_holm`.
+
+    This is Benjamini and Hochberg's rule, weighted after Genovese, Roeder and Wasserman (2006).
+    The least of the results is Simes's test of whether anything in the family has an effect.
+    """
+    adjusted = np.full(len(p_values), np.nan)
+    tested = np.flatnonzero(np.isfinite(p_values) & (weights > 0))
+    scaled = p_values[tested] * weights[tested].sum() / weights[tested]
+    order = np.argsort(scaled, kind="stable")
+    by_rank = scaled[order] / np.arange(1, len(order) + 1)
+    adjusted[tested[order]] = np.minimum.accumulate(by_rank[::-1])[::-1]
+    # A large weight must not make a comparison clearer than it is by itself.
+    return np.clip(adjusted, p_values, 1)

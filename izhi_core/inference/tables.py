@@ -17,10 +17,9 @@ from izhi_core.inference import (
     readout,
     rhythms,
     splits,
-    verdicts,
 )
-from izhi_core.inference.findings import findings, findings_table
-from izhi_core.inference.findings.checks import checks_table
+from izhi_core.inference.claims import tables as claim_tables
+from izhi_core.inference.search_tables import search_tables
 from izhi_core.inference.sweep import Sweep
 from izhi_core.store.arrays import block_shape, blocks
 from izhi_core.study.keys.spec import Expectation
@@ -29,7 +28,7 @@ Table = Callable[[Sweep, str], pd.DataFrame]
 
 
 def _cell(value: object) -> str:
-    """A name that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """Write one cell. A name that a spreadsheet would run as a formula gets an apostrophe."""
     if not isinstance(value, str):
         return repr(value)
     if value.lstrip()[:1] in tuple("=+-@") and isinstance(parse_scalar(value), str):
@@ -38,7 +37,7 @@ def _cell(value: object) -> str:
 
 
 def _lines(table: pd.DataFrame) -> str:
-    """Formats each distinct value once, which makes it several times as fast as `to_csv`."""
+    """Write the rows. Formatting each distinct value once is several times as fast as `to_csv`."""
     columns = []
     for _, column in table.items():
         codes, distinct = pd.factorize(column)
@@ -65,7 +64,7 @@ def write_csv(path: Path, parts: Iterable[pd.DataFrame]) -> None:
 
 
 def tidy_metrics(metrics: xr.Dataset) -> Iterator[pd.DataFrame]:
-    """A row for each run and population, and a column for each measure."""
+    """Yield metrics.csv: a row for each run and population, a column for each measure."""
     dims = (*metrics.status.dims, "population")
     names = ["run_id", "status", *metrics.attrs["measures"].split()]
     flat = metrics[[k for k in names if k in metrics and set(metrics[k].dims) <= set(dims)]]
@@ -77,7 +76,7 @@ def tidy_metrics(metrics: xr.Dataset) -> Iterator[pd.DataFrame]:
 
 
 def per_measure_tables(sweep: Sweep) -> dict[str, Table]:
-    """Those that the design calls for, by file name."""
+    """Give the tables with a part for each measure that the design calls for, by file name."""
     tables: dict[str, Table] = {"effects": effects.effects_table}
     if answers.has_search(sweep):
         return tables
@@ -93,10 +92,12 @@ def per_measure_tables(sweep: Sweep) -> dict[str, Table]:
 
 def write_tables(sweep: Sweep, expectations: list[Expectation], folder: Path) -> None:
     """Write the tables that the design calls for into an empty folder."""
-    write_csv(folder / "findings.csv", [findings_table(sweep)])
-    for name, found in answers.tables(sweep).items():
+    write_csv(folder / "findings.csv", [claim_tables.findings_table(sweep)])
+    write_csv(folder / "evidence.csv", [claim_tables.evidence_table(sweep)])
+    for name, found in search_tables(sweep).items():
         write_csv(folder / f"{name}.csv", [found])
-    if len(checks := checks_table(sweep, findings(sweep))):
+    checks = claim_tables.checks_table(sweep, expectations)
+    if len(checks):
         write_csv(folder / "checks.csv", [checks])
     if rhythms.has_rhythms(sweep):
         write_csv(folder / "rhythms.csv", [rhythms.rhythms_table(sweep)])
@@ -108,6 +109,6 @@ def write_tables(sweep: Sweep, expectations: list[Expectation], folder: Path) ->
     for name, tables in readout.readout_tables(sweep).items():
         write_csv(folder / f"{name}.csv", tables)
     if expectations:
-        write_csv(folder / "verdicts.csv", [verdicts.verdicts_table(sweep, expectations)])
+        write_csv(folder / "verdicts.csv", [claim_tables.verdicts_table(sweep, expectations)])
     for name, table in per_measure_tables(sweep).items():
         write_csv(folder / f"{name}.csv", (table(sweep, measure) for measure in sweep.measures))

@@ -6,5 +6,5 @@ import numpy as np
 
 
 def ratio(top: Any, bottom: Any) -> np.ndarray:
-    """NaN where `bottom` is not positive."""
+    """Divide, with NaN where `bottom` is not positive."""
     return np.where(bottom > 0, top / np.where(bottom > 0, bottom, 1), np.nan)

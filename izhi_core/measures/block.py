@@ -27,7 +27,10 @@ STEP = "run_step_ms"
 
 
 class Block:
-    """Arrays run over the runs in C order, then over the populations, then over time."""
+    """Some runs that are measured together.
+
+    Its arrays run over the runs in C order, then over the populations, then over time.
+    """
 
     def __init__(self, spikes: xr.Dataset, settings: Analysis) -> None:
         self._spikes, self.settings = spikes, settings
@@ -66,12 +69,12 @@ class Block:
 
     @lazy
     def last_weights(self) -> np.ndarray:
-        """The plastic synapses in each bin of size, and then the sum of their sizes."""
+        """Give the plastic synapses in each bin of size, and then the sum of their sizes."""
         return last_weights(self._spikes, self.settings.projections)
 
     @lazy
     def counts(self) -> np.ndarray:
-        """Spikes in each ms."""
+        """Count the spikes in each ms."""
         return np.rint(self.rate * (self.size[..., None] / 1000))
 
     @lazy
@@ -91,7 +94,7 @@ class Block:
         return out
 
     def stretches(self) -> Iterator[tuple[np.ndarray, slice]]:
-        """Each measured stretch of time, after a mask of the runs that have it."""
+        """Yield each measured stretch of time, with a mask of the runs that have it."""
         for start, stop in set(zip(self.transient_ms, self.duration_ms, strict=True)):
             if start < stop:
                 yield (self.transient_ms == start) & (self.duration_ms == stop), slice(start, stop)
@@ -110,12 +113,13 @@ class Block:
             yield guard.inside(piece, self._frame)
 
     def _pass(self, kernel: Callable[..., None], *arguments: Any) -> None:
+        """Run a kernel over all the spikes, piece by piece."""
         for piece in self._pieces():
             call(kernel, 0, piece, self._frame, *arguments)
 
     @lazy
     def neurons(self) -> kernels.NeuronStats:
-        """Of every neuron of every run, after the transient."""
+        """Sum up the train of every neuron of every run, after the transient."""
         rows = np.zeros((len(kernels.NeuronStats._fields), self._frame.offset[-1] + 8))
         stats = kernels.NeuronStats(*rows[:, : self._frame.offset[-1]])
         burst_ms = self.settings.burst_isi_ms + 1e-9
@@ -123,17 +127,19 @@ class Block:
         return stats
 
     def counts_of_neurons(self, run: int, population: int) -> np.ndarray:
+        """Give the spike count of each neuron of one population in one run."""
         first = self._frame.offset[run] + self._frame.first[run, population]
         return self.neurons.count[first : first + self.size[run, population]]
 
     def pauses(self) -> kernels.Pauses:
+        """Sum up each neuron's pauses between bursts."""
         pauses = kernels.Pauses(*np.zeros((len(kernels.Pauses._fields), self._frame.offset[-1])))
         self._pass(kernels.add_pauses, pauses)
         return pauses
 
     @lazy
     def step_ms(self) -> np.ndarray:
-        """From the study or, failing that, from the spike times."""
+        """Give each run's step, from the study or, failing that, from the spike times."""
         step_ms = self._read(STEP).copy()
         if np.isnan(step_ms).any():
             for piece in self._pieces():
@@ -143,7 +149,7 @@ class Block:
 
     @lazy
     def network_counts(self) -> np.ndarray:
-        """The whole network's spikes in each ms, whichever populations were selected."""
+        """Count the whole network's spikes in each ms, whichever populations were selected."""
         names = self._spikes.population.values.tolist()
         if EVERYONE in names:
             return self.counts[:, names.index(EVERYONE), None]
@@ -158,26 +164,28 @@ class Block:
         return counts
 
     def once(self, function: Callable[["Block"], Any]) -> Any:
-        """`function(block)`, for what several measures take from one computation."""
+        """Give `function(block)`, computed once for all the measures that need it."""
         if function not in self._shared:
             self._shared[function] = function(self)
         return self._shared[function]
 
     def _reduce(self, values: np.ndarray) -> np.ndarray:
+        """Give the count, the sum and the least of each population's values that are not NaN."""
         out = np.empty((3, *self.size.shape))
         call(kernels.reduce_neurons, 0, self._frame, values, out)
         return out
 
     def mean_over_neurons(self, values: np.ndarray) -> np.ndarray:
-        """Leaves out the neurons whose value is NaN."""
+        """Average over each population's neurons, leaving out those whose value is NaN."""
         count, total, _ = self._reduce(values)
         return ratio(total, count)
 
     def for_each_neuron(self, per_run: np.ndarray) -> np.ndarray:
+        """Repeat each run's value for each of its neurons."""
         return np.repeat(per_run, np.diff(self._frame.offset))
 
     def standardised_sum(self) -> tuple[np.ndarray, np.ndarray]:
-        """How many neurons' binned counts vary, and the variance of their standardised sum."""
+        """Give how many neurons' binned counts vary, and the variance of their z-scores' sum."""
         bin_ms = self.settings.correlation_bin_ms
         n_bins = self.span_ms // bin_ms
         sums = np.zeros((4, self._frame.offset[-1]), np.int64)
@@ -208,7 +216,7 @@ class Block:
         return out
 
     def apply(self, function: Callable[[PopulationSpikes], float], path: Path) -> np.ndarray:
-        """A user's measure, from the file at `path`."""
+        """Compute a user's measure, which comes from the file at `path`."""
         out = np.full(self.size.shape, np.nan)
         for index, spikes in self._populations():
             try:
@@ -218,6 +226,7 @@ class Block:
         return out
 
     def _populations(self) -> Iterator[tuple[tuple[int, int], PopulationSpikes]]:
+        """Yield the spikes of each population of each valid run, after its place in the block."""
         for run in np.flatnonzero(self.is_valid.any(axis=1)).tolist():
             time_ms, neuron = self._spikes_of(run)
             start, stop = int(self.transient_ms[run]), int(self.duration_ms[run])
@@ -231,6 +240,7 @@ class Block:
                 )
 
     def _spikes_of(self, run: int) -> tuple[np.ndarray, np.ndarray]:
+        """Give the times and the neurons of one run's spikes."""
         if self._counts.sum() > KEPT_SPIKES:
             return read_runs(self._spikes, self._starts[run : run + 1], self._counts[run : run + 1])
         parts = [

@@ -8,7 +8,7 @@ import numpy as np
 
 from izhi_core.errors import IzhiError, SettingError, unknown
 from izhi_core.measures import firing, records, rhythms, synchrony, weights  # noqa: F401
-from izhi_core.measures.definition import MEASURES, Measure
+from izhi_core.measures.definition import MEASURES, UNKNOWN_TRAITS, Measure, Traits
 from izhi_core.settings import under
 from izhi_core.source.loading import load_module
 from izhi_core.study.keys.analysis import Analysis
@@ -22,6 +22,7 @@ _GIVE_WAY |= {name for name, each in MEASURES.items() if each.default in ("recor
 
 
 def available(settings: Analysis) -> dict[str, Measure]:
+    """Give every measure that the study could ask for: ours, its bands and its own."""
     # By module, or the order would depend on which one a program happened to import first.
     ours = sorted(MEASURES, key=lambda name: MEASURES[name].compute.__module__)
     known = {name: MEASURES[name] for name in (*_FIRST, *ours)}
@@ -30,16 +31,27 @@ def available(settings: Analysis) -> dict[str, Measure]:
         with under("custom", i):
             own = measures_in(path)
             ours_still = {name for name in _GIVE_WAY if known[name] is MEASURES[name]}
-            if taken := own.keys() & {*known, *_TAKEN} - ours_still:
+            taken = own.keys() & ({*known, *_TAKEN} - ours_still)
+            if taken:
                 raise SettingError((), f"{path}: the name '{min(taken)}' is taken. Rename it.")
         known |= own
     return known
 
 
+def traits_of(name: str, settings: Analysis) -> Traits:
+    """Look up a measure's traits. This reads no file of a user's, which may be long gone."""
+    band = name.removeprefix("power_")
+    if name.startswith("power_") and band in settings.bands:
+        return rhythms.band_power(band, *settings.bands[band]).traits
+    return MEASURES[name].traits if name in MEASURES else UNKNOWN_TRAITS
+
+
 def chosen(settings: Analysis, *, only_cells: bool, learns: bool = False) -> list[str]:
-    """The names of the measures to compute, in order."""
+    """List the measures to compute, in order."""
     known = available(settings)
-    usual = ("always", "cells" if only_cells else "networks", "learning" * learns)
+    usual = ["always", "cells" if only_cells else "networks"]
+    if learns:
+        usual.append("learning")
     names = _expand(settings, "measures", known) or [
         k for k, m in known.items() if m.default in usual
     ]
@@ -51,14 +63,14 @@ def chosen(settings: Analysis, *, only_cells: bool, learns: bool = False) -> lis
 
 
 def recorded(settings: Analysis, names: list[str]) -> list[str]:
-    """What is stored beside the measures `names`, so that they can be judged."""
+    """List the records to store beside the measures `names`, so that those can be judged."""
     known = available(settings)
-    wanted = [*records.ALWAYS, *(each for name in names for each in records.BESIDE.get(name, ()))]
+    wanted = [*records.ALWAYS, *(each for name in names for each in known[name].traits.records)]
     return [name for name in dict.fromkeys(wanted) if known[name] is MEASURES[name]]
 
 
 def numeric(settings: Analysis, only_cells: bool, learns: bool = False) -> list[str]:
-    """Those of the chosen measures that give one number for a run and population."""
+    """List those of the chosen measures that give one number for a run and population."""
     names = chosen(settings, only_cells=only_cells, learns=learns)
     known = available(settings)
     for name in (name for name in names if known[name].default == "learning" and not learns):
@@ -67,6 +79,7 @@ def numeric(settings: Analysis, only_cells: bool, learns: bool = False) -> list[
 
 
 def _expand(settings: Analysis, key: str, known: dict[str, Measure]) -> list[str]:
+    """Check the names under one key of `analysis`, and spell out `band_power`."""
     names = []
     for i, name in enumerate(getattr(settings, key) or []):
         if name == "band_power":
@@ -79,7 +92,7 @@ def _expand(settings: Analysis, key: str, known: dict[str, Measure]) -> list[str
 
 
 def measures_in(path: Path) -> dict[str, Measure]:
-    """The measures of a user's file."""
+    """Load the measures of a user's file."""
     functions = [each for each in vars(load_module(path)).values() if hasattr(each, "izhi_measure")]
     if not functions:
         raise IzhiError(f"{path} has no measure. Put `@izhi_core.measure()` above a function.")

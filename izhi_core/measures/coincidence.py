@@ -6,6 +6,7 @@ from izhi_core.jit.compiler import call
 
 
 def _nearest_gap(train: np.ndarray, i: int, span_ms: float) -> float:
+    """Give the shorter of the two intervals around spike `i`."""
     before = train[i] - train[i - 1] if i > 0 else span_ms
     after = train[i + 1] - train[i] if i + 1 < len(train) else span_ms
     return min(before, after)
@@ -14,6 +15,7 @@ def _nearest_gap(train: np.ndarray, i: int, span_ms: float) -> float:
 def count_coincidences(
     _: int, times: np.ndarray, starts: np.ndarray, span_ms: float, out: np.ndarray
 ) -> None:
+    """Count the spikes that have a partner, over all ordered pairs of trains."""
     for a in range(len(starts) - 1):
         for b in range(len(starts) - 1):
             own, other = times[starts[a] : starts[a + 1]], times[starts[b] : starts[b + 1]]
@@ -31,7 +33,7 @@ def count_coincidences(
 def spike_synchronization(
     time_ms: np.ndarray, train: np.ndarray, n_trains: int, span_ms: float
 ) -> float:
-    """`time_ms` is in time order, and `train` numbers the trains from 0."""
+    """Compute it from spikes in time order, whose trains are numbered from 0 in `train`."""
     if n_trains < 2 or not len(time_ms):
         return np.nan
     order = np.argsort(train, kind="stable")

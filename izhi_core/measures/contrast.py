@@ -18,6 +18,8 @@ _SHRINK = 0.9
 
 
 class Scales(NamedTuple):
+    """These are the counts at every size of bin, with what sets those sizes."""
+
     shortest_interval: np.ndarray  # run × population
     min_bin_ms: float
     counts: np.ndarray  # run × population × half-bins of every size in turn × 3
@@ -25,7 +27,7 @@ class Scales(NamedTuple):
 
 
 def _window(frame: Frame, scales: Scales, run: int, p: int) -> tuple[float, float, float, float]:
-    """Start, stop, and the largest and smallest bin."""
+    """Give the start and the stop of the histogram, and its largest and smallest bin."""
     margin = scales.shortest_interval[run, p]
     start, stop = frame.transient_ms[run], frame.duration_ms[run]
     return start - margin, stop + margin, (stop - start) / 2, max(margin / 2, scales.min_bin_ms)
@@ -50,6 +52,7 @@ def _find_ends(ends: np.ndarray, times: np.ndarray, start: float, step: float, f
 def _count_population(
     times: np.ndarray, previous: np.ndarray, frame: Frame, scales: Scales, run: int, p: int
 ) -> None:
+    """Add one population's spikes to its three counts, at every size of bin."""
     start, stop, size, smallest = _window(frame, scales, run, p)
     counts, base = scales.counts[run, p], 0
     while size >= smallest and len(times):
@@ -76,6 +79,7 @@ def _count_population(
 def add_half_bins(
     _: int, piece: Piece, frame: Frame, scales: Scales, last_ms: np.ndarray, scratch: np.ndarray
 ) -> None:
+    """Add the piece's spikes to the counts of every population."""
     previous, own_times, own_previous = scratch[0], scratch[1], scratch[2]
     for k in range(len(piece.spans)):
         run, start, stop = measured_span(piece, k, frame)
@@ -91,6 +95,7 @@ def add_half_bins(
 
 
 def evaluate(_: int, frame: Frame, scales: Scales, out: np.ndarray) -> None:
+    """Write each population's largest product of contrast and share of active neurons."""
     for run in range(len(out)):
         for p in range(out.shape[1]):
             start, stop, size, smallest = _window(frame, scales, run, p)
@@ -112,6 +117,7 @@ def evaluate(_: int, frame: Frame, scales: Scales, out: np.ndarray) -> None:
 def spike_contrast(
     pieces: Iterable[Piece], frame: Frame, shortest_interval: np.ndarray, min_bin_ms: float
 ) -> np.ndarray:
+    """Compute Spike-contrast for each run and population."""
     longest = max(float((frame.duration_ms - frame.transient_ms).max()), 2 * min_bin_ms)
     n_sizes = int(np.log(longest / min_bin_ms) / -np.log(_SHRINK)) + 1
     room = int(2 * longest / min_bin_ms / (1 - _SHRINK)) + 12 * n_sizes

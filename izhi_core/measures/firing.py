@@ -5,28 +5,48 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from izhi_core.measures.arithmetic import ratio
-from izhi_core.measures.definition import built_in
+from izhi_core.measures.definition import Bias, Records, Traits, built_in
 
 if TYPE_CHECKING:
     from izhi_core.measures.block import Block
 
 
-@built_in("Hz", "firing rate", "always")
+_OF_TRAINS = ("counted_fraction", "counted_intervals")
+_REGULARITY = Traits(
+    least_change=0.02, biases=(Bias.FEW_TRAINS, Bias.FEW_INTERVALS), records=_OF_TRAINS
+)
+_BURSTING = Traits(biases=(Bias.STEADY_FIRING,), records=("unbroken_fraction",))
+_RATE = Traits(least_change=0.05, is_mean_over_neurons=True, tells_state=True)
+
+
+def _one_event_hz(record: Records) -> np.ndarray:
+    """Give what one more spike or burst adds to a population's rate."""
+    return ratio(1000, record("measured_neurons") * record("measured_ms"))
+
+
+def _one_neuron(record: Records) -> np.ndarray:
+    """Give one neuron's share of its population. That all are silent is exact."""
+    return np.where(record("measured_spikes") > 0, ratio(1, record("measured_neurons")), 0)
+
+
+@built_in("Hz", "firing rate", "always", traits=_RATE._replace(spacing=_one_event_hz))
 def rate_hz(block: "Block") -> np.ndarray:
     """Spikes per neuron and second. Poisson: the rate r."""
     return ratio(1000 * block.n_spikes, block.size * block.span_ms[:, None])
 
 
-@built_in("1", "CV of intervals", "always")
+@built_in("1", "CV of intervals", "always", traits=_REGULARITY)
 def cv_isi(block: "Block") -> np.ndarray:
     """Standard deviation (ddof 0) over mean of a neuron's intervals, averaged over the neurons
     with three or more spikes. Poisson: 1, and less in short trains. (Softky and Koch 1993)"""
     cells = block.neurons
     spread = np.sqrt(ratio(cells.interval_squares, cells.count - 1))
-    return block.mean_over_neurons(ratio(spread, cells.mean_interval * (cells.count > 2)))
+    return block.mean_over_neurons(
+        np.where(cells.count > 2, ratio(spread, cells.mean_interval), np.nan)
+    )
 
 
-@built_in("1", "local variation of intervals")
+@built_in("1", "local variation of intervals", traits=_REGULARITY)
 def lv(block: "Block") -> np.ndarray:
     """Mean of 3·((Tᵢ − Tᵢ₊₁) / (Tᵢ + Tᵢ₊₁))² over a neuron's consecutive intervals, averaged over
     the neurons with three or more spikes. Poisson: 1. (Shinomoto, Shima and Tanji 2003)"""
@@ -34,7 +54,7 @@ def lv(block: "Block") -> np.ndarray:
     return block.mean_over_neurons(ratio(3 * cells.local_variation, cells.count - 2))
 
 
-@built_in("Hz", "spread of rates")
+@built_in("Hz", "spread of rates", traits=Traits(biases=(Bias.LENGTH,)))
 def rate_sd_hz(block: "Block") -> np.ndarray:
     """Standard deviation (ddof 0) of the neurons' rates. Poisson: √(r/T) over T seconds."""
     count = block.neurons.count
@@ -42,13 +62,28 @@ def rate_sd_hz(block: "Block") -> np.ndarray:
     return 1000 * np.sqrt(np.maximum(variance, 0)) / block.span_ms[:, None]
 
 
-@built_in("1", "silent fraction")
+@built_in(
+    "1",
+    "silent fraction",
+    traits=Traits(
+        least_change=0.02,
+        biases=(Bias.LENGTH,),
+        is_mean_over_neurons=True,
+        survives_saturation=True,
+        spacing=_one_neuron,
+    ),
+)
 def silent_fraction(block: "Block") -> np.ndarray:
     """Share of the neurons without a spike. Poisson: e^(−rT)."""
-    return block.mean_over_neurons(1.0 * (block.neurons.count == 0))
+    return block.mean_over_neurons((block.neurons.count == 0).astype(float))
 
 
-@built_in("1", "burst fraction", "always")
+@built_in(
+    "1",
+    "burst fraction",
+    "always",
+    traits=_BURSTING._replace(least_change=0.02, biases=(Bias.STEADY_FIRING, Bias.FEW_SPIKES)),
+)
 def burst_fraction(block: "Block") -> np.ndarray:
     """Share of the spikes within θ = `burst_isi_ms` of the same neuron's previous or next spike.
     Steady firing above 1/θ counts as one long burst. Poisson: 1 − e^(−2rθ)."""
@@ -56,14 +91,19 @@ def burst_fraction(block: "Block") -> np.ndarray:
     return ratio(block.mean_over_neurons(cells.in_bursts), block.mean_over_neurons(cells.count))
 
 
-@built_in("Hz", "burst rate", "cells")
+@built_in(
+    "Hz",
+    "burst rate",
+    "cells",
+    traits=_BURSTING._replace(is_mean_over_neurons=True, spacing=_one_event_hz),
+)
 def burst_rate_hz(block: "Block") -> np.ndarray:
     """Bursts per neuron and second. A burst is a series of spikes at most θ = `burst_isi_ms`
     apart. Poisson: r·e^(−rθ)·(1 − e^(−rθ))."""
     return 1000 * block.mean_over_neurons(block.neurons.bursts) / block.span_ms[:, None]
 
 
-@built_in("ms", "first-spike latency", "cells")
+@built_in("ms", "first-spike latency", "cells", traits=Traits(biases=(Bias.SILENT_NEURONS,)))
 def first_spike_latency_ms(block: "Block") -> np.ndarray:
     """Time from the end of the transient to a neuron's first spike, averaged over the neurons
     that fire. Set `transient_ms` to a stimulus's onset to time the response. Poisson: 1/r."""
@@ -72,7 +112,14 @@ def first_spike_latency_ms(block: "Block") -> np.ndarray:
     return first - block.transient_ms[:, None]
 
 
-@built_in("1", "adaptation", "cells")
+@built_in(
+    "1",
+    "adaptation",
+    "cells",
+    traits=Traits(
+        least_change=0.02, can_be_negative=True, biases=(Bias.FEW_TRAINS,), records=_OF_TRAINS
+    ),
+)
 def adaptation_index(block: "Block") -> np.ndarray:
     """(last − first) / (last + first) of a neuron's intervals, averaged over the neurons with
     three or more spikes. Positive if firing slows down. For a burster it compares the pauses
@@ -83,10 +130,10 @@ def adaptation_index(block: "Block") -> np.ndarray:
     first = np.where(bursts, pauses.first, cells.first_interval)
     last = np.where(bursts, pauses.last, cells.last_interval)
     is_enough = np.where(bursts, pauses.number > 1, cells.count > 2)
-    return block.mean_over_neurons(ratio(last - first, (last + first) * is_enough))
+    return block.mean_over_neurons(np.where(is_enough, ratio(last - first, last + first), np.nan))
 
 
-@built_in("Hz", "steady rate", "cells")
+@built_in("Hz", "steady rate", "cells", traits=_RATE)
 def steady_rate_hz(block: "Block") -> np.ndarray:
     """One over a neuron's mean interval if it keeps firing, else 0. It has stopped if the silence
     at the end is over twice its longest interval. Poisson: about r."""

@@ -25,7 +25,7 @@ def count_strays(_: int, piece: Piece, frame: Frame, counts: np.ndarray) -> None
 
 
 def inside(piece: Piece, frame: Frame) -> Piece:
-    """The piece without the neurons that the frame has no place for."""
+    """Check a piece, and drop the neurons that the frame has no place for."""
     counts = np.zeros(2, np.int64)
     call(count_strays, 0, piece, frame, counts)
     if counts[0]:
@@ -43,5 +43,6 @@ def inside(piece: Piece, frame: Frame) -> Piece:
 
 
 def check_frame(frame: Frame) -> None:
+    """Refuse a frame with which a kernel would index outside its arrays."""
     if min(frame.first.min(), frame.size.min(), frame.transient_ms.min()) < 0:
         raise IzhiError("a population or a transient is negative. Open the store again.")

@@ -18,6 +18,8 @@ class Frame(NamedTuple):
 
 
 class NeuronStats(NamedTuple):
+    """These sums describe each neuron's train. Intervals are in ms."""
+
     count: np.ndarray  # type: ignore[assignment]
     first_ms: np.ndarray
     last_ms: np.ndarray
@@ -46,7 +48,7 @@ class Pauses(NamedTuple):
 
 
 def first_from(times: np.ndarray, start: int, stop: int, value: float) -> int:
-    """The first index in [start, stop) whose time is at least `value`, or else `stop`."""
+    """Find the first index in [start, stop) whose time is at least `value`, or else `stop`."""
     length = stop - start
     while length > 0:
         half = length >> 1
@@ -57,18 +59,20 @@ def first_from(times: np.ndarray, start: int, stop: int, value: float) -> int:
 
 
 def measured_span(piece: Piece, k: int, frame: Frame) -> tuple[int, int, int]:
-    """Span `k` without the transient."""
+    """Give the run, the start and the stop of the piece's span `k`, without the transient."""
     run, start, stop = piece.spans[k, 0], piece.spans[k, 1], piece.spans[k, 2]
     return run, first_from(piece.time_ms, start, stop, frame.transient_ms[run] + 1e-7), stop
 
 
 def holds(frame: Frame, run: int, population: int, neuron: int) -> Any:
+    """Tell whether the neuron belongs to the population."""
     return np.uint64(neuron - frame.first[run, population]) < np.uint64(frame.size[run, population])
 
 
 def add_intervals(
     _: int, piece: Piece, frame: Frame, stats: NeuronStats, burst_ms: float, crowded_ms: np.ndarray
 ) -> None:
+    """Add the piece's spikes to their neurons' `stats`."""
     for k in range(len(piece.spans)):
         run, start, stop = measured_span(piece, k, frame)
         for s in range(start, stop):
@@ -98,6 +102,7 @@ def add_intervals(
 
 
 def add_pauses(_: int, piece: Piece, frame: Frame, pauses: Pauses) -> None:
+    """Add the piece's spikes to their neurons' `pauses`."""
     for k in range(len(piece.spans)):
         run, start, stop = measured_span(piece, k, frame)
         for s in range(start, stop):
@@ -115,7 +120,7 @@ def add_pauses(_: int, piece: Piece, frame: Frame, pauses: Pauses) -> None:
 
 
 def reduce_neurons(_: int, frame: Frame, values: np.ndarray, out: np.ndarray) -> None:
-    """For each run and population: the count, sum and least of the values that are not NaN."""
+    """Write the count, sum and least of each population's values that are not NaN."""
     for run in range(len(frame.first)):
         for p in range(frame.first.shape[1]):
             start = frame.offset[run] + frame.first[run, p]
@@ -129,13 +134,14 @@ def reduce_neurons(_: int, frame: Frame, values: np.ndarray, out: np.ndarray) ->
 
 
 def bin_of(time_ms: float, frame: Frame, run: int, bin_ms: int) -> int:
+    """Give the bin of a spike, counted from the end of the transient. A bin includes its end."""
     return int((np.ceil(time_ms) - 1 - frame.transient_ms[run] + 0.5) / bin_ms)
 
 
 def add_bin_squares(
     _: int, piece: Piece, frame: Frame, bin_ms: int, n_bins: np.ndarray, sums: np.ndarray
 ) -> None:
-    """The rows of `sums` are each neuron's Σx and Σx² over bins, its last bin, and its x there."""
+    """Add to the rows of `sums`: each neuron's Σx and Σx² over bins, its last bin, and its x."""
     for k in range(len(piece.spans)):
         run, start, stop = measured_span(piece, k, frame)
         for s in range(start, stop):
@@ -153,6 +159,7 @@ def add_bin_squares(
 def add_weighted_counts(
     _: int, piece: Piece, frame: Frame, bin_ms: int, weights: np.ndarray, counts: np.ndarray
 ) -> None:
+    """Add each spike to its populations' binned `counts`, with its neuron's weight."""
     for k in range(len(piece.spans)):
         run, start, stop = measured_span(piece, k, frame)
         for s in range(start, stop):

@@ -25,7 +25,10 @@ _ROWS_PER_CHUNK = 2**17
 
 
 def compute_metrics(spikes: xr.Dataset, settings: Analysis) -> xr.Dataset:
-    """`spikes` holds whole runs, and has the dimension `population`."""
+    """Set up the lazy computation of every measure and record of every run.
+
+    `spikes` holds whole runs, and has the dimension `population`.
+    """
     dims = run_dims(spikes)
     largest = int((spikes.population_start + spikes.population_size).max())
     measures = catalog.chosen(settings, only_cells=largest <= 1, learns="weight_mean" in spikes)
@@ -37,7 +40,8 @@ def compute_metrics(spikes: xr.Dataset, settings: Analysis) -> xr.Dataset:
         "frequency_hz": frequencies_hz(settings.segment_ms),
         "window_ms": (windows + 0.5) * settings.window_ms,
     }
-    widths = {name: len(extra[dim]) if (dim := known[name].dim) else 1 for name in names}
+    lengths = {None: 1} | {dim: len(values) for dim, values in extra.items()}
+    widths = {name: lengths[known[name].dim] for name in names}
 
     shape = tuple(spikes.sizes[dim] for dim in dims)
     n_populations = spikes.sizes["population"]
@@ -66,7 +70,8 @@ def compute_metrics(spikes: xr.Dataset, settings: Analysis) -> xr.Dataset:
         attrs = {"units": known[name].units, "long_name": known[name].long_name}
         if known[name].compute is weights.mean_weight:
             attrs["units"] = spikes.weight_mean.units if "weight_mean" in spikes else "1"
-        if dim := known[name].dim:
+        dim = known[name].dim
+        if dim:
             if widths[name]:
                 metrics.coords[dim] = dim, extra[dim], coordinate_attrs(dim)
                 data = packed[..., ends[name] - widths[name] : ends[name]].astype(np.float32)
@@ -92,7 +97,7 @@ def _regime_labels(codes: np.ndarray) -> np.ndarray:
 
 
 class _Task:
-    """All measures of one block, side by side on the last axis, so spikes are read only once."""
+    """A task computes all measures of one block, so that its spikes are read only once."""
 
     def __init__(self, spikes: xr.Dataset, settings: Analysis, names: list[str]) -> None:
         # The few numbers that describe each run are read here once, not by every task.
@@ -113,7 +118,7 @@ class _Task:
         return self._measured(spikes).reshape(place["chunk-shape"])
 
     def _measured(self, spikes: xr.Dataset) -> np.ndarray:
-        """Run × population × column. Runs that fire far more than most are taken in parts."""
+        """Give run × population × column. Runs that fire far more than most are taken in parts."""
         long = [dim for dim in run_dims(spikes) if spikes.sizes[dim] > 1]
         if long and spikes.spike_count.values.sum() > KEPT_SPIKES:
             half = spikes.sizes[long[0]] // 2

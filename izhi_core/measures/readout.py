@@ -54,14 +54,17 @@ def _in_span(train: np.ndarray, test: np.ndarray) -> tuple[np.ndarray, np.ndarra
 
 
 def labellings(replicates: int, stimuli: int, shuffles: int) -> np.ndarray:
-    """The true labels, and then the shuffled ones."""
+    """Give the true labels, and then the shuffled ones."""
     labels = np.tile(np.arange(stimuli), (1 + shuffles, replicates, 1))
     labels[1:] = np.random.default_rng(0).permuted(labels[1:], axis=-1)
     return labels
 
 
 def readout_variables(spikes: xr.Dataset, settings: Analysis) -> dict[str, xr.Variable]:
-    """NaN where a population has too few whole replicates, or a size that the axis changes."""
+    """Train the readouts, and give the two variables that `metrics.zarr` keeps of them.
+
+    They are NaN where a population has too few whole replicates, or a size that the axis changes.
+    """
     dims = run_dims(spikes)
     if "replicate" not in dims:
         raise IzhiError("a readout needs several replicates. Do not select one.")
@@ -92,7 +95,7 @@ def readout_variables(spikes: xr.Dataset, settings: Analysis) -> dict[str, xr.Va
 
 
 def _counts(runs: xr.Dataset, settings: Analysis) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
-    """Each population that can be read, which replicates have all their runs, and their counts."""
+    """Yield each population that can be read, a mask of its whole replicates, and their counts."""
     shape = runs.spike_count.shape
     block = Block(runs.assign({STEP: (runs.spike_count.dims, np.zeros(shape))}), settings)
     for p in range(block.size.shape[1]):

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from izhi_core.measures.arithmetic import ratio
-from izhi_core.measures.definition import built_in
+from izhi_core.measures.definition import Traits, built_in
 
 if TYPE_CHECKING:
     from izhi_core.measures.block import Block
 
-_OF_INTERVALS = ("counted_fraction", "counted_intervals")
+# The records that every study stores. A measure's traits name any others that it needs.
 ALWAYS = (
     "measured_neurons",
     "measured_ms",
@@ -18,18 +18,6 @@ ALWAYS = (
     "firing_fraction",
     "saturated_fraction",
 )
-# What must be known to judge each of these measures.
-BESIDE = {
-    "burst_fraction": ("unbroken_fraction",),
-    "burst_rate_hz": ("unbroken_fraction",),
-    "cv_isi": _OF_INTERVALS,
-    "lv": _OF_INTERVALS,
-    "adaptation_index": _OF_INTERVALS,
-    "regime": _OF_INTERVALS,
-    "synchrony_chi": ("synchrony_chi_corrected",),
-    "spectrum": ("peak_frequency_hz", "peak_resolution_hz"),
-    "peak_frequency_hz": ("peak_resolution_hz", "spectrum"),
-}
 
 
 @built_in("1", "neurons", "record")
@@ -53,14 +41,14 @@ def measured_spikes(block: "Block") -> np.ndarray:
 @built_in("1", "share of neurons that fire", "record")
 def firing_fraction(block: "Block") -> np.ndarray:
     """Share of the neurons with a spike. Poisson: 1 − e^(−rT)."""
-    return block.mean_over_neurons(1.0 * (block.neurons.count > 0))
+    return block.mean_over_neurons((block.neurons.count > 0).astype(float))
 
 
 @built_in("1", "share of neurons with three spikes", "record")
 def counted_fraction(block: "Block") -> np.ndarray:
     """Share of the neurons with three or more spikes: those that enter `cv_isi`, `lv` and
     `adaptation_index`."""
-    return block.mean_over_neurons(1.0 * (block.neurons.count > 2))
+    return block.mean_over_neurons((block.neurons.count > 2).astype(float))
 
 
 @built_in("1", "intervals of a counted neuron", "record")
@@ -68,10 +56,10 @@ def counted_intervals(block: "Block") -> np.ndarray:
     """The harmonic mean of the number of intervals, over the neurons with three or more spikes.
     The bias of `cv_isi` goes with its inverse."""
     count = block.neurons.count
-    return ratio(1, block.mean_over_neurons(ratio(1, (count - 1) * (count > 2))))
+    return ratio(1, block.mean_over_neurons(np.where(count > 2, ratio(1, count - 1), np.nan)))
 
 
-@built_in("1", "share of spikes at the step's limit", "record")
+@built_in("1", "share of spikes at the step's limit", "record", traits=Traits(least_change=0.02))
 def saturated_fraction(block: "Block") -> np.ndarray:
     """Share of the spikes that follow the same neuron's previous one within three steps. Such
     firing is set by `dt_ms`, not by the model. NaN if the step is unknown, and 0 for a source of
@@ -88,6 +76,5 @@ def unbroken_fraction(block: "Block") -> np.ndarray:
     cells = block.neurons
     is_long = cells.last_ms - cells.first_ms > block.for_each_neuron(block.span_ms) / 2
     is_unbroken = is_long & (cells.longest_interval <= block.settings.burst_isi_ms + 1e-9)
-    return ratio(
-        block.mean_over_neurons(cells.count * is_unbroken), block.mean_over_neurons(cells.count)
-    )
+    unbroken = block.mean_over_neurons(np.where(is_unbroken, cells.count, 0.0))
+    return ratio(unbroken, block.mean_over_neurons(cells.count))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from izhi_core.measures.arithmetic import ratio
-from izhi_core.measures.definition import Measure, built_in
+from izhi_core.measures.definition import Bias, Measure, Records, Traits, built_in
 from izhi_core.measures.spectra import frequencies_hz
 
 if TYPE_CHECKING:
@@ -15,7 +15,23 @@ if TYPE_CHECKING:
 _FUNDAMENTAL_SHARE = 0.7
 
 
-@built_in("Hz²/Hz", "power of the population rate", dim="frequency_hz")
+def mean_rate_hz(record: Records) -> np.ndarray:
+    """Give the firing rate from the records, which a study has even if it lacks `rate_hz`."""
+    neuron_ms = record("measured_neurons") * record("measured_ms")
+    return ratio(1000 * record("measured_spikes"), neuron_ms)
+
+
+def shot_noise(record: Records) -> np.ndarray:
+    """Give 2r/N, the height of the spectrum of N independent Poisson neurons at the rate r."""
+    return ratio(2 * mean_rate_hz(record), record("measured_neurons"))
+
+
+@built_in(
+    "Hz²/Hz",
+    "power of the population rate",
+    dim="frequency_hz",
+    traits=Traits(records=("peak_frequency_hz", "peak_resolution_hz")),
+)
 def spectrum(block: "Block") -> np.ndarray:
     """Welch's estimate for the population rate, from half-overlapping Hann segments of
     `segment_ms`, each less its mean. Poisson: flat at 2r/N. (Welch 1967)"""
@@ -23,7 +39,10 @@ def spectrum(block: "Block") -> np.ndarray:
 
 
 def _highest_peak(block: "Block") -> tuple[np.ndarray, np.ndarray]:
-    """Its frequency and prominence. A peak needs two cycles in a segment, or it may be a drift."""
+    """Give the frequency and the prominence of the spectrum's highest peak.
+
+    A peak needs two cycles in a segment, or it may be a drift.
+    """
     power = block.spectrum
     inner = power[..., 2:-1]
     peaks = np.where((inner > power[..., 1:-2]) & (inner >= power[..., 3:]), inner, 0)
@@ -38,7 +57,11 @@ def _highest_peak(block: "Block") -> tuple[np.ndarray, np.ndarray]:
     return frequency, ratio(height, power[..., 1:].mean(axis=-1))
 
 
-@built_in("Hz", "peak frequency")
+@built_in(
+    "Hz",
+    "peak frequency",
+    traits=Traits(records=("peak_resolution_hz", "spectrum"), survives_saturation=True),
+)
 def peak_frequency_hz(block: "Block") -> np.ndarray:
     """Where the spectrum's highest peak lies, if its prominence reaches `min_prominence`; else
     NaN. A peak at a half or a third of that frequency is taken instead if it is at least 70% as
@@ -55,6 +78,7 @@ def peak_resolution_hz(block: "Block") -> np.ndarray:
 
 
 def _rhythm(block: "Block") -> tuple[np.ndarray, np.ndarray]:
+    """Give each run's peak frequency, and the resolution with which it was read."""
     from izhi_core.measures import fundamental  # here, as it loads the compiler
 
     frequency, prominence = block.once(_highest_peak)
@@ -73,7 +97,7 @@ def _rhythm(block: "Block") -> tuple[np.ndarray, np.ndarray]:
     return peak, np.where(np.isfinite(peak), resolution, np.nan)
 
 
-@built_in("1", "peak prominence")
+@built_in("1", "peak prominence", traits=Traits(biases=(Bias.SIZE, Bias.LENGTH)))
 def peak_prominence(block: "Block") -> np.ndarray:
     """The highest peak's power over the spectrum's mean power. Very sharp, slow volleys spread
     their power over many harmonics and need a longer `segment_ms`. Poisson: about 4 for two
@@ -90,4 +114,12 @@ def band_power(name: str, low_hz: float, high_hz: float) -> Measure:
         inside = (frequency >= low_hz) & (frequency < high_hz)
         return block.spectrum[..., inside].sum(-1) * (frequency[1] if inside.any() else np.nan)
 
-    return Measure(compute, "Hz²", f"{name} power, {low_hz:g}–{high_hz:g} Hz", "networks")
+    def chance_floor(record: Records) -> np.ndarray:
+        # Regular neurons gather the noise of a stretch as wide as their rate into each line.
+        rate_hz = mean_rate_hz(record)
+        gathered_hz = np.where(rate_hz < high_hz, rate_hz, 0)
+        return shot_noise(record) * np.maximum(high_hz - low_hz, gathered_hz)
+
+    long_name = f"{name} power, {low_hz:g}–{high_hz:g} Hz"
+    traits = Traits(biases=(Bias.SIZE,), chance_floor=chance_floor)
+    return Measure(compute, "Hz²", long_name, "networks", traits=traits)

@@ -4,11 +4,12 @@ import numpy as np
 
 
 def frequencies_hz(segment_ms: int) -> np.ndarray:
+    """Give the frequencies of a spectrum whose segments are this long."""
     return np.arange(segment_ms // 2 + 1) * 1000 / segment_ms
 
 
 def welch(rate_hz: np.ndarray, segment_ms: int) -> np.ndarray:
-    """One-sided density along the last axis. A shorter signal is padded to one segment."""
+    """Estimate the one-sided density along the last axis. A short signal is padded."""
     # Equal to scipy.signal.welch, which took 1.6 times as long on a block of 400 runs, and whose
     # import added 0.9 s to every job (SciPy 1.17).
     length = min(segment_ms, rate_hz.shape[-1])

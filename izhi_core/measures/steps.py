@@ -19,8 +19,11 @@ _SETS_STEP = re.compile(r"dt_ms|(.*\.)?(model|cell_type)|populations(\.[^.]+)?")
 
 
 def steps_ms(spikes: "xr.Dataset") -> "xr.Variable":
-    """Over the runs. NaN where the study or a selection's dropped labels leave it unknown, and 0
-    in discrete time, where firing at every tick is the model's own doing."""
+    """Give the step of each run.
+
+    It is NaN where the study, or a selection that dropped labels, leaves it unknown. It is 0 in
+    discrete time, where firing at every tick is the model's own doing.
+    """
     runs = spikes.spike_count.variable
     unknown = runs.copy(data=np.full(runs.shape, np.nan))
     study = json.loads(spikes.attrs.get("study", "{}"))
@@ -50,6 +53,7 @@ def steps_ms(spikes: "xr.Dataset") -> "xr.Variable":
 
 
 def _step(design: Design, index: tuple[int, ...]) -> float:
+    """Give the step of one condition."""
     step = np.nan
     with suppress(IzhiError):  # it names a file that is not at hand
         step = design.parameters(index).get("dt_ms") or step
@@ -62,7 +66,7 @@ def _step(design: Design, index: tuple[int, ...]) -> float:
 
 
 def step_of_times(time_ms: np.ndarray) -> float:
-    """The longest step that all these spikes fall on. NaN if they are few or fall on none."""
+    """Give the longest step that all these spikes fall on, or NaN if they are few or none fits."""
     ticks = np.unique(time_ms[:10_000]) * 1e5  # a step is a whole number of these
     if len(ticks) < 20 or np.abs(ticks - np.rint(ticks)).max() > 1e-3:
         return np.nan

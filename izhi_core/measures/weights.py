@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from izhi_core.measures.arithmetic import ratio
-from izhi_core.measures.definition import built_in
+from izhi_core.measures.definition import Traits, built_in
 from izhi_core.models.plasticity import BINS
 
 if TYPE_CHECKING:
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 
 def _share(block: "Block", columns: slice) -> np.ndarray:
+    """Add up some columns of the last weights, and divide by the number of synapses."""
     return ratio(block.last_weights[..., columns].sum(-1), block.last_weights[..., :BINS].sum(-1))
 
 
@@ -23,13 +24,13 @@ def mean_weight(block: "Block") -> np.ndarray:
     return _share(block, slice(BINS, None))
 
 
-@built_in("1", "share of strong synapses", "learning")
+@built_in("1", "share of strong synapses", "learning", traits=Traits(least_change=0.01))
 def strong_fraction(block: "Block") -> np.ndarray:
     """Share of those synapses in the top tenth of the range from `w_min` to `w_max`."""
     return _share(block, slice(BINS - BINS // 10, BINS))
 
 
-@built_in("1", "share of weak synapses", "learning")
+@built_in("1", "share of weak synapses", "learning", traits=Traits(least_change=0.01))
 def weak_fraction(block: "Block") -> np.ndarray:
-    """The same for the bottom tenth."""
+    """Share of those synapses in the bottom tenth of that range."""
     return _share(block, slice(BINS // 10))

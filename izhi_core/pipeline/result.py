@@ -9,10 +9,12 @@ import xarray as xr
 
 from izhi_core.errors import IzhiError
 from izhi_core.inference import answers
+from izhi_core.inference.claims.render import Table, findings
+from izhi_core.inference.claims.tables import evidence_table, findings_table, verdicts_table
+from izhi_core.inference.claims.warnings import warnings
 from izhi_core.inference.effects import effects_table
-from izhi_core.inference.findings import findings, findings_table
+from izhi_core.inference.search_tables import search_tables
 from izhi_core.inference.sweep import Sweep
-from izhi_core.inference.verdicts import verdicts_table
 from izhi_core.pipeline.direct import bring_up_to_date
 from izhi_core.pipeline.layout import RESULTS
 from izhi_core.pipeline.planning.plan import StudyPlan
@@ -50,6 +52,11 @@ class Result:
         return findings_table(self._sweep)
 
     @property
+    def evidence(self) -> pd.DataFrame:
+        """The numbers behind each finding, as in `evidence.csv`."""
+        return evidence_table(self._sweep)
+
+    @property
     def verdicts(self) -> pd.DataFrame:
         """As `verdicts.csv`."""
         return verdicts_table(self._sweep, self._plan.study.spec.expect)
@@ -74,21 +81,20 @@ class Result:
         return self._written("draw") / "report.html"
 
     def __repr__(self) -> str:
-        marks = {"finding": "-", "warning": "!"}
-        lines = (f"{marks[each.kind]} {each.text}" for each in findings(self._sweep))
+        lines = [f"- {each.text}" for each in findings(self._sweep)]
+        lines += [f"! {each.text}" for each in warnings(self._sweep)]
         return "\n".join([self._heading(), *lines])
 
     def _repr_html_(self) -> str:
-        items = {"finding": "", "warning": ""}
-        for each in findings(self._sweep):
-            weight = "b" if each.kind == "finding" else "span"
-            title = f"<{weight}>{escape(each.title)}</{weight}>"
-            items[each.kind] += f"<li>{title} {escape(each.body)}</li>"
-        style = "border-left: 4px solid #e69f00"
+        told = "".join(
+            f"<li><b>{escape(each.title)}</b> {escape(each.body)}{_as_html(each.table)}</li>"
+            for each in findings(self._sweep)
+        )
+        warned = "".join(f"<li>{escape(each.text)}</li>" for each in warnings(self._sweep))
         return (
             # Jupyter would take the text between two dollar signs for a formula.
             f'<div class="tex2jax_ignore mathjax_ignore"><p>{escape(self._heading())}</p>'
-            f'<ol>{items["finding"]}</ol><ul style="{style}">{items["warning"]}</ul></div>'
+            f'<ol>{told}</ol><ul style="border-left: 4px solid #e69f00">{warned}</ul></div>'
         )
 
     def _heading(self) -> str:
@@ -100,7 +106,8 @@ class Result:
         return Sweep(self.metrics.copy(deep=False))
 
     def _answer(self, table: str, key: str) -> pd.DataFrame:
-        if table not in (tables := answers.tables(self._sweep)):
+        tables = search_tables(self._sweep)
+        if table not in tables:
             raise IzhiError(f"this study has no `{key}`. Add one, and sweep it again.")
         return tables[table]
 
@@ -118,3 +125,12 @@ class Result:
                 "to keep two versions, give them different names."
             )
         return store
+
+
+def _as_html(table: Table | None) -> str:
+    if table is None:
+        return ""
+    header = "".join(f"<th>{escape(cell)}</th>" for cell in table.header)
+    rows = ("".join(f"<td>{escape(cell)}</td>" for cell in row) for row in table.rows)
+    lines = "".join(f"<tr>{cells}</tr>" for cells in (header, *rows))
+    return f"<table>{lines}</table>{escape(table.note)}"

@@ -32,8 +32,9 @@ function drawFindings() {
     const { curve, pictures } = data.findings[element.dataset.finding];
     const charts = pictures.map((each) => chart(pictureSpec(each, each.caption, 300), each.caption));
     if (curve) {
-      const points = curve.points.map(([mean, half, bits], k) => ({ k, mean, half, colour: INK, doubt: doubtsIn(bits) }));
-      charts.unshift(chart(curveSpec(curve.scale, curve.title, points, 200, 170), `${curve.title} along ${curve.scale.name}`));
+      const points = curve.points.map(([mean, half, bits], k) => ({ k, mean, half, colour: curve.colour, doubt: doubtsIn(bits) }));
+      const spec = { ...curveSpec(curve.scale, curve.title, points, 200, 170), title: curve.caption || undefined };
+      charts.unshift(chart(spec, `${curve.title} along ${curve.scale.name}`));
     }
     show(element, charts);
   });
@@ -104,7 +105,7 @@ function fill(select, labels, start, onChange) {
 }
 
 fill(byId("measure"), measures.map((each) => each.title), 0, () => draw({ withEffects: true }));
-fill(byId("population"), populations, populations.length - 1, () => draw({ withEffects: true }));
+fill(byId("population"), populations, data.explorer.start, () => draw({ withEffects: true }));
 axes.forEach((axis, a) => {
   const select = byId(`axis-${a}`);
   if (select) fill(select, axis.labels, axis.start, () => choose({ [a]: select.selectedIndex }));

@@ -11,16 +11,18 @@ from typing import Any
 import jinja2
 from PIL import Image
 
-from izhi_core.figures.gallery import Drawing, Gallery, Results, file_name
+from izhi_core.figures.gallery import Drawing, Gallery, Results
 from izhi_core.figures.style import population_colours
 from izhi_core.inference import answers
-from izhi_core.inference.findings import findings
-from izhi_core.inference.findings.cells import is_gallery
-from izhi_core.inference.findings.finding import Finding
-from izhi_core.inference.verdicts import verdicts_table
+from izhi_core.inference.claims.claim import Claim, Picture
+from izhi_core.inference.claims.render import findings
+from izhi_core.inference.claims.scope import is_gallery
+from izhi_core.inference.claims.tables import verdicts_table
+from izhi_core.inference.claims.warnings import warnings
+from izhi_core.inference.sweep import Sweep
 from izhi_core.inference.wording import number
 from izhi_core.report.explorer import curve_data, explorer_data, shown_values
-from izhi_core.report.pictures import encoded, pictures
+from izhi_core.report.pictures import Run, encoded, pictures
 from izhi_core.study.keys.spec import Expectation
 
 _HERE = Path(__file__).parent
@@ -39,18 +41,19 @@ _MOST_LEADING_TRACES = 8
 
 
 def report_page(results: Results, order: dict[str, Any], gallery: Gallery) -> str:
-    """It has the gallery draw just the figures that it shows."""
+    """Write the report's HTML. The gallery is asked for just the figures that the page shows."""
     sweep, design, drawings = results.sweep, results.design, gallery.drawings
     gallery.begin([each for each in drawings if each.section])
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_HERE), autoescape=True, undefined=jinja2.StrictUndefined
     )
     templates.filters["number"] = number
-    told = [each for each in findings(sweep) if each.kind == "finding"]
+    told = [each.claim for each in findings(sweep)]
     lead = _lead(results, told, drawings)
     gallery.begin([lead])
     data = _chart_data(results, told)
-    gallery.finish(embedded := [each for each in drawings if each.section or each == lead])
+    embedded = [each for each in drawings if each.section or each == lead]
+    gallery.finish(embedded)
     images = {each.name: _embedded(gallery.folder / f"{each.name}.png") for each in embedded}
     sections = {
         title: [each for each in drawings if each.section == title and each != lead]
@@ -78,8 +81,8 @@ def report_page(results: Results, order: dict[str, Any], gallery: Gallery) -> st
         },
         lead=lead,
         images=images,
-        findings=told,
-        warnings=[each.text for each in findings(sweep) if each.kind == "warning"],
+        findings=findings(sweep),
+        warnings=[each.text for each in warnings(sweep)],
         colours={} if results.only_cells else population_colours(sweep.populations),
         verdicts=verdicts_table(sweep, expectations).to_dict("records"),
         data=data,
@@ -95,37 +98,43 @@ def report_page(results: Results, order: dict[str, Any], gallery: Gallery) -> st
     )
 
 
-def _lead(results: Results, told: list[Finding], drawings: list[Drawing]) -> Drawing:
-    """The figure that says most about this kind of study."""
-    sweep, by_name = results.sweep, {each.name: each for each in drawings}
-    few_traces = is_gallery(sweep) or len(results.traced_cells) <= _MOST_LEADING_TRACES
-    curves = [each.curve.measure for each in told if each.curve]
-    axes = [each.axis for each in told] + sweep.swept
+def _lead(results: Results, told: list[Claim], drawings: list[Drawing]) -> Drawing:
+    """Choose the figure that says most about this kind of study."""
+    sweep, by_subject = results.sweep, {each.subject: each for each in drawings}
     wanted = ["boundary", "crossings", "fit", "truth_table", "readout", "weights", "fi_curves"]
-    wanted.append("traces" * few_traces)
+    if is_gallery(sweep) or len(results.traced_cells) <= _MOST_LEADING_TRACES:
+        wanted.append("traces")
     if sweep.swept and (results.only_cells or sweep.sampled):
-        wanted += [f"curves_{measure}" for measure in curves + sweep.headline]
-    wanted += [*(f"rasters_{axis}" for axis in axes), "raster"]
-    return next(by_name[name] for name in map(file_name, wanted) if name in by_name)
+        wanted += [f"curves_{name}" for name in [*(each.measure for each in told), *sweep.headline]]
+    wanted += [f"rasters_{axis}" for axis in [*(each.axis for each in told), *sweep.swept]]
+    return next(by_subject[subject] for subject in [*wanted, "raster"] if subject in by_subject)
 
 
-def _chart_data(results: Results, told: list[Finding]) -> dict[str, Any]:
+def _chart_data(results: Results, told: list[Claim]) -> dict[str, Any]:
+    """Gather what the page's scripts draw: the charts beside each finding, and the explorer."""
     sweep = results.sweep
-    shown = shown_values(sweep)
-    runs = [(*each.place[1:], each.replicate) for finding in told for each in finding.pictures]
+    # A mean over a sample's points has no run to show.
+    shown = [claim.pictures() if claim.sweep is sweep else [] for claim in told]
+    runs = [_run(sweep, each) for of_claim in shown for each in of_claim]
     drawn = iter(pictures(results, runs, _FINDING_BYTES))
-    beside = [
-        {
-            "curve": finding.curve and curve_data(sweep, finding.curve),
-            "pictures": [next(drawn) | {"caption": each.caption} for each in finding.pictures],
-        }
-        for finding in told
-    ]
-    return {"findings": beside, "explorer": explorer_data(sweep, shown)}
+    beside = []
+    for claim, of_claim in zip(told, shown, strict=True):
+        curve = claim.curve()
+        beside.append(
+            {
+                "curve": curve and curve_data(claim.sweep, curve),
+                "pictures": [next(drawn) | {"caption": each.caption} for each in of_claim],
+            }
+        )
+    return {"findings": beside, "explorer": explorer_data(sweep, shown_values(sweep))}
+
+
+def _run(sweep: Sweep, picture: Picture) -> Run:
+    return (*(picture.place.at[axis] for axis in sweep.axes), picture.replicate)
 
 
 def _embedded(path: Path) -> str:
-    """A palette of 256 colours looks the same and takes a third of the room."""
+    """Turn a PNG into a data address, with a palette that takes a third of the room."""
     buffer = io.BytesIO()
     with Image.open(path) as image:
         image.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE).save(buffer, "png")

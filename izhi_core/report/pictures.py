@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 from PIL import Image, ImageColor
 
-from izhi_core.figures.activity import shown_time
+from izhi_core.figures.activity import after_origin, shown_time
 from izhi_core.figures.gallery import Results
 from izhi_core.figures.style import population_colours
 from izhi_core.store.reading import read_pieces
@@ -24,23 +24,25 @@ _BYTES_FOR_LARGE = 6000
 
 
 def encoded(values: np.ndarray | bytes) -> str:
+    """Write bytes, or an array's, as base64."""
     return base64.b64encode(values if isinstance(values, bytes) else values.tobytes()).decode()
 
 
 def pictures(results: Results, runs: list[Run], bytes_each: float) -> list[dict[str, Any]]:
-    """In the order of `runs`. A raster shows only every few neurons if it would be too large."""
+    """Make a picture of each run. A raster shows only some neurons if it would be too large."""
     if not runs:
         return []
-    spikes, dims = results.spikes, (*results.sweep.axes, "replicate")
+    spikes, dims = results.spikes.isel(results.sweep.fixed), (*results.sweep.axes, "replicate")
 
     def of_runs(name: str) -> np.ndarray:
+        """Read one variable of the wanted runs."""
         return spikes[name].variable.compute().transpose(*dims, ...).values[*np.array(runs).T]
 
     windows = [shown_time(results.window_ms, float(each)) for each in of_runs("run_duration_ms")]
     size = _LARGE if bytes_each >= _BYTES_FOR_LARGE else _SMALL
     found: list[dict[str, Any]] = [{"window": window} for window in windows]
     for k, origin_ms in enumerate(of_runs("run_start_ms") if "run_start_ms" in spikes else ()):
-        found[k]["after"] = f" after {origin_ms / 1000:,g} s" * bool(origin_ms)
+        found[k]["after"] = after_origin(origin_ms)
     for k, voltage in _voltages(spikes, dims, runs) if results.only_cells else ():
         found[k]["line"] = _line(*voltage, windows[k], size[0])
     if results.only_cells and "trace_v" in spikes:
@@ -63,6 +65,8 @@ def pictures(results: Results, runs: list[Run], bytes_each: float) -> list[dict[
 
 
 class _Raster:
+    """A small image of one run's spikes, which are added piece by piece."""
+
     def __init__(
         self,
         window: tuple[float, float],
@@ -117,7 +121,7 @@ class _Raster:
 
 
 def _packed(values: np.ndarray, reach: float, title: str, low: float) -> dict[str, Any]:
-    """Evenly spaced values, over the share `reach` of the window, in 256 levels."""
+    """Pack evenly spaced values, which cover the share `reach` of the window, into 256 levels."""
     high = float(values.max())
     levels = np.rint((values - low) * (255 / (high - low) if high > low else 0)).astype(np.uint8)
     return {"levels": encoded(levels), "range": [low, high], "reach": reach, "title": title}
@@ -126,7 +130,7 @@ def _packed(values: np.ndarray, reach: float, title: str, low: float) -> dict[st
 def _line(
     time_ms: np.ndarray, v: np.ndarray, title: str, window: tuple[float, float], width: int
 ) -> dict[str, Any] | None:
-    """The lowest and highest value of each column in their order, so that no spike is lost."""
+    """Pack a voltage. Each column keeps its lowest and highest value, so that no spike is lost."""
     kept = np.isfinite(v) & (time_ms >= window[0]) & (time_ms <= window[1])
     if kept.sum() < 2:
         return None
@@ -145,7 +149,7 @@ def _line(
 def _voltages(
     spikes: xr.Dataset, dims: tuple[str, ...], runs: list[Run]
 ) -> Iterator[tuple[int, tuple[np.ndarray, np.ndarray, str]]]:
-    """Each cell's trace if it was recorded, else its voltage at each ms."""
+    """Yield each cell's trace if it was recorded, else its voltage at each ms."""
     left = set(range(len(runs)))
     for name, time, one in (
         ("trace_v", "trace_time_ms", {"neuron": 0}),

@@ -12,7 +12,8 @@ from sklearn.preprocessing import StandardScaler
 from izhi_core import IzhiError, analyse
 from izhi_core.figures.readout import readout_figure
 from izhi_core.inference import readout
-from izhi_core.inference.findings.readout import readout_findings
+from izhi_core.inference.claims.readout import find_readouts
+from izhi_core.inference.claims.warnings import Topic, warnings
 from izhi_core.inference.sweep import Sweep
 from izhi_core.measures.readout import held_out_hits, labellings
 from izhi_core.pipeline.studies import load_study
@@ -65,11 +66,11 @@ def test_only_neurons_that_get_the_stimulus_give_it_away(sweep):
 
 
 def test_the_findings_and_the_figure_tell_the_same(sweep):
-    chance, change, networks = readout_findings(sweep)
-    assert "better than chance" in chance.title
-    assert "50% from “deaf” (may be chance)" in chance.body
-    assert change.title == f"The readout is worse at {NOISE} 100 than at {NOISE} 1."
-    assert "set frozen: network" in networks.text
+    chance, change = find_readouts(sweep)
+    assert (chance.is_clear, change.is_clear, change.axis) == (True, True, NOISE)
+    assert {row.population: row.estimate for row in chance.evidence}["deaf"] == 0.5
+    assert change.lead.high < 0
+    assert Topic.READOUT in [each.topic for each in warnings(sweep)]
     drawn = [x for line in readout_figure(sweep).axes[0].lines[1::2] for x in line.get_xdata()]
     np.testing.assert_allclose(drawn, 100 * readout.readout_table(sweep).accuracy)
 
@@ -107,7 +108,7 @@ def test_a_diverged_run_takes_its_replicate_out(spikes):
     table = readout.readout_table(sweep)
     assert table.n.tolist() == [14, 0]
     assert table.p_adjusted.isna().tolist() == [False, True]
-    assert "1 of the 2 rows of readout.csv are empty" in readout_findings(sweep)[-1].text
+    assert any("1 of the 2 rows of readout.csv are empty" in each.text for each in warnings(sweep))
 
 
 def test_what_cannot_be_read_out_is_refused(spikes, project, monkeypatch):

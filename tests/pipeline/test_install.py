@@ -64,7 +64,7 @@ def test_a_read_only_wheel_runs_a_new_project(source, tmp_path):
     snakemake = [python, "-m", "snakemake", "--cores", "2"]
     with read_only(tmp_path / "venv"):
         project.run([python.with_name("izhi"), "init", "."])
-        assert "ablation: 2,592 runs" in project.run([*snakemake, "-n"])
+        assert "ablation: 1,008 runs" in project.run([*snakemake, "-n"])
         output = project.run(
             [*snakemake, "--config", "studies=*.yaml"], env={"XDG_CACHE_HOME": str(cache)}
         )

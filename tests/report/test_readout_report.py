@@ -1,11 +1,10 @@
-"""The readout and truth tables, as a study's user meets them."""
+"""The readout, as a study's user meets them."""
 
 import pandas as pd
 import pytest
-from helpers import STUDIES, simulate_study
+from helpers import simulate_study
 
 from izhi_core import IzhiError, analyse
-from izhi_core.inference.findings import findings
 from izhi_core.inference.sweep import Sweep
 from izhi_core.inference.tables import write_tables
 from izhi_core.pipeline.studies import load_study
@@ -33,12 +32,6 @@ def test_a_readout_of_identical_replicates_opens_the_findings_with_a_warning(pro
     spikes = simulate_study(study, project.results)
     write_tables(Sweep(analyse(spikes, readout="case", readout_shuffles=39)), [], project.folder)
     assert pd.read_csv(project.folder / "readout.csv").accuracy.tolist() == [1]
-    texts = pd.read_csv(project.folder / "findings.csv").text
-    assert texts[0].startswith("A perceptron")
-    assert texts.str.contains("copies of each other").any()
-
-
-def test_logic_gates_are_told_as_a_truth_table(tmp_path):
-    spikes = simulate_study(STUDIES / "logic_gates.yaml", tmp_path)
-    (found,) = findings(Sweep(analyse(spikes, measures="rate_hz")))
-    assert "“gate XOR” is true at (0, 1) and (1, 0)." in found.body
+    found = pd.read_csv(project.folder / "findings.csv")
+    assert found.claim[0] == "readout"
+    assert found.text.str.contains("copies of each other").any()

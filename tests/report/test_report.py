@@ -92,21 +92,18 @@ def test_a_report_says_what_happened_and_keeps_names_as_text(project):
     }
     with report(project, folder.name) as page:
         told = page.locator("#findings ol li p").all_inner_texts()
-        assert told[0].startswith("The case “quiet” silences the network")
-        assert told[1].startswith(f"The case “{MARKUP}” raises the firing rate")
-        assert "The effect holds at dt_ms 0.25" in told[1]
-        assert "The case “broken” cannot be compared with the baseline." in " ".join(told)
         opening = pd.read_csv(folder / "findings.csv")
+        of_cases = opening[opening.axis == "case"]
+        assert of_cases.claim.tolist() == ["effect", "effect", "undecided"]
+        assert of_cases.held.tolist()[:2] == ["yes", "yes"]
+        for name, title in zip(("quiet", MARKUP, "broken"), of_cases.title, strict=True):
+            assert name in title
+        assert MARKUP in page.locator("#findings table").nth(1).inner_text()
         assert opening.text.tolist() == told + page.locator(".warnings li").all_inner_texts()
         assert opening.kind.tolist().count("finding") == len(told)
         assert page.locator("#findings li").first.locator("svg image").count() == 2
-        warnings = page.inner_text(".warnings")
-        for part in (
-            "10 of 40 runs diverged",
-            "10 of 40 runs are silent",
-            "Not converged at dt_ms 1",
-        ):
-            assert part in warnings
+        assert {"diverged", "silent", "not_converged"} <= set(opening.claim)
+        assert page.inner_text(".warnings").count("10 of 40 runs") == 2
         ticks = page.locator(".role-axis-label text").all_text_contents()
         assert "1,000" in ticks
         assert not any("e+" in each for each in ticks)
@@ -159,7 +156,7 @@ def test_a_study_without_axes_or_spikes(project):
     assert project.open().sizes["spike"] == len(project.open().izhi.spikes()) == 0
     assert "curves_synchrony_chi" in figures(project)
     with report(project) as page:
-        assert "The firing rate is 0 Hz" in page.inner_text("#findings")
+        assert "the network is silent" in page.inner_text("#findings").lower()
         assert "One replicate gives no interval" in page.inner_text(".warnings")
 
 

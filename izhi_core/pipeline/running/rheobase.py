@@ -53,7 +53,7 @@ def close_in_on_rheobases(
     approaches: dict[int, Approach] = {}
     cells: dict[int, _Cell] = {}
     for k, curve in enumerate(curves):
-        parameters = design.parameters(sweep.place(**curve.at)[1:])
+        parameters = design.parameters(sweep.design_index(curve.at))
         if not _is_constant(design.preset, parameters):
             approaches[k] = Approach(Onset.NOT_CONSTANT)
         elif len(cells) >= MOST_CURVES:

@@ -26,7 +26,7 @@ def check(job: Job, out: Path, executor: Executor) -> None:
         if job.settings["rheobase"]:
             found = close_in_on_rheobases(sweep, analysis, runner, Path(job.settings["folder"]))
             attrs[excitability.ATTRIBUTE] = json.dumps(found, ensure_ascii=False)
-            sweep = Sweep(sweep.metrics.assign_attrs(attrs))
+            sweep = Sweep(sweep.dataset.assign_attrs(attrs))
         if job.settings["checks"]:
             found = run_checks(sweep, job.settings, analysis, runner)
             attrs["checks"] = json.dumps(found, ensure_ascii=False)

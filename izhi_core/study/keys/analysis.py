@@ -33,6 +33,8 @@ class Analysis(Settings):
     """Python files with measures of your own."""
     headline: Names = []
     """Measures that lead the report and get heat maps and forest plots. Default: the first four."""
+    population: Text | None = None
+    """Whose measures lead the findings and figures. Default: the populations that change."""
     smallest_effect_percent: Positive = 10
     """A smaller change from the baseline does not matter. The report says "no effect" only where
     the interval rules out one of this size."""

@@ -87,6 +87,9 @@ class References:
                 if contents.is_complete and name not in contents.plastic:
                     message = unknown("plastic projection", name, contents.plastic)
                     raise SettingError("projections", message)
+            if contents.is_complete and analysis.population is not None:
+                with under("population"):
+                    analysis.population = self.population(analysis.population)
             if analysis.readout is not None:
                 lengths = {axis.name: len(axis.labels) for axis in self._design.axes}
                 readout_axis(analysis.readout, lengths, self._design.replicates)

@@ -161,7 +161,7 @@ def test_every_way_to_name_a_study(finished, copy, tmp_path):
     elsewhere = tmp_path / "a {new} földer"
     target = ["--directory", elsewhere, "-n"]
     assert "s: 12 runs, 0 stored" in copy.snakemake(*target)
-    assert "ablation: 2,592 runs" in copy.snakemake(*target, studies=None)
+    assert "ablation: 1,008 runs" in copy.snakemake(*target, studies=None)
 
 
 def test_a_mistake_in_an_edited_study_leaves_the_results(copy, finished):
