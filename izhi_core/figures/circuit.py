@@ -19,11 +19,14 @@ CAPTION = (
 )
 _EXCITES, _INHIBITS, _MIXED = "excitatory", "inhibitory", "of either sign"
 _INK = {_EXCITES: "#D55E00", _INHIBITS: "#0072B2", _MIXED: "#666666"}
+_EXCITING_ABOVE_REST_MV = 20  # about where cells fire whose model's threshold is the spike's peak
 _RADIUS = 0.17
 _MOST_NODES, _MOST_ROWS = 12, 40
 
 
 class _Arrow(NamedTuple):
+    """All the synapses of one kind from one population to another, as `inputs` per neuron."""
+
     source: str
     target: str
     inputs: float
@@ -32,27 +35,26 @@ class _Arrow(NamedTuple):
 
 
 def _kind(network: Network, projection: Projection, target: str) -> str:
-    if (reversal := projection.synapse.reversal_mv) is not None:
+    """Say whether a projection excites a population, inhibits it, or has weights of both signs."""
+    reversal = projection.synapse.reversal_mv
+    if reversal is not None:
         cells = network.populations[target]
         values = {"v0": cells.equations.v0} | cells.equations.defaults | cells.parameters
-        v0, threshold = (
-            x.span(0)[0] if isinstance(x := values[key], Drawn) else x
-            for key in ("v0", cells.equations.threshold)
-        )
-        return _EXCITES if reversal > min(threshold, v0 + 20) else _INHIBITS
+        v0, threshold = _typical(values["v0"]), _typical(values[cells.equations.threshold])
+        return _EXCITES if reversal > min(threshold, v0 + _EXCITING_ABOVE_REST_MV) else _INHIBITS
     weight = projection.weight
     least, greatest = weight.span(2) if isinstance(weight, Drawn) else projection.weight_range
-    return (
-        _MIXED
-        if least < 0 < greatest
-        else _INHIBITS
-        if projection.sign < 0 and greatest <= 0
-        else _EXCITES
-    )
+    if least < 0 < greatest:
+        return _MIXED
+    return _INHIBITS if projection.sign < 0 and greatest <= 0 else _EXCITES
+
+
+def _typical(value: Any) -> float:
+    return value.span(0)[0] if isinstance(value, Drawn) else value
 
 
 def _arrows(network: Network, names: list[str]) -> list[_Arrow]:
-    """A projection from or to `all` is shared out by the populations' sizes."""
+    """List the arrows. A projection from or to `all` is shared out by the populations' sizes."""
     found: dict[tuple[str, str, str, bool], float] = {}
     for each in network.projections.values():
         sources, targets = (network.neurons[end] for end in (each.source, each.target))
@@ -68,6 +70,7 @@ def _arrows(network: Network, names: list[str]) -> list[_Arrow]:
 
 @themed
 def diagram(network: Network) -> Figure:
+    """Draw a network as a diagram, if it has few populations, and as a table."""
     names = [name for name in (*network.cells, *network.sources) if network.neurons[name]]
     arrows, has_diagram = _arrows(network, names), len(names) <= _MOST_NODES
     side = min(max(3.0, 0.5 * len(names)), 9)
@@ -84,6 +87,7 @@ def diagram(network: Network) -> Figure:
 
 
 def _draw_diagram(panel: Any, network: Network, names: list[str], arrows: list[_Arrow]) -> None:
+    """Draw the populations on a circle, with their arrows."""
     angles = np.pi - 2 * np.pi * np.arange(len(names)) / len(names)
     reach = max(0.5, 0.12 * len(names))
     out = dict(zip(names, np.column_stack([np.cos(angles), np.sin(angles)]), strict=True))
@@ -129,11 +133,13 @@ def _turned(direction: np.ndarray, angle: float) -> np.ndarray:
 
 
 def _draw_table(panel: Any, network: Network, names: list[str], arrows: list[_Arrow]) -> None:
+    """Draw the number of synapses onto each neuron, by source and target."""
     targets = [name for name in names if name in network.cells]
     most = max((each.inputs for each in arrows), default=1)
     for y, target in enumerate(targets):
         for x, source in enumerate(names):
-            if own := [each for each in arrows if each[:2] == (source, target)]:
+            own = [each for each in arrows if (each.source, each.target) == (source, target)]
+            if own:
                 inputs, kinds = sum(each.inputs for each in own), {each.kind for each in own}
                 shade = 0.1 + 0.4 * min(np.sqrt(inputs / most), 1)
                 ink: Any = {"fc": _INK[kinds.pop() if len(kinds) == 1 else _MIXED], "alpha": shade}

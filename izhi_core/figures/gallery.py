@@ -278,7 +278,8 @@ class Gallery:
         """Wait until these figures are saved."""
         self.begin(drawings)
         for each in drawings:
-            if future := self._begun[each]:
+            future = self._begun[each]
+            if future:
                 future.result()
 
     def close(self) -> None:

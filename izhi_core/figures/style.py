@@ -131,7 +131,8 @@ def save(figure: Figure, stem: Path) -> None:
         # savefig would draw everything once more to lay it out.
         FigureCanvasAgg(figure)
         figure.set_dpi(_DPI)
-        if layout := figure.get_layout_engine():
+        layout = figure.get_layout_engine()
+        if layout:
             layout.execute(figure)
             figure.set_layout_engine(None)
         figure.savefig(f"{stem}.png", dpi=_DPI, pil_kwargs={"compress_level": 1})

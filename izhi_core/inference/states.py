@@ -15,15 +15,16 @@ class State(NamedTuple):
 
     synchrony: str  # silent, asynchronous or synchronous
     regularity: str  # regular or irregular
-    rhythm_hz: float
-    second_rhythm_hz: float
+    rhythm_hz: float = np.nan
+    second_rhythm_hz: float = np.nan
+    resolution_hz: float = np.nan
 
 
 def state_of(sweep: Sweep, place: Place) -> State:
     """Find the state of one population in one condition."""
     index = sweep.index(place)
     if (sweep.record("measured_spikes")[index] == 0).all():
-        return State("silent", "", np.nan, np.nan)
+        return State("silent", "")
     synchrony = regularity = ""
     if "regime" in sweep.metrics:
         regimes = [label.partition(" ") for label in sweep.values("regime")[index]]
@@ -33,9 +34,10 @@ def state_of(sweep: Sweep, place: Place) -> State:
     if is_short and regularity == "regular":  # which short trains seem to be
         regularity = ""
     if not rhythms.has_rhythms(sweep) or sweep.only_cells:
-        return State(synchrony, regularity, np.nan, np.nan)
+        return State(synchrony, regularity)
     found = rhythms.rhythms(sweep)
-    return State(synchrony, regularity, found.strongest_hz[index], found.second_hz[index])
+    frequencies = found.strongest_hz, found.second_hz, found.resolution_hz
+    return State(synchrony, regularity, *(float(each[index]) for each in frequencies))
 
 
 def _commonest(words: list[str]) -> str:
@@ -54,6 +56,8 @@ def rhythm_in_words(state: State) -> str:
     if np.isnan(state.rhythm_hz):
         return ""
     text = f"a rhythm near {_roughly(state.rhythm_hz)} Hz"
+    if state.resolution_hz > criteria.SAME_RHYTHM * state.rhythm_hz:  # "near" would promise more
+        text = f"a rhythm at {_roughly(state.rhythm_hz)} ± {number(state.resolution_hz / 2)} Hz"
     if np.isfinite(state.second_rhythm_hz):
         text += f" and a weaker one near {_roughly(state.second_rhythm_hz)} Hz"
     return text

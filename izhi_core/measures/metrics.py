@@ -79,7 +79,9 @@ def compute_metrics(spikes: xr.Dataset, settings: Analysis) -> xr.Dataset:
             continue
         data = table[..., scalars.index(name)]
         if name == "regime":
-            data = data.map_blocks(_regime_labels, meta=np.empty((0,) * data.ndim, object))
+            # With a name, dask need not hash `meta`, which NumPy cannot do beyond 32 dimensions.
+            meta = np.empty((0,) * data.ndim, object)
+            data = data.map_blocks(_regime_labels, name=f"regime-{packed.name}", meta=meta)
         metrics[name] = (*dims, "population"), data, attrs
     for name in ("run_id", "status"):
         values = spikes[name].transpose(*dims).values.astype(object)

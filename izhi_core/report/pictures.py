@@ -168,7 +168,8 @@ def _voltages(
             block = dict(zip(dims, map(slice, start, start + chunks), strict=True))
             values = variable.isel(block | one).compute().transpose(*dims, time).values
             for k in members:
-                if np.isfinite(v := values[tuple(np.subtract(runs[k], start))]).any():
+                v = values[tuple(np.subtract(runs[k], start))]
+                if np.isfinite(v).any():
                     left.remove(k)
                     title = (
                         "v at each ms" if time == "time_ms" else f"v ({variable.attrs['units']})"

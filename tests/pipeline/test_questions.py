@@ -81,7 +81,9 @@ def test_rheobases_are_those_of_the_closed_form_and_no_crossing_gives_no_number(
     assert (result.folder / "thresholds.csv").exists()
     assert not (result.folder / "excitability.csv").exists()  # the range's end is no rheobase
     assert "in 2 of 3 conditions" in result.findings.text[0]
-    assert "moves the threshold by 0.315" in result.findings.text[1]
+    assert abs(result.evidence.query("finding == 2").estimate.item()) == pytest.approx(
+        0.315, abs=5e-4
+    )
 
 
 def test_a_range_that_is_far_too_wide_leads_to_the_rheobase(sweep):
@@ -100,9 +102,10 @@ def test_a_step_axis_and_a_step_check_move_a_threshold_alike(sweep):
     on_axis = sweep(preset="cell", grid={"dt_ms": [1, 0.25]}, find=find)
     coarse, fine = on_axis.thresholds.threshold
     assert abs(coarse - fine) > 0.5
-    assert f"The step moves the threshold by {abs(coarse - fine):.3f}" in on_axis.findings.text[1]
-    (text,) = sweep(preset="cell", base={"dt_ms": 1}, find=find, checks="step").findings.text
-    assert f"At dt_ms 0.25 the threshold moves to {fine:.3f}" in text
+    assert on_axis.evidence.query("finding == 2").estimate.item() == pytest.approx(fine - coarse)
+    checked = sweep(preset="cell", base={"dt_ms": 1}, find=find, checks="step")
+    assert checked.findings.held.tolist() == ["no"]
+    assert checked.evidence.set_index("check").estimate.to_dict() == {"": coarse, "step": fine}
 
 
 def test_a_fit_recovers_a_networks_parameters_and_confirms_them_on_fresh_runs(sweep):
@@ -161,7 +164,7 @@ def test_checks_rerun_only_what_the_findings_rest_on_and_tell_an_artefact(sweep,
     base = {"model": "leaky_if", "dt_ms": 1, "refractory_ms": 0}
     study = {"preset": "cell", "base": base, "analysis": {"measures": "rate_hz"}}
     plain = sweep(**study, grid=grid).findings
-    assert plain.text.iloc[-1].startswith("Nothing here was checked at a finer step")
+    assert plain.claim.iloc[-1] == "unchecked_step"
     result = sweep(**study, grid=grid, checks=["step", "duration"])
     assert len(project.stored_runs()) == 6 + 2 * 4  # not the two that leave the baseline twice
     table = pd.read_csv(result.tables() / "checks.csv").set_index(["axis", "check"])
@@ -171,8 +174,8 @@ def test_checks_rerun_only_what_the_findings_rest_on_and_tell_an_artefact(sweep,
         ("v0", "step"): "yes",
         ("v0", "duration"): "yes",
     }
-    assert "vanishes at a finer step" in result.findings.text[0]
-    assert "Nothing here" not in " ".join(result.findings.text)
+    assert table.outcome["reset_style", "step"] in ("fades", "vanishes")
+    assert result.findings.held.tolist() == ["no", "yes"]
     shutil.rmtree(project.results / "runs")
     sweep(**study, grid=grid, checks=["step", "duration"])
     assert not project.stored_runs()

@@ -15,6 +15,7 @@ from helpers import SMALL
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
+import izhi_core
 from izhi_core.figures.gallery import Results
 from izhi_core.report import explorer
 from izhi_core.report.pictures import pictures
@@ -158,6 +159,27 @@ def test_a_study_without_axes_or_spikes(project):
     with report(project) as page:
         assert "the network is silent" in page.inner_text("#findings").lower()
         assert "One replicate gives no interval" in page.inner_text(".warnings")
+
+
+@pytest.mark.long
+def test_sixty_axes_and_names_that_one_file_could_stand_for(project, monkeypatch):
+    monkeypatch.chdir(project.folder)
+    cells = {"size": 4, "cell_type": "RS", "stimulus": {"kind": "noise", "sd": 6}}
+    names = ["PV+", "PV*", *(f"P{k}" for k in range(15))]
+    fixed = [f"populations.{name}.parameters.{key}" for name in names for key in "abcd"][:57]
+    usual = {"a": 0.02, "b": 0.2, "c": -65, "d": 8}
+    grid = {path: [usual[path[-1]]] for path in fixed} | {"dt_ms": [1]}
+    grid |= {f"populations.{name}.current": [0, 8] for name in names[:2]}
+    base = {"duration_ms": 400, "populations": dict.fromkeys(names, cells)}
+    study = {"preset": "network", "base": base, "grid": grid, "replicates": 3, "checks": "duration"}
+    study["analysis"] = {"measures": ["rate_hz", "regime", "spectrum"]}
+    result = izhi_core.sweep(study, name="s", cores=1, progress=False)
+    result.report()
+    assert sorted(result.findings.population[:2]) == ["PV*", "PV+"]
+    assert result.findings.held[:2].tolist() == ["yes", "yes"]
+    assert sum(name.startswith("rasters_") for name in figures(project)) == 2
+    with report(project) as page:
+        assert page.locator("#curves svg").count() == 2
 
 
 @pytest.mark.long

@@ -47,6 +47,8 @@ LIMIT_MARKS = {
     Limit.TWO_RHYTHMS: "of the strongest rhythm",
 }
 _OF_CHANGE = (Statistic.CHANGE, Statistic.ACCURACY_CHANGE, Statistic.THRESHOLD_CHANGE)
+# These are values of a parameter, and without noise they lie between certain bounds.
+_BRACKETED = (Statistic.THRESHOLD, Statistic.THRESHOLD_CHANGE, Statistic.RHEOBASE)
 _SIGNED = (*_OF_CHANGE, Statistic.INTERACTION, Statistic.SD_CHANGE, Statistic.CORRELATION)
 
 
@@ -130,7 +132,7 @@ def _objection(claim: Claim, check: Check) -> str:
     if Limit.SATURATED in row.limits:
         return f"{there} {fate}: {name} is saturated there."
     units = unit(claim.sweep, row.measure) if row.statistic is not Statistic.CORRELATION else ""
-    if row.statistic in (Statistic.THRESHOLD, Statistic.THRESHOLD_CHANGE, Statistic.RHEOBASE):
+    if row.statistic in _BRACKETED:
         units = ""
     numbers = _estimate(claim, row, units)
     if check.outcome is Outcome.DIFFERS:
@@ -169,29 +171,30 @@ def _table(claim: Claim) -> Table | None:
     if not rows:
         return None
     corner, names = _row_names(claim, rows)
-    columns = {corner: names}
+    columns = [(corner, names)]
     pairs = [row for row in rows if len(row.means) == 2]
     if pairs:
         steps = {_step(claim, row) for row in pairs}
-        before, after = steps.pop() if len(steps) == 1 else ("from", "to")
-        for side, heading in enumerate((before, after)):
-            columns[heading + " " * side] = [
-                claim.write(row.means[side]) if len(row.means) == 2 else "" for row in rows
-            ]
+        for side, heading in enumerate(steps.pop() if len(steps) == 1 else ("from", "to")):
+            means = [claim.write(row.means[side]) if row in pairs else "" for row in rows]
+            columns.append((heading, means))
     statistic = "change" if pairs else str(rows[0].statistic)
     is_exact = claim.sweep.is_noiseless or all(np.isnan(row.low) for row in rows)
+    is_bracket = rows[0].statistic in _BRACKETED and is_exact
     if is_exact and rows[0].statistic is Statistic.MEAN:
         statistic = "value"
     heading = statistic if is_exact else f"{statistic} (95% interval)"
-    columns[heading] = [_estimate(claim, row) for row in rows]
-    columns["n"] = [f"{row.n:,}" for row in rows]
+    if is_bracket or rows[0].statistic is Statistic.RHEOBASE:
+        heading = f"{statistic} (its bounds)"
+    columns.append((heading, [_estimate(claim, row) for row in rows]))
+    columns.append(("n", [f"{row.n:,}" for row in rows]))
     for check in (each for each in claim.checks if each.again):
         again = {_identity(row): _estimate(claim, row) for row in check.again if row.n}
-        columns[_there(check)] = [again.get(_identity(row), "") for row in rows]
+        columns.append((_there(check), [again.get(_identity(row), "") for row in rows]))
     left = len(claim.evidence) - len(rows)
     return Table(
-        header=[heading.strip() for heading in columns],
-        rows=[list(cells) for cells in zip(*columns.values(), strict=True)],
+        header=[heading for heading, _ in columns],
+        rows=[list(cells) for cells in zip(*(cells for _, cells in columns), strict=True)],
         note=f"evidence.csv has {left:,} more." if left else "",
     )
 
