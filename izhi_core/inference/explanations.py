@@ -20,6 +20,15 @@ def explain(sweep: Sweep, limit: Limit, evidence: Evidence) -> str:
     return _EXPLANATIONS[limit](sweep, evidence)
 
 
+def explain_any_saturation(sweep: Sweep, evidence: Evidence) -> str:
+    """Tell of saturated runs behind some evidence, even if its own measure survives them."""
+    if any(set(place.at) != set(sweep.axes) for place in evidence.places):
+        return ""  # it is not about single conditions
+    counts = limits.saturated_runs(sweep)
+    is_saturated = any(counts[sweep.index(place)] for place in evidence.places)
+    return _saturated(sweep, evidence) if is_saturated else ""
+
+
 def _where(sweep: Sweep, place: Place, evidence: Evidence) -> str:
     if len({each.population for each in evidence.places}) > 1:
         return f"in {quoted(place.population)}"
@@ -43,10 +52,14 @@ def _saturated(sweep: Sweep, evidence: Evidence) -> str:
 
     worst = max(evidence.places, key=severity)
     count = severity(worst)[0]
+    is_another = (
+        Limit.SATURATED in evidence.limits and not sweep.traits(evidence.measure).tells_state
+    )
+    also = f", and may set {the(sweep, evidence.measure)}" if is_another else ""
     runs = f" in {count} of {sweep.replicates} runs" if count < sweep.replicates else ""
     return (
         f"Firing is saturated {_where(sweep, worst, evidence)}{runs}, so the step sets the "
-        "rate there, not the model."
+        f"rate there, not the model{also}."
     )
 
 

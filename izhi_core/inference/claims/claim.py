@@ -6,7 +6,7 @@ from enum import IntEnum, StrEnum, auto
 from typing import ClassVar, NamedTuple
 
 from izhi_core.inference.evidence import Evidence
-from izhi_core.inference.explanations import explain
+from izhi_core.inference.explanations import explain, explain_any_saturation
 from izhi_core.inference.limits import Limit
 from izhi_core.inference.sweep import Place, Sweep
 from izhi_core.inference.wording import number, the
@@ -136,12 +136,12 @@ class Claim:
 
     def limit(self) -> str:
         """State the claim's main limit: the gravest of a stated row, or else any saturation."""
-        candidates = [(limit, row) for limit in Limit for row in self.evidence[: self.stated]]
-        candidates += [(Limit.SATURATED, row) for row in self.evidence]
-        for limit, row in candidates:
-            if limit in row.limits:
-                return explain(self.sweep, limit, row)
-        return ""
+        for limit in Limit:
+            for row in self.evidence[: self.stated]:
+                if limit in row.limits:
+                    return explain(self.sweep, limit, row)
+        notes = (explain_any_saturation(self.sweep, row) for row in self.evidence)
+        return next((note for note in notes if note), "")
 
     def subject(self, row: Evidence) -> str:
         """Name what a row of the evidence estimates, for the sentence on a check."""

@@ -45,7 +45,8 @@ class Baseline(Claim):
 
     def _value(self) -> str:
         for row in self.evidence:
-            if not row.limits:
+            is_rhythm = row.measure == PEAK and rhythm_in_words(self.state)
+            if not row.limits and not is_rhythm:
                 name = the(self.sweep, row.measure, row.population)
                 return f"{name} is {amount(self.sweep, row.measure, row.estimate)}"
         return ""

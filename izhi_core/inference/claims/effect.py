@@ -52,8 +52,7 @@ class Effect(Claim):
         name, rises = the(sweep, lead.measure, lead.population), lead.estimate > 0
         before, after = number(lead.means[0]), amount(sweep, lead.measure, lead.means[1])
         if Limit.SATURATED in lead.limits:
-            who = "the firing" if lead.population == sweep.whole else quoted(lead.population)
-            what = f"drives {who} into saturation" if rises else f"takes {who} out of saturation"
+            what = f"raises {name} into saturation" if rises else f"lowers {name} out of saturation"
             text = f"{self._cause()} {what}"
         elif self.shape is Shape.JUMP:
             between = f"{setting(sweep, axis, start)} and {label(sweep, axis, stop)}"
@@ -125,7 +124,8 @@ class Effect(Claim):
         """Tell of a rate that changes with the lead, but has no number to be quoted."""
         for row in self.evidence[self.stated :]:
             is_told = row.measure != self.measure and comparisons.is_rate(self.sweep, row.measure)
-            if is_told and Limit.SATURATED in row.limits and _is_telling(row):
+            is_beside = [x.at for x in row.places] == [x.at for x in self.lead.places]
+            if is_told and is_beside and Limit.SATURATED in row.limits and _is_telling(row):
                 how = "rises into saturation" if row.estimate > 0 else "falls from saturation"
                 return f"With it {the(self.sweep, row.measure, row.population)} {how}."
         return ""
@@ -138,6 +138,11 @@ class Effect(Claim):
         else:
             size = f"{row.estimate / row.means[0]:+.0%}".replace("-", "−")
         return f"{quoted(row.population)} ({size})"
+
+    def limit(self) -> str:
+        if Limit.SATURATED in self.lead.limits:
+            return "The step sets a saturated rate, not the model, so do not quote its value."
+        return super().limit()
 
     def recheck(self, there: Sweep, check: str) -> Check:
         return recheck_changes(self, there, check)

@@ -11,7 +11,7 @@ from izhi_core.inference.claims.claim import Check, Claim, Outcome, Rank
 from izhi_core.inference.claims.rechecking import fate_of_change
 from izhi_core.inference.effects import STEP
 from izhi_core.inference.evidence import Evidence, Statistic, is_worth_a_row, observe, reported
-from izhi_core.inference.explanations import explain
+from izhi_core.inference.explanations import explain, explain_any_saturation
 from izhi_core.inference.limits import Limit
 from izhi_core.inference.scales import PEAK
 from izhi_core.inference.splits import splits
@@ -63,6 +63,8 @@ class Judgement(Claim):
             )
         elif is_open and set(lead.limits) <= {Limit.SPLIT}:
             notes.append(self._what_would_decide())
+        if Limit.SATURATED not in lead.limits:
+            notes.append(explain_any_saturation(self.sweep, lead))
         return sentences(*notes)
 
     def _what_would_decide(self) -> str:

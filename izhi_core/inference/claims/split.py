@@ -41,6 +41,9 @@ class Split(Claim):
             else "",
         )
 
+    def limit(self) -> str:
+        return ""  # the split is the limit
+
     def heading(self, row: Evidence) -> str:
         return f"by {the(self.sweep, row.measure)}"
 
