@@ -7,6 +7,7 @@ from izhi_core.inference import answers, crossings, search_notes
 from izhi_core.inference.answers import Located, value_of
 from izhi_core.inference.boundaries import TOUCHING, Boundary, Shape, boundary_of
 from izhi_core.inference.claims.claim import Check, Claim, Outcome, Picture, Rank
+from izhi_core.inference.criteria import FADED_BELOW
 from izhi_core.inference.effects import STEP, has_steps
 from izhi_core.inference.evidence import Evidence, Statistic
 from izhi_core.inference.sweep import Place, Sweep
@@ -33,7 +34,7 @@ class _OfSearch(Claim):
         return self.find.population
 
     def subject(self, row: Evidence) -> str:
-        where = _where(self.sweep, dict(row.places[0].at))
+        where = _where(self.sweep, dict(row.places[0].at)) if len(row.places) == 1 else ""
         return f"the threshold at {where}" if where else "the threshold"
 
     def heading(self, row: Evidence) -> str:
@@ -180,11 +181,18 @@ class ThresholdShift(_OfSearch):
         other = _shift_along(there, self.find, self.axis)
         if other is None:
             return Check(check, Outcome.UNCONFIRMED)
-        is_same = other.boundary.shape is self.boundary.shape
-        is_same &= (
-            other.boundary.shape is Shape.FLAT or other.lead.estimate * self.lead.estimate > 0
+        if other.boundary.shape is not self.boundary.shape:
+            return Check(check, Outcome.UNCONFIRMED, other.evidence)
+        if self.boundary.shape is Shape.FLAT:
+            return Check(check, Outcome.HOLDS, other.evidence)
+        # The most of the shift that may be left, given both intervals.
+        nearest = min(abs(self.lead.low), abs(self.lead.high))
+        has_faded = max(-other.lead.low, other.lead.high) < FADED_BELOW[check] * nearest
+        if other.lead.estimate * self.lead.estimate < 0:
+            return Check(check, Outcome.REVERSES, other.evidence, other.lead)
+        return Check(
+            check, Outcome.FADES if has_faded else Outcome.HOLDS, other.evidence, other.lead
         )
-        return Check(check, Outcome.HOLDS if is_same else Outcome.UNCONFIRMED, other.evidence)
 
 
 def find_thresholds(sweep: Sweep) -> list[Claim]:
