@@ -12,6 +12,4 @@ cases:
 grid:
   dt_ms: [1, 0.25]
 replicates: 5
-analysis:
-  headline: [rate_hz, mean_weight, weak_fraction, peak_frequency_hz]
-  segment_ms: 2000   # to tell a rhythm of 3 Hz from a drift
+analysis: {headline: [rate_hz, mean_weight, weak_fraction, peak_frequency_hz]}

@@ -209,7 +209,10 @@ def _rasters(results: Results, axis: str) -> Figure:
     sweep, start = results.sweep, focus(results.sweep, axis)
     named = list(dict.fromkeys(each for each in (axis, WINDOW) if each in sweep.axes))
     places = [start.moved({axis: k}) for k in evenly(len(sweep.labels[axis]), _RASTERS_PER_AXIS)]
-    runs = {results.title({a: each.at[a] for a in named}): results.run(each.at) for each in places}
+    runs = {}
+    for place in places:
+        parts = (f"{short(name, 26)} {sweep.texts(name)[place.at[name]]}" for name in named)
+        runs[", ".join(parts).removeprefix("case ")] = results.run(place.at)
     return activity.rasters(runs, results.window_ms)
 
 

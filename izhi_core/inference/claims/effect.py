@@ -115,7 +115,9 @@ class Effect(Claim):
         if self.new_state is None:
             return ""
         rhythm = rhythm_in_words(self.new_state)
-        who = "The network" if self.population == self.sweep.whole else quoted(self.population)
+        who = "The network"
+        if self.population != self.sweep.whole:
+            who = f"The population {quoted(self.population)}"
         return (
             f"{who} turns {regime_in_words(self.new_state)}{f', with {rhythm}' if rhythm else ''}."
         )

@@ -81,6 +81,14 @@ class NoEffect(_NullResult):
     open_measures: tuple[str, ...]
     has_small_effect: bool
 
+    @property
+    def population(self) -> str:
+        return self.populations[0] if len(self.populations) == 1 else self.sweep.whole
+
+    @property
+    def window(self) -> str:
+        return ""  # it holds in every one
+
     def title(self) -> str:
         sweep = self.sweep
         names = listed([the(sweep, name) for name in self.measures], last="or")

@@ -236,5 +236,6 @@ def _on_axis(sweep: Sweep, row: Evidence, axis: str) -> str:
     if axis not in row.places[0].at:
         return ""
     first, last = row.places[0].at[axis], row.places[:2][-1].at[axis]
-    name = sweep.name(axis, first)
-    return name if first == last else f"{name} → {sweep.texts(axis)[last]}"
+    if first == last:
+        return sweep.name(axis, first)
+    return f"{sweep.texts(axis)[first]} → {sweep.texts(axis)[last]}"

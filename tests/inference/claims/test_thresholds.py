@@ -1,0 +1,44 @@
+"""The claims of `find`, from a made-up record of its searches."""
+
+import json
+
+import numpy as np
+from made_up import labels_of, metrics_of
+
+from izhi_core.inference.boundaries import Shape
+from izhi_core.inference.claims.claim import Outcome
+from izhi_core.inference.claims.render import findings
+from izhi_core.inference.sweep import Sweep
+
+
+def searched(thresholds):
+    log = {"replicate": [0, 1], "x": [0, 1], "rate_hz": [1, 9], "saturated_fraction": [0, 0]}
+    searches = [
+        {
+            "threshold": {"outcome": "found", "value": x, "low": x - 0.01, "high": x + 0.01},
+            "trials": log,
+        }
+        for x in thresholds
+    ]
+    find = {"along": {"x": [0, 1]}, "where": {"rate_hz": 5}, "within": 0.01}
+    record = {"find": find, "is_exact": False, "searches": searches}
+    metrics = metrics_of(np.ones((len(thresholds), 2, 1)), g=range(len(thresholds)), x=[0, 1])
+    return Sweep(metrics.assign_attrs(search=json.dumps(record)))
+
+
+def test_a_boundary_that_falls_and_rises_is_told_as_a_valley():
+    overview, shape = findings(searched([0.6, 0.4, 0.45, 0.7]))
+    assert [row.estimate for row in overview.claim.evidence] == [0.6, 0.4, 0.45, 0.7]
+    assert shape.claim.boundary.shape is Shape.VALLEY
+    assert [labels_of(shape.claim, "g", row) for row in (0, 1)] == [[0, 1], [1, 3]]
+    assert len(shape.table.rows) == 2
+
+
+def test_a_check_tells_a_moved_threshold_from_a_faded_shift():
+    claims = [each.claim for each in findings(searched([0.3, 0.7]))]
+    for there, outcomes in (
+        ([0.3, 0.705], [Outcome.HOLDS, Outcome.HOLDS]),
+        ([0.4, 0.8], [Outcome.DIFFERS, Outcome.HOLDS]),
+        ([0.3, 0.4], [Outcome.DIFFERS, Outcome.FADES]),
+    ):
+        assert [each.recheck(searched(there), "step").outcome for each in claims] == outcomes
