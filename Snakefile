@@ -4,6 +4,7 @@
 include: "workflow/Snakefile"
 
 
+# Snakemake's default target is this file's first rule. Add the outputs of your own rules to it.
 rule studies:
     input:
         rules.all.input,

@@ -20,7 +20,7 @@ from benchmarks.peers import numpy_loop
 from izhi_core.engine.sharing import Shared
 from izhi_core.engine.simulation import Simulation
 from izhi_core.models.presets import resolve
-from izhi_core.pipeline.running.simulating import RunRequest, run_together
+from izhi_core.pipeline.running.single_runs import RunRequest, run_together
 
 BATCH_RUNS = 15  # about as many conditions as share one replicate's weights and noise
 

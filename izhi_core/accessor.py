@@ -207,7 +207,7 @@ class SpikesAccessor:
             ...     result.spikes.sel(d=2).izhi.built().neurons.d.tolist()
             [2.0]
         """
-        from izhi_core.pipeline.built import build_stored
+        from izhi_core.pipeline.network_tables import build_stored
 
         return build_stored(self._one_run(_NEEDS), Path(folder))
 

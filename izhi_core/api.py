@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
     from izhi_core.models.network import Network
-    from izhi_core.pipeline.built import Built
+    from izhi_core.pipeline.network_tables import Built
     from izhi_core.pipeline.result import Result
 
 
@@ -133,7 +133,7 @@ def simulate(
     import numpy as np
 
     from izhi_core.pipeline.machine import memory_mb
-    from izhi_core.pipeline.running.simulating import RunKeys, RunRequest, run_together
+    from izhi_core.pipeline.running.single_runs import RunKeys, RunRequest, run_together
     from izhi_core.store.assemble import store_attrs
     from izhi_core.store.datasets import single_run
     from izhi_core.study.cost import check_fits, estimate
@@ -173,8 +173,8 @@ def built(
         >>> len(neurons), len(connections)
         (10, 100)
     """
-    from izhi_core.pipeline.built import build
-    from izhi_core.pipeline.running.simulating import RunKeys
+    from izhi_core.pipeline.network_tables import build
+    from izhi_core.pipeline.running.single_runs import RunKeys
 
     keys = RunKeys.read({"seed": seed, "replicate": replicate, "threads": 1})
     return build(_network(preset, parameters), keys.seed, keys.replicate)

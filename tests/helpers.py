@@ -13,7 +13,7 @@ import xarray as xr
 import yaml
 
 from izhi_core.hashing import digest
-from izhi_core.pipeline.running.batching import run_batch
+from izhi_core.pipeline.running.whole_batch import run_batch
 from izhi_core.pipeline.studies import load_study
 from izhi_core.store.datasets import single_run
 from izhi_core.store.index import RunIndex

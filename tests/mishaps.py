@@ -27,8 +27,8 @@ from izhi_core.pipeline.layout import RESULTS
 from izhi_core.pipeline.planning.plan import Plan
 from izhi_core.pipeline.publishing import publish
 from izhi_core.pipeline.running.batch_jobs import Room
-from izhi_core.pipeline.running.building import carry_out
 from izhi_core.pipeline.running.executor import LocalPool
+from izhi_core.pipeline.running.stage_folders import carry_out
 from izhi_core.pipeline.studies import load_study
 from izhi_core.store.writing import remove
 

@@ -17,7 +17,7 @@ from izhi_core.files.yaml_file import MAX_DEPTH
 from izhi_core.hashing import digest
 from izhi_core.pipeline import machine, progress
 from izhi_core.pipeline.config import Config, find_studies
-from izhi_core.pipeline.layout import RUNS
+from izhi_core.pipeline.layout import RUNS, STAGES
 from izhi_core.pipeline.locks import studies_locked
 from izhi_core.pipeline.planning import owners
 from izhi_core.pipeline.planning.describing import damage_warnings, study_warnings
@@ -25,9 +25,9 @@ from izhi_core.pipeline.planning.plan import Plan, StudyPlan
 from izhi_core.pipeline.project import shipped, stage_environment
 from izhi_core.pipeline.publishing import is_published, publish
 from izhi_core.pipeline.running.batch_jobs import Room
-from izhi_core.pipeline.running.building import carry_out, is_built
 from izhi_core.pipeline.running.executor import LocalPool, open_executor
 from izhi_core.pipeline.running.job import Job, require_code_unedited
+from izhi_core.pipeline.running.stage_folders import carry_out, is_built
 from izhi_core.pipeline.studies import load_study
 from izhi_core.settings import PositiveCount, Settings, Text
 from izhi_core.store.writing import remove, write_atomically
@@ -49,7 +49,8 @@ class Options(Settings):
 
 def run_study(given: Any, options: Options, *, show_progress: bool) -> StudyPlan:
     """Bring a study up to date as far as `metrics.zarr`."""
-    require_code_unedited("check")  # which reaches the simulator and the measures
+    for stage in STAGES:
+        require_code_unedited(stage)
     results = Path(options.results).expanduser().absolute()
     if results.is_file():
         raise IzhiError(f"{options.results} is a file. Give `results` a folder.")

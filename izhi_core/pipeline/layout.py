@@ -5,14 +5,18 @@ from pathlib import Path
 RUNS = "runs"  # the batches, which all studies share
 PRIVATE = ".izhi"  # in a study's folder: what each stage made, receipts and the lock
 
-# The results that a study publishes. Each is known by one of its files, which comes with all others
-# that its stage made. The stage that is named here gives its name to the result's receipt.
+STAGES = ("simulate", "replay", "search", "assemble", "analyse", "check", "compare", "draw")
+
+# A study publishes four results, each named after the stage that makes it. One file stands for
+# each result in the rules, and brings along all the others that the stage made.
 RESULTS = {
     "assemble": "spikes.zarr",
     "analyse": "metrics.zarr",
     "compare": "effects.csv",
     "draw": "report.html",
 }
+# The two other stages of a study add to a result.
+ADDS_TO = {"search": "assemble", "check": "analyse"}
 
 
 def stage_folder(study_folder: Path, stage: str, digest: str) -> Path:

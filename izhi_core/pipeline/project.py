@@ -15,6 +15,7 @@ import izhi_core
 include: izhi_core.snakefile()
 
 
+# Snakemake's default target is this file's first rule. Add the outputs of your own rules to it.
 rule studies:
     input:
         rules.all.input,

@@ -4,13 +4,12 @@ The files are hard links, so they take no further room. Beside them, a receipt l
 published, which tells izhi's files from the user's own.
 """
 
-import re
 import shutil
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 from izhi_core.compat import results as first_release
-from izhi_core.pipeline.layout import PRIVATE, stage_of
+from izhi_core.pipeline.layout import ADDS_TO, PRIVATE, stage_of
 from izhi_core.store.manifest import (
     GONE,
     MANIFEST,
@@ -23,14 +22,6 @@ from izhi_core.store.manifest import (
     sealed_files,
 )
 from izhi_core.store.writing import link_or_copy, own_name, remove
-
-# The stages behind each result. Publishing it removes what they made for earlier versions.
-_STAGES_OF = {
-    "assemble": ("search", "assemble"),
-    "analyse": ("analyse", "check"),
-    "compare": ("compare",),
-    "draw": ("draw",),
-}
 
 
 def publish(stage_folder: Path, *, with_stores: bool = True) -> None:
@@ -47,9 +38,9 @@ def publish(stage_folder: Path, *, with_stores: bool = True) -> None:
     _put_in_place(stage_folder / MANIFEST, folder / PRIVATE / f"{result}.json")
 
     kept = {stage_folder.name, *(PurePosixPath(each).name for each in manifest["inputs"])}
-    earlier = re.compile(rf"({'|'.join(_STAGES_OF[result])})(-[0-9a-f]+)?(\.runs)?")
     for path in list(stage_folder.parent.iterdir()):
-        if earlier.fullmatch(path.name) and path.stem not in kept:
+        is_earlier = path.suffix in ("", ".runs") and path.stem not in kept  # a folder or a journal
+        if is_earlier and _result_of(path.with_suffix("")) == result:
             remove(path)
 
 
@@ -71,7 +62,7 @@ def read_receipt(folder: Path, result: str) -> Manifest | None:
 
 
 def published_files(folder: Path, result: str) -> list[str]:
-    """Name the files in a study's folder that belong to a result, its stores aside."""
+    """Name the files that a result was last published as, its stores aside."""
     receipt = read_receipt(folder, result)
     if receipt is not None:
         names = _listed(receipt)
@@ -81,11 +72,12 @@ def published_files(folder: Path, result: str) -> list[str]:
         names = first_release.figures_in(folder)
     else:
         names = []
-    return [name for name in names if (folder / name).is_file()]
+    return [name for name in names if not name.endswith(".zarr")]
 
 
 def _result_of(stage_folder: Path) -> str:
-    return next(result for result, own in _STAGES_OF.items() if stage_of(stage_folder) in own)
+    stage = stage_of(stage_folder)
+    return ADDS_TO.get(stage, stage)
 
 
 def _listed(manifest: Manifest) -> list[str]:

@@ -29,6 +29,7 @@ class Result:
     def __init__(self, plan: StudyPlan, cores: int) -> None:
         self._plan, self._cores = plan, cores
         self.folder = plan.folder
+        self._receipts = {name: read_receipt(self.folder, name) for name in ("assemble", "analyse")}
 
     @property
     def spikes(self) -> xr.Dataset:
@@ -118,8 +119,8 @@ class Result:
 
     def _store(self, result: str) -> Path:
         """Give the path of a published store, if that is still the one which this sweep made."""
-        store, receipt = self.folder / RESULTS[result], read_receipt(self.folder, result) or {}
-        if not store.exists() or receipt.get("name") != self._plan.maker_of(result).output.name:
+        store = self.folder / RESULTS[result]
+        if not store.exists() or read_receipt(self.folder, result) != self._receipts[result]:
             raise IzhiError(
                 f"{store} has gone, or holds a later version of the study. Call sweep again; "
                 "to keep two versions, give them different names."

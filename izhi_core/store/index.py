@@ -45,7 +45,7 @@ class RunIndex:
         unconfirmed: The batch of each other run. It must be replayed before it is used.
         runs_in: The runs of each whole batch.
         damaged: The batches that are not whole.
-        changed: Those among them whose damage only `verify` could see.
+        bad_checksums: Those among them whose damage only `verify` could see.
     """
 
     def __init__(self, folder: Path, code: str = "") -> None:
@@ -54,7 +54,7 @@ class RunIndex:
         self.unconfirmed: dict[str, Path] = {}
         self.runs_in: dict[Path, list[str]] = {}
         self.damaged: dict[Path, Damage] = {}
-        self.changed: dict[Path, str] = {}
+        self.bad_checksums: dict[Path, str] = {}
         self._manifests: dict[Path, Manifest] = {}
         self._replays: dict[Path, dict[str, list[str]]] = {}
         self.add([*folder.glob("*.zarr"), *folder.glob(f"*{REPLAY_SUFFIX}")])
@@ -82,7 +82,7 @@ class RunIndex:
         for store in needed:
             problem = damage(store, self._manifests[store], read_up_to=read_up_to)
             if problem:
-                self.changed[store] = problem
+                self.bad_checksums[store] = problem
                 self.damaged[store] = Damage(problem, self.runs_in.pop(store))
                 self._sort_runs()
 
@@ -92,7 +92,7 @@ class RunIndex:
         return {run_id for each in self._replays.values() for run_id in each.get(content, ())}
 
     def _add_batch(self, store: Path) -> None:
-        for known in (self.runs_in, self.damaged, self.changed):
+        for known in (self.runs_in, self.damaged, self.bad_checksums):
             known.pop(store, None)
         manifest = read_manifest(store)
         if manifest is None or "run_ids" not in manifest:

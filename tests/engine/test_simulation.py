@@ -11,7 +11,7 @@ from random_draws import draws
 from izhi_core import analyse, open_partial, simulate
 from izhi_core.engine.random import uniform_pair
 from izhi_core.measures.metrics import compute_metrics
-from izhi_core.pipeline.running.batching import run_batch
+from izhi_core.pipeline.running.whole_batch import run_batch
 from izhi_core.pipeline.studies import load_study
 from izhi_core.study.batches import Batch, runs_of
 from izhi_core.study.keys.analysis import Analysis

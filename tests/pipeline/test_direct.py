@@ -64,12 +64,16 @@ def test_a_second_sweep_sees_every_edit_to_a_measures_data_and_helpers(project, 
         "def mine(spikes): return DATA['k'] * importlib.import_module('late_helper').K"
     )
     study = {"preset": "cell", "analysis": {"measures": "rate_hz", "custom": "mine.py"}}
+    results = []
     for k in (2, 3):
         (project.folder / "k.txt").write_text(str(k))
         (project.folder / "late_helper.py").write_text(f"K = {k}")
         result = izhi_core.sweep(study, cores=1, progress=False)
         assert result.metrics.mine.item() == k * k
         assert izhi_core.analyse(result.spikes, custom="mine.py").mine.item() == k * k
+        results.append(izhi_core.sweep(study, cores=1, progress=False))
+    with pytest.raises(IzhiError, match="later version"):
+        _ = results[0].metrics
 
 
 def test_a_dict_with_a_mistake_changes_nothing_and_a_replaced_result_says_so(project, monkeypatch):

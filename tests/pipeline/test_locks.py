@@ -47,6 +47,7 @@ def test_a_running_call_keeps_out_sweep_and_a_second_working_directory(project, 
         elsewhere = Project(tmp_path_factory.mktemp("elsewhere"))
         output = elsewhere.snakemake(studies=path, config=[f"results={project.results}"], ok=False)
         assert "in use by snakemake" in output
+        assert "in use by snakemake" in project.snakemake("--delete-all-output", ok=False)
         assert "Simulating" in project.snakemake("-n")
 
 

@@ -20,6 +20,7 @@ rule assemble:
     message:
         "Assembling the spikes of {wildcards.study}"
     shell:
+        # izhi_core/pipeline/stages/assemble.py
         '"$IZHI_PYTHON" "$IZHI_RUN_STAGE" assemble '
         "{input:q} --output {output:q} --threads {threads} 2>&1 | tee {log:q}"
 
@@ -42,6 +43,7 @@ rule analyse:
     message:
         "Measuring {wildcards.study}"
     shell:
+        # izhi_core/pipeline/stages/analyse.py
         '"$IZHI_PYTHON" "$IZHI_RUN_STAGE" analyse '
         "{input:q} --output {output:q} --threads {threads} 2>&1 | tee {log:q}"
 
@@ -67,6 +69,7 @@ rule check:
     message:
         "Checking {wildcards.study}"
     shell:
+        # izhi_core/pipeline/stages/check.py
         '"$IZHI_PYTHON" "$IZHI_RUN_STAGE" check '
         "{input:q} --output {output:q} --threads {threads} 2>&1 | tee {log:q}"
 
@@ -93,6 +96,7 @@ rule compare:
     message:
         "Computing the effects in {wildcards.study}"
     shell:
+        # izhi_core/pipeline/stages/compare.py
         '"$IZHI_PYTHON" "$IZHI_RUN_STAGE" compare '
         "{input:q} --output {output:q} --threads {threads} 2>&1 | tee {log:q}"
 
@@ -120,5 +124,6 @@ rule draw:
     message:
         "Drawing {wildcards.study}"
     shell:
+        # izhi_core/pipeline/stages/draw.py
         '"$IZHI_PYTHON" "$IZHI_RUN_STAGE" draw '
         "{input:q} --output {output:q} --threads {threads} 2>&1 | tee {log:q}"

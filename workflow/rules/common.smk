@@ -37,12 +37,16 @@ def final_results(wildcards):
 
 
 def look_up(wildcards):
-    """Give the file of a job's instructions, and the job."""
+    """Give the file of a job's instructions, and the job.
+
+    The job is None if this call has not planned it, as for a batch that is stored already. Its
+    instructions then do not exist, so Snakemake leaves that output alone.
+    """
     study = wildcards.get("study", "runs")
     return CALL.job(study, wildcards.get("digest") or result_of(wildcards.file))
 
 
-def heeded_by(job, paths):
+def ancient_if_current(job, paths):
     """Hide the times of a job's inputs if its output is current, as a copy may have changed them."""
     return paths if job is None or job.is_stale else [ancient(path) for path in paths]
 
@@ -50,16 +54,16 @@ def heeded_by(job, paths):
 def instructions(wildcards):
     """Give a job's instructions. They count as newer than its output only if that is stale."""
     file, job = look_up(wildcards)
-    return heeded_by(job, [file])
+    return ancient_if_current(job, [file])
 
 
 def output_of(*rules):
-    """Make an input function that gives what these rules made for a job."""
+    """Make an input function that gives a job's inputs from those of these rules that it has."""
 
     def inputs(wildcards):
         _, job = look_up(wildcards)
         outputs = job.inputs_from(*rules) if job else []
-        return heeded_by(job, [CALL.spelled(wildcards.study, path) for path in outputs])
+        return ancient_if_current(job, [CALL.rule_path(wildcards.study, path) for path in outputs])
 
     return inputs
 
@@ -70,7 +74,7 @@ def published_before(wildcards):
         return []
     store = "spikes.zarr" if wildcards.file == "metrics.zarr" else "metrics.zarr"
     _, job = look_up(wildcards)
-    return heeded_by(job, [f"{CALL.results}/{wildcards.study}/{store}"])
+    return ancient_if_current(job, [f"{CALL.results}/{wildcards.study}/{store}"])
 
 
 def planned_threads(wildcards):

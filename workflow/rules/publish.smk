@@ -17,7 +17,7 @@ rule publish:
         stage=output_of("assemble", "analyse", "check", "compare", "draw"),
         earlier=published_before,
     output:
-        f"{FOLDER}/{{file}}",
+        update(f"{FOLDER}/{{file}}"),  # not deleted first, as a user's own file may have this name
     log:
         "logs/{study}/publish/{file}.log",
     wildcard_constraints:

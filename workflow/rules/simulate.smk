@@ -18,6 +18,7 @@ rule simulate:
     message:
         "Simulating batch {wildcards.digest}"
     shell:
+        # izhi_core/pipeline/stages/simulate.py
         '"$IZHI_PYTHON" "$IZHI_RUN_STAGE" simulate '
         "{input:q} --output {output:q} --threads {threads} 2>&1 | tee {log:q}"
 
@@ -42,6 +43,7 @@ rule replay:
     message:
         "Replaying stored runs, batch {wildcards.digest}"
     shell:
+        # izhi_core/pipeline/stages/replay.py
         '"$IZHI_PYTHON" "$IZHI_RUN_STAGE" replay '
         "{input:q} --output {output:q} --threads {threads} 2>&1 | tee {log:q}"
 
@@ -66,5 +68,6 @@ rule search:
     message:
         "Searching in {wildcards.study}"
     shell:
+        # izhi_core/pipeline/stages/search.py
         '"$IZHI_PYTHON" "$IZHI_RUN_STAGE" search '
         "{input:q} --output {output:q} --threads {threads} 2>&1 | tee {log:q}"

@@ -45,9 +45,9 @@ def run(arguments: argparse.Namespace) -> None:
             )
         return
 
-    from izhi_core.pipeline.running.building import carry_out
     from izhi_core.pipeline.running.executor import open_executor
     from izhi_core.pipeline.running.job import Job
+    from izhi_core.pipeline.running.stage_folders import carry_out
 
     job = Job.read_instructions(arguments.instructions)
     threads = max(arguments.threads, 1)

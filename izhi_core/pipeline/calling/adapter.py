@@ -6,6 +6,7 @@ tests/pipeline/calling/test_adapter.py tries each of these in a real call.
 """
 
 import logging
+import sys
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
@@ -28,11 +29,16 @@ class Snakemake:
         # A module's configuration is what the `module` statement passes, not the parent's files.
         files = [] if self.is_module else workflow.config_settings.configfiles
         self.configfiles = [Path(file) for file in files]
-        self._paths = workflow.modifier.path_modifier
+        self._modifier = workflow.modifier
+
+    def rule_name(self, name: str) -> str | None:
+        """Give the name that one of izhi's rules has in this workflow, which may be a module's."""
+        return self._modifier.avail_rulename(name)
 
     def prefixed(self, path: str) -> str:
         """Put a module's `prefix:` before a path, as Snakemake does to those in its rules."""
-        return str(self._paths.replace_prefix(path)) if self._paths else path
+        modifier = self._modifier.path_modifier
+        return str(modifier.replace_prefix(path)) if modifier else path
 
     def show_errors_if_quiet(self) -> None:
         """Print Snakemake's errors even under `--quiet all`."""
@@ -55,6 +61,10 @@ class Snakemake:
     @property
     def runs_jobs(self) -> bool:
         return self.schedules_jobs and not self._workflow.dryrun
+
+    @property
+    def changes_results(self) -> bool:
+        return self.runs_jobs or "--delete-all-output" in sys.argv
 
     @property
     def is_on_cluster(self) -> bool:

@@ -7,12 +7,13 @@ output is current, its inputs are `ancient`, and their times do not count.
 
 import atexit
 import gc
+import json
 import os
 import re
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,7 @@ from izhi_core.pipeline.calling import watching
 from izhi_core.pipeline.calling.adapter import Snakemake
 from izhi_core.pipeline.calling.interrupts import pass_on_interrupts
 from izhi_core.pipeline.config import find_studies, read_config
-from izhi_core.pipeline.layout import PRIVATE, RESULTS, RUNS, result_of
+from izhi_core.pipeline.layout import PRIVATE, RESULTS, RUNS, STAGES, result_of
 from izhi_core.pipeline.locks import studies_locked
 from izhi_core.pipeline.planning import owners
 from izhi_core.pipeline.planning.describing import describe
@@ -32,13 +33,12 @@ from izhi_core.pipeline.progress import BAR_ON_TERMINAL
 from izhi_core.pipeline.project import shipped
 from izhi_core.pipeline.publishing import published_files
 from izhi_core.pipeline.running.batch_jobs import Room
-from izhi_core.pipeline.running.job import BATCH_STAGES, Job, Needs
+from izhi_core.pipeline.running.job import BATCH_STAGES, Job
 from izhi_core.pipeline.studies import load_study
 from izhi_core.source.search_path import SAFE_PATH, shadows_standard_library
-from izhi_core.store.writing import remove
+from izhi_core.store.writing import remove, write_atomically
 from izhi_core.study.batches import ROUNDS
 
-STAGES = ("simulate", "search", "assemble", "analyse", "check", "compare", "draw")
 # The least work that is worth a job, here and in a cluster's queue.
 _SHORTEST_SECONDS, _SHORTEST_ON_CLUSTER_SECONDS = 2, 300
 # Beyond so many conditions, and beyond `--jobs`, neighbours share a search's job. Each job takes
@@ -75,6 +75,8 @@ class Call:
         self._results = Path(config.results)
         self._state = owners.state_folder(self._results)
         self._held = ExitStack()  # the locks and the progress bar
+        self._plan: Plan | None = None
+        self._jobs: dict[tuple[str, str], Job] = {}  # by their wildcards
         self.studies: dict[str, Path] = {}
         if snakemake.is_main_process:
             called_from = Path(os.getenv("PWD", ""))  # --directory has changed the working one
@@ -92,11 +94,13 @@ class Call:
         if not self._snakemake.is_main_process:
             file = self._instructions_file(study, name)
             return str(file), Job.read_instructions(Path(self._snakemake.prefixed(str(file))))
+        if self._plan is None:
+            self._start()
         job = self._jobs.get((study, name))
         # Snakemake leaves a file to others if the rule that could make it lacks an input.
         return str(self._instructions_file(study, name if job else f"{name}-is-not-planned")), job
 
-    def spelled(self, study: str, path: Path) -> str:
+    def rule_path(self, study: str, path: Path) -> str:
         """Spell the path of a job's output as the rules do."""
         parts = path.parts[-2:] if path.parent.name == RUNS else (study, *path.parts[-2:])
         return "/".join([self.results, *parts])
@@ -120,42 +124,34 @@ class Call:
 
     def finish(self, *, succeeded: bool) -> None:
         """Let go of the results, and say where they are."""
-        if "_plan" not in vars(self):  # the targets were none of izhi's
-            return
         self._held.close()
-        if succeeded:
+        if succeeded and self._plan:  # there is no plan if the targets were none of izhi's
             watching.say_where_to_look(self._plan)
 
     def _instructions_file(self, study: str, name: str) -> Path:
         return self._state / study / f"{name}.json"
 
-    @cached_property
-    def _jobs(self) -> dict[tuple[str, str], Job]:
-        """Plan the call, write the instructions, and give the jobs by their wildcards."""
-        with _without_traceback():
-            plan = self._plan
-            jobs = {(RUNS, job.output.stem): job for job in plan.batches}
-            for study, path in self.studies.items():
-                own = plan.studies[path.stem]
-                for job in (*own.searches, *own.jobs.values()):
-                    jobs[study, job.output.name.partition("-")[2]] = job
-                for result, file in RESULTS.items():
-                    jobs[study, result] = Job(
-                        own.folder / file,
-                        Needs(1, 0, 0),
-                        code="",
-                        inputs=[own.maker_of(result).output],
-                        is_stale=not own.is_current(result),
-                    )
-            for (study, name), job in jobs.items():
-                path = Path(self._snakemake.prefixed(str(self._instructions_file(study, name))))
-                if job.is_stale or not path.exists():
-                    job.write_instructions(path)
-            self._announce(is_stale=any(job.is_stale for job in jobs.values()))
-            return jobs
+    @_without_traceback()
+    def _start(self) -> None:
+        """Plan the call, and write each job's instructions."""
+        self._plan = plan = self._make_plan()
+        self._jobs = {(RUNS, job.output.stem): job for job in plan.batches}
+        for study, path in self.studies.items():
+            own = plan.studies[path.stem]
+            for job in (*own.searches, *own.jobs.values()):
+                self._jobs[study, job.output.name.partition("-")[2]] = job
+            for result in RESULTS:
+                self._jobs[study, result] = own.publishing_job(result)
+        for (study, name), job in self._jobs.items():
+            file = Path(self._snakemake.prefixed(str(self._instructions_file(study, name))))
+            # Only a call that holds the results may change what a queued job will read.
+            if not file.exists() or (job.is_stale and self._snakemake.runs_jobs):
+                job.write_instructions(file)
+            if job.is_stale and (name in RESULTS or job.output.exists()):
+                _make_newer(file)
+        self._announce(plan)
 
-    @cached_property
-    def _plan(self) -> Plan:
+    def _make_plan(self) -> Plan:
         snakemake, config = self._snakemake, self._config
         if snakemake.uses_remote_storage:
             raise IzhiError(
@@ -170,7 +166,7 @@ class Call:
             ]
         for study in studies:
             owners.refuse_conflict(study.path, self._results)
-        if snakemake.runs_jobs:
+        if snakemake.changes_results:
             self._take_results()
         for wildcard, path in self.studies.items():
             _link_wildcard(self._results, wildcard, path.stem)
@@ -219,9 +215,7 @@ class Call:
                 folder = Path(os.path.relpath(self._results / study))
                 if path.is_relative_to(folder) and PRIVATE not in path.parts:
                     stages.add(result_of(path.relative_to(folder).as_posix()))
-            # Where izhi is a module, its rules may have a prefix.
-            rule = name.rpartition("_")[2] if self._snakemake.is_module else name
-            stages.update({rule}.intersection(STAGES))
+            stages.update(stage for stage in STAGES if self._snakemake.rule_name(stage) == name)
         return stages
 
     def _room(self, plan: Plan) -> Room:
@@ -240,9 +234,9 @@ class Call:
         slots = min(snakemake.most_jobs or 1, max(affordable, 1))
         return Room(slots, shortest, memory_mb, rounds, config.threads_per_run or 1)
 
-    def _announce(self, *, is_stale: bool) -> None:
+    def _announce(self, plan: Plan) -> None:
         """Start the progress bar, or say what the user would otherwise not be told."""
-        plan = self._plan
+        is_stale = any(job.is_stale for job in self._jobs.values())
         if not self._snakemake.schedules_jobs:
             for each in plan.studies.values():
                 if (each.folder / "report.html").exists() and not each.is_finished:
@@ -253,6 +247,12 @@ class Call:
         elif self._config.progress and self._snakemake.runs_jobs:
             os.environ[BAR_ON_TERMINAL] = "1" if sys.stderr.isatty() else ""
             self._held.callback(watching.Watcher(plan).stop)
+
+
+def _make_newer(instructions: Path) -> None:
+    """Stamp a file anew. Snakemake ignores a small file's time unless its content has changed."""
+    content = json.loads(instructions.read_bytes())
+    write_atomically(instructions, json.dumps(content | {"stamp": time.time()}))
 
 
 def _wildcard(name: str) -> str:

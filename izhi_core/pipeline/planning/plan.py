@@ -14,11 +14,10 @@ from izhi_core.pipeline.layout import PRIVATE, RESULTS, RUNS
 from izhi_core.pipeline.planning import owners
 from izhi_core.pipeline.planning.stage_jobs import search_jobs, stage_jobs
 from izhi_core.pipeline.publishing import is_published
-from izhi_core.pipeline.running import batch_jobs
-from izhi_core.pipeline.running.batch_jobs import Room
-from izhi_core.pipeline.running.building import is_built
-from izhi_core.pipeline.running.job import Job
-from izhi_core.pipeline.spikes import PublishedSpikes, published_spikes
+from izhi_core.pipeline.running.batch_jobs import BatchJobs, Room, open_index
+from izhi_core.pipeline.running.job import Job, Needs
+from izhi_core.pipeline.running.stage_folders import is_built
+from izhi_core.pipeline.spikes import PublishedSpikes, find_published_spikes
 from izhi_core.store.index import RunIndex
 from izhi_core.store.manifest import READ_UP_TO, mark_damaged, read_manifest
 from izhi_core.store.writing import is_abandoned, remove
@@ -50,7 +49,7 @@ class StudyPlan:
         searches: The jobs that choose its runs, if it asks a question and must be assembled.
         missing: The runs that must be simulated.
         unconfirmed: The runs that other code has stored, which must be replayed.
-        stand_in: Its published spikes.zarr, where that alone still holds its runs.
+        published_spikes: Its published spikes.zarr, where that alone still holds its runs.
     """
 
     def __init__(self, study: Study, results: Path, redo: Collection[str]) -> None:
@@ -59,7 +58,7 @@ class StudyPlan:
         self.searches: list[Job] = []
         self.missing: list[Run] = []
         self.unconfirmed: list[Run] = []
-        self.stand_in: PublishedSpikes | None = None
+        self.published_spikes: PublishedSpikes | None = None
         if "simulate" in self.redo or ("search" in self.redo and study.spec.question):
             self.redo.add("assemble")
         stale: set[Path] = set()
@@ -86,6 +85,11 @@ class StudyPlan:
         job = self.maker_of(result)
         return not job.is_stale and is_published(job.output)
 
+    def publishing_job(self, result: str) -> Job:
+        """Give the job of the rule `publish`, which has no stage of its own and needs nothing."""
+        source, is_stale = self.maker_of(result).output, not self.is_current(result)
+        return Job(self.folder / RESULTS[result], Needs(1, 0, 0), "", [source], is_stale=is_stale)
+
     @property
     def is_finished(self) -> bool:
         return all(map(self.is_current, RESULTS))
@@ -111,10 +115,12 @@ class StudyPlan:
         stored = index.stored
         self.missing = [run for run in runs if run.id not in stored]
         if self.missing:
-            self.stand_in = published_spikes(self.folder, study.design, study.run_ids, index)
-        if self.stand_in:
+            self.published_spikes = find_published_spikes(
+                self.folder, study.design, study.run_ids, index
+            )
+        if self.published_spikes:
             self.missing = []
-            self.unconfirmed = [] if self.stand_in.is_confirmed else runs
+            self.unconfirmed = [] if self.published_spikes.is_confirmed else runs
 
     def plan_searches(self, index: RunIndex, most_jobs: int, cores: int) -> None:
         """Cut the search into jobs. One that is finished stays, if the runs that it chose do."""
@@ -158,22 +164,22 @@ class Plan:
                 ("search", "analyse") if measure_again and study.spec.analysis.custom else ()
             )
             self.studies[study.name] = StudyPlan(study, self.results, {*redo, *measuring})
-        self._waiting = [
+        self._to_assemble = [
             each
             for each in self.studies.values()
             if each.jobs["assemble"].is_stale and not each.is_searching
         ]
-        if self._waiting:  # else the batches are never looked at
-            self.index.verify([k for x in self._waiting for k in x.study.run_ids], READ_UP_TO)
-        for each in self._waiting:
+        if self._to_assemble:  # else the batches are never looked at
+            self.index.verify([k for x in self._to_assemble for k in x.study.run_ids], READ_UP_TO)
+        for each in self._to_assemble:
             each.look_for_runs(self.index)
-        self.missing = list({run.id: run for x in self._waiting for run in x.missing}.values())
-        names = ", ".join(each.study.name for each in self._waiting if each.missing)
+        self.missing = list({run.id: run for x in self._to_assemble for run in x.missing}.values())
+        names = ", ".join(each.study.name for each in self._to_assemble if each.missing)
         self._check_disk(names, sum(run.condition.cost.disk_mb for run in self.missing))
 
     @cached_property
     def index(self) -> RunIndex:
-        return batch_jobs.open_index(self.results / RUNS)
+        return open_index(self.results / RUNS)
 
     @property
     def jobs(self) -> list[Job]:
@@ -187,27 +193,29 @@ class Plan:
         for each in self.studies.values():
             if each.is_searching:
                 each.plan_searches(self.index, most_searches, cores)
-        if not self._waiting:
+        if not self._to_assemble:
             return
-        in_batches = [each for each in self._waiting if not each.stand_in]
+        in_batches = [each for each in self._to_assemble if not each.published_spikes]
         unconfirmed = {run.id: run for each in in_batches for run in each.unconfirmed}
-        shared = batch_jobs.simulate_jobs(self.missing, self.index, room)
-        shared += batch_jobs.replay_jobs(unconfirmed.values(), self.index, room)
+        maker = BatchJobs(self.index, owner=" ".join(self.studies))
+        shared = maker.simulate(self.missing, room) + maker.replay(unconfirmed.values(), room)
         self.batches = list(shared)
         for each in in_batches:
             wanted = {run.id for run in each.missing + each.unconfirmed}
             own = [job for job in shared if not wanted.isdisjoint(job.settings["run_ids"])]
             each.jobs["assemble"].inputs = [job.output for job in own]
-        for each in self._waiting:
-            if each.stand_in and each.unconfirmed:  # it is of use only whole, so one job judges it
-                store_of = dict.fromkeys(each.study.run_ids, each.stand_in.store)
-                job = batch_jobs.replay_job(Batch(each.unconfirmed), store_of, self.index.folder)
+        for each in self._to_assemble:
+            if (
+                each.published_spikes and each.unconfirmed
+            ):  # it is of use only whole, so one job judges it
+                store_of = dict.fromkeys(each.study.run_ids, each.published_spikes.store)
+                job = maker.replay_batch(Batch(each.unconfirmed), store_of)
                 self.batches.append(job)
                 each.jobs["assemble"].inputs = [job.output]
 
     def prepare(self) -> None:
         """Before the first job, note owners and damage, and remove what killed jobs left."""
-        for store, problem in self.index.changed.items() if self._waiting else ():
+        for store, problem in self.index.bad_checksums.items() if self._to_assemble else ():
             mark_damaged(store, problem)
         for each in self.studies.values():
             owners.claim(each.study.path, self.results)

@@ -25,21 +25,40 @@ def open_index(runs_folder: Path) -> RunIndex:
     return RunIndex(runs_folder, code_of("simulate"))
 
 
-def simulate_jobs(runs: Iterable[Run], index: RunIndex, room: Room) -> list[Job]:
-    """Cut runs into batches, and give a job for each."""
-    return [_job("simulate", batch, index.folder) for batch in _cut(runs, room)]
+class BatchJobs:
+    """Makes the jobs for runs that `index` lacks, or has not confirmed.
 
+    `owner` enters the names of their outputs, so that two calls which run at once and need the same
+    runs never write the same batch.
+    """
 
-def replay_jobs(runs: Iterable[Run], index: RunIndex, room: Room) -> list[Job]:
-    """Give the jobs that replay stored runs. They are cut as if all had to be simulated again."""
-    return [replay_job(batch, index.unconfirmed, index.folder) for batch in _cut(runs, room)]
+    def __init__(self, index: RunIndex, owner: str) -> None:
+        self._index, self._owner = index, owner
 
+    def simulate(self, runs: Iterable[Run], room: Room) -> list[Job]:
+        """Cut runs into batches, and give a job for each."""
+        return [self._job("simulate", batch) for batch in _cut(runs, room)]
 
-def replay_job(batch: Batch, store_of: dict[str, Path], runs_folder: Path) -> Job:
-    """Give the job that compares these runs with their copies in the stores."""
-    job = _job("replay", batch, runs_folder)
-    job.settings["stores"] = [str(store_of[run.id]) for run in batch.runs]
-    return job
+    def replay(self, runs: Iterable[Run], room: Room) -> list[Job]:
+        """Give the jobs that replay stored runs. They are cut as if all had to be simulated."""
+        return [self.replay_batch(batch, self._index.unconfirmed) for batch in _cut(runs, room)]
+
+    def replay_batch(self, batch: Batch, store_of: dict[str, Path]) -> Job:
+        """Give the job that compares these runs with their copies in the stores."""
+        job = self._job("replay", batch)
+        job.settings["stores"] = [str(store_of[run.id]) for run in batch.runs]
+        return job
+
+    def _job(self, stage: str, batch: Batch) -> Job:
+        run_ids = [run.id for run in batch.runs]
+        name = digest([self._index.code, self._owner, run_ids])[:16]
+        suffix = ".zarr" if stage == "simulate" else REPLAY_SUFFIX
+        return Job(
+            self._index.folder / f"{name}{suffix}",
+            Needs(batch.threads, batch.memory_mb, batch.seconds),
+            code_of(stage),
+            settings={"conditions": batch.conditions(), "run_ids": run_ids},
+        )
 
 
 def _cut(runs: Iterable[Run], room: Room) -> list[Batch]:
@@ -50,15 +69,3 @@ def _cut(runs: Iterable[Run], room: Room) -> list[Batch]:
     for batch in batches:
         batch.threads = room.threads or batch.threads
     return batches
-
-
-def _job(stage: str, batch: Batch, runs_folder: Path) -> Job:
-    run_ids = [run.id for run in batch.runs]
-    name = digest([code_of("simulate"), run_ids])[:16]
-    suffix = ".zarr" if stage == "simulate" else REPLAY_SUFFIX
-    return Job(
-        runs_folder / f"{name}{suffix}",
-        Needs(batch.threads, batch.memory_mb, batch.seconds),
-        code_of(stage),
-        settings={"conditions": batch.conditions(), "run_ids": run_ids},
-    )

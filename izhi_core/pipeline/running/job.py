@@ -1,7 +1,6 @@
 """A job: one stage's work, with all that it needs to know."""
 
 import json
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -86,9 +85,10 @@ class Job:
             )
 
     def write_instructions(self, path: Path) -> None:
-        """Write the job into a file, which then is newer than the output and unlike any before."""
-        content = vars(self) | {"needs": self.needs._asdict(), "written": time.time()}
-        write_atomically(path, json.dumps(content, default=str))
+        """Write the job into a file."""
+        write_atomically(
+            path, json.dumps(vars(self) | {"needs": self.needs._asdict()}, default=str)
+        )
 
     @classmethod
     def read_instructions(cls, path: Path) -> "Job":

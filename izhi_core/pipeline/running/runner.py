@@ -13,8 +13,7 @@ from izhi_core.measures.metrics import compute_metrics
 from izhi_core.models.network import EVERYONE
 from izhi_core.models.presets import resolve
 from izhi_core.pipeline import machine, progress
-from izhi_core.pipeline.running import batch_jobs
-from izhi_core.pipeline.running.batch_jobs import Room
+from izhi_core.pipeline.running.batch_jobs import BatchJobs, Room, open_index
 from izhi_core.pipeline.running.executor import Executor
 from izhi_core.pipeline.running.job import Job
 from izhi_core.pipeline.running.journal import Journal
@@ -51,7 +50,8 @@ class Runner:
         self._design, self._folder, self._executor = design, job.settings["folder"], executor
         self._simulates_again = job.settings.get("simulate_again", False)
         self._journal = Journal(job.output)
-        self._index = batch_jobs.open_index(job.runs_folder)
+        self._index = open_index(job.runs_folder)
+        self._batch_jobs = BatchJobs(self._index, owner=str(job.output))
         self._stored: set[str] = set()  # the runs that are known to be there and sound
         self._conditions: dict[str, tuple[_Source, Condition]] = {}
         self._steps_ms: dict[str, float] = {}
@@ -63,7 +63,7 @@ class Runner:
         new = {run.id: run for run in runs if run.id not in self._stored}
         self._journal.add(new)
         self._index.verify(new, READ_UP_TO)
-        for store, problem in self._index.changed.items():
+        for store, problem in self._index.bad_checksums.items():
             mark_damaged(store, problem)
         usable = {} if self._simulates_again else self._index.batch_of
         self._make([run for run in new.values() if run.id not in usable])
@@ -117,8 +117,8 @@ class Runner:
         room = Room(slots, _SHORTEST_BATCH_SECONDS, self._memory_mb, rounds=min(slots, 2))
 
         old = {} if self._simulates_again else self._index.unconfirmed
-        jobs = batch_jobs.simulate_jobs((x for x in runs if x.id not in old), self._index, room)
-        jobs += batch_jobs.replay_jobs((x for x in runs if x.id in old), self._index, room)
+        jobs = self._batch_jobs.simulate([run for run in runs if run.id not in old], room)
+        jobs += self._batch_jobs.replay([run for run in runs if run.id in old], room)
         for job in jobs if self._simulates_again else ():
             remove(job.output)
         progress.current().expect(len(runs))

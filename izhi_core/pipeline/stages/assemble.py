@@ -10,7 +10,7 @@ from izhi_core.pipeline import progress
 from izhi_core.pipeline.running.batch_jobs import open_index
 from izhi_core.pipeline.running.executor import Executor
 from izhi_core.pipeline.running.job import Job
-from izhi_core.pipeline.spikes import published_spikes, spikes_digest
+from izhi_core.pipeline.spikes import find_published_spikes, spikes_digest
 from izhi_core.store import assemble as assembling
 from izhi_core.store.annotating import copy_with_attrs
 from izhi_core.study.conditions.design import Design
@@ -29,7 +29,7 @@ def assemble(job: Job, out: Path, executor: Executor) -> None:
 
     lost = sum(run_id not in index.batch_of for run_id in run_ids)
     if lost:  # the runs may have been deleted since they were published
-        published = published_spikes(study_folder, design, run_ids, index)
+        published = find_published_spikes(study_folder, design, run_ids, index)
         if published is None or not published.is_confirmed:
             raise IzhiError(f"{lost:,} runs have gone from {index.folder}. Run the study again.")
         copy_with_attrs(published.store, store, attrs, **manifest)

@@ -4,8 +4,8 @@ from functools import cache
 from pathlib import Path
 
 from izhi_core.pipeline import progress
-from izhi_core.pipeline.running.batching import Condition, run_batch
 from izhi_core.pipeline.running.job import Job, code_of
+from izhi_core.pipeline.running.whole_batch import Condition, run_batch
 from izhi_core.store.comparing import are_same, open_runs
 from izhi_core.store.index import write_replay
 from izhi_core.store.writing import own_name, remove

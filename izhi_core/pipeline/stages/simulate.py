@@ -1,7 +1,7 @@
 """Simulating one batch of runs into one store."""
 
-from izhi_core.pipeline.running.batching import run_batch
 from izhi_core.pipeline.running.job import Job
+from izhi_core.pipeline.running.whole_batch import run_batch
 
 
 def simulate(job: Job) -> None:

@@ -19,6 +19,7 @@ FACTS += "most_jobs uses_remote_storage forces_all"
 def tell(wildcards):
     facts = {name: getattr(SNAKEMAKE, name) for name in FACTS.split()}
     facts |= {"forced": sorted(SNAKEMAKE.forced), "path": SNAKEMAKE.prefixed("a")}
+    facts["rule"] = SNAKEMAKE.rule_name("a")
     print("facts", json.dumps(facts, default=str))
     return []
 
@@ -40,6 +41,7 @@ PLAIN = {
     "forces_all": False,
     "forced": [],
     "path": "a",
+    "rule": "a",
 }
 
 
@@ -49,7 +51,7 @@ PLAIN = {
         ("-s inner.smk -R a --jobs 3", {"forced": ["a"], "most_jobs": 3}),
         ("-s inner.smk -n --forceall", {"runs_jobs": False, "forces_all": True}),
         ("-s inner.smk --summary", {"runs_jobs": False, "schedules_jobs": False, "cores": 1}),
-        ("-f m_a", {"is_module": True, "path": "under/a", "forced": ["m_a"]}),
+        ("-f m_a", {"is_module": True, "path": "under/a", "rule": "m_a", "forced": ["m_a"]}),
     ],
 )
 def test_how_snakemake_was_called(project, arguments, differences):

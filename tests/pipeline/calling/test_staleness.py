@@ -123,6 +123,26 @@ def test_the_summary_tells_current_results_from_stale_ones(story):
     assert "results/s/metrics.zarr" not in pending()
 
 
+def test_a_users_file_that_is_named_like_a_table_outlasts_a_job_for_it(story):
+    (story.project.results / "s" / "trials.csv").write_text("mine")
+    story.edit(expect="falls")
+    story.project.snakemake("results/s/trials.csv")
+    assert (story.project.results / "s" / "trials.csv").read_text() == "mine"
+
+
+def test_a_dry_run_leaves_the_instructions_of_queued_jobs(story):
+    def instructions():
+        files = story.project.folder.glob(".snakemake/izhi/*/*/*.json")
+        return {file: json.loads(file.read_bytes()) | {"stamp": None} for file in files}
+
+    before = instructions()
+    shutil.rmtree(story.project.results / "runs")
+    shutil.rmtree(story.project.results / "s" / "spikes.zarr")
+    assert "Simulating" in story.project.snakemake("-n", "--forceall")
+    assert before
+    assert before.items() <= instructions().items()
+
+
 def test_a_deleted_file_is_published_again_without_any_stage(story, finished):
     shutil.rmtree(story.project.results / "s" / "figures")
     (story.project.results / "s" / "findings.csv").unlink()

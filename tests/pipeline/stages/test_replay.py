@@ -83,6 +83,7 @@ def test_a_notebook_whose_izhi_was_edited_is_told_to_restart(tmp_path):
     clone = Clone(tmp_path)
     code = (
         "import izhi_core\n"
+        "izhi_core.sweep({'preset': 'cell'})\n"
         "open('izhi_core/engine/simulation.py', 'a').write('# edited')\n"
         "try: izhi_core.sweep({'preset': 'cell'})\n"
         "except izhi_core.IzhiError as error: print(error)"
@@ -107,7 +108,7 @@ def test_what_a_release_stored_stays_in_use(project, release, has_batches):
 @pytest.mark.parametrize("array", ["spike_neuron", "series", "traces", "weights", "synapses"])
 def test_a_difference_in_any_part_of_a_run_is_noticed(project, monkeypatch, array):
     """The runs are stored by a simulator that has another digest, and gets one array wrong."""
-    from izhi_core.pipeline.running import batch_jobs, batching
+    from izhi_core.pipeline.running import batch_jobs, whole_batch
     from izhi_core.pipeline.studies import load_study
     from izhi_core.store.arrays import Appender
     from izhi_core.study.batches import Batch, runs_of
@@ -126,9 +127,9 @@ def test_a_difference_in_any_part_of_a_run_is_noticed(project, monkeypatch, arra
 
     with monkeypatch.context() as patch:
         patch.setattr("izhi_core.store.batch.Appender", write_wrongly)
-        patch.setattr(batching, "code_of", lambda stage: "other")
+        patch.setattr(whole_batch, "code_of", lambda stage: "other")
         conditions = Batch(list(runs_of(load_study(path)))).conditions()
-        batching.run_batch(conditions, project.results / "runs" / f"{'0' * 16}.zarr", 1)
+        whole_batch.run_batch(conditions, project.results / "runs" / f"{'0' * 16}.zarr", 1)
     assert len(batch_jobs.open_index(project.results / "runs").unconfirmed) == 1
     result = izhi_core.sweep(path, cores=1, results=project.results, progress=False)
     xr.testing.assert_equal(result.spikes.load(), right.spikes.load())

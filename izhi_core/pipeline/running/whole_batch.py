@@ -13,7 +13,7 @@ from izhi_core.errors import IzhiError
 from izhi_core.models.network import Network
 from izhi_core.models.presets import resolve
 from izhi_core.pipeline.running.job import code_of, require_code_unedited
-from izhi_core.pipeline.running.simulating import RunRequest, run_together, shape_of
+from izhi_core.pipeline.running.single_runs import RunRequest, run_together, shape_of
 from izhi_core.store.batch import BatchWriter, write_batch
 from izhi_core.store.manifest import damage, read_manifest
 from izhi_core.store.runs import Record, StoredRuns
