@@ -9,6 +9,7 @@ import contextlib
 import json
 import os
 import random
+import re
 import shutil
 import signal
 import subprocess
@@ -120,7 +121,7 @@ class Story:
             name = path.relative_to(folder)
             if path.suffix == ".zarr" and len(name.parts) == 1:
                 found[str(name)] = repr(xr.open_zarr(path).load().drop_attrs().to_dict("list"))
-            elif path.is_file() and not name.parts[0].endswith((".zarr", ".izhi")):
+            elif path.is_file() and not re.search(r"\.zarr/|^\.izhi/|/\.snakemake", str(name)):
                 content = path.read_bytes().replace(bytes(self.project.folder), b"")
                 found[str(name)] = b"</svg>" in content if path.suffix == ".svg" else content
         return found

@@ -36,9 +36,14 @@ def write_dataset(dataset: xr.Dataset, path: Path, manifest: dict[str, Any]) -> 
             data = variable.data.rechunk(chunk_shape(variable.data.chunksize))
             attrs = variable.attrs | ({"coordinates": extra} if extra else {})
             placement = tuple(map(str, variable.dims)), data.shape, data.chunksize
-            sources.append(data)
+            sources.append(data.map_blocks(_as_text, dtype=str) if data.dtype == object else data)
             targets.append(create_array(group, str(name), *placement, data.dtype, attrs))
         dask.array.store(sources, targets, lock=False)
+
+
+def _as_text(block: np.ndarray) -> np.ndarray:
+    """Convert strings from objects, which NumPy and dask handle in at most 32 dimensions."""
+    return block.ravel().astype(str).reshape(block.shape)
 
 
 def single_run(run: StoredRun, spikes: dict[str, np.ndarray], attrs: dict[str, Any]) -> xr.Dataset:

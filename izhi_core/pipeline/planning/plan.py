@@ -54,6 +54,8 @@ class StudyPlan:
 
     def __init__(self, study: Study, results: Path, redo: Collection[str]) -> None:
         self.study, self.folder, self.redo = study, results / study.name, set(redo)
+        for store in ("spikes.zarr", "metrics.zarr"):
+            read_manifest(self.folder / store)  # which refuses to go on over a later izhi's store
         self.jobs = stage_jobs(study, self.folder)
         self.searches: list[Job] = []
         self.missing: list[Run] = []
