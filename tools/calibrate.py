@@ -1,8 +1,8 @@
 """Measure how often the findings are right, on randomly drawn studies whose truth is known.
 
-    python tools/calibrate.py [STUDIES] [SEED]
+    python tools/calibrate.py [NULL_STUDIES] [PLANTED_STUDIES] [SEED]
 
-It draws that many studies in which nothing has an effect, and half as many with one large effect.
+It draws studies in which nothing has an effect, and studies with one large effect.
 Each is simulated once, and then judged from the first 1, 2, 3 … of its replicates.
 """
 
@@ -188,12 +188,13 @@ def hits(count: int, seed: int, replicates: Sequence[int]) -> Iterator[list[bool
             yield [leads_with(claims_from(metrics, n)[0], truth) for n in replicates]
 
 
-def main(count: int = 200, seed: int = 2024) -> None:
+def main(nulls: int = 150, planted: int = 100, seed: int = 2024) -> None:
+    """Print the table of docs/reference/findings.md."""
     print("| Replicates |", " | ".join(map(str, REPLICATES)), "|")
     print("|---" * (1 + len(REPLICATES)) + "|")
     for what, outcomes in (
-        ("null studies that claim an effect", false_alarms(count, seed, REPLICATES)),
-        ("planted effects that lead", hits(count // 2, seed, REPLICATES)),
+        ("null studies, those that claim an effect", false_alarms(nulls, seed, REPLICATES)),
+        ("planted effects, those that lead", hits(planted, seed, REPLICATES)),
     ):
         table = np.array(list(outcomes))
         shares = " | ".join(f"{share:.1%}" for share in table.mean(axis=0))
