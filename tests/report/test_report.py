@@ -162,7 +162,6 @@ def test_a_study_without_axes_or_spikes(project):
 
 
 @pytest.mark.long
-@pytest.mark.xfail(raises=RuntimeError, reason="the store cannot write text beyond 32 dimensions")
 def test_sixty_axes_and_names_that_one_file_could_stand_for(project, monkeypatch):
     monkeypatch.chdir(project.folder)
     cells = {"size": 4, "cell_type": "RS", "stimulus": {"kind": "noise", "sd": 6}}
