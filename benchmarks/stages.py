@@ -19,7 +19,8 @@ from numba.extending import intrinsic
 from benchmarks.engine import izhi
 from benchmarks.harness import on_cores, table
 from izhi_core.engine.simulation import Simulation
-from izhi_core.jit.compiler import Stage, aligned_zeros, call
+from izhi_core.jit import call
+from izhi_core.jit.compiler import Stage, aligned_zeros
 from izhi_core.jit.intrinsics import call_stage
 from izhi_core.models.presets import resolve
 

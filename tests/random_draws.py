@@ -3,7 +3,7 @@
 import numpy as np
 
 from izhi_core.engine.random import buffers, fill_values, normal_pair
-from izhi_core.jit.compiler import call
+from izhi_core.jit import call
 from izhi_core.models.random_words import Seeds
 
 

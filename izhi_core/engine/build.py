@@ -14,7 +14,8 @@ from izhi_core.engine.integrators import INTEGRATORS, STABLE_TO, next_state
 from izhi_core.engine.link import Link
 from izhi_core.engine.pathway import Pathway
 from izhi_core.engine.random import draw_per_neuron
-from izhi_core.jit.compiler import Packed, Stage, aligned_zeros, call, padded
+from izhi_core.jit import call
+from izhi_core.jit.compiler import Packed, Stage, aligned_zeros, padded
 from izhi_core.models.distributions import Drawn
 from izhi_core.models.random_words import Stream
 from izhi_core.models.stimuli import Kick, Noise, Poisson, RandomLevels, Waveform, summed_current

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from izhi_core.jit.compiler import aligned_zeros, call, padded
+from izhi_core.jit import call
+from izhi_core.jit.compiler import aligned_zeros, padded
 from izhi_core.models.distributions import Drawn
 from izhi_core.models.maths import exp, polynomial
 from izhi_core.models.random_words import Stream, f32, i32, log_uniform, u32, uniform, words_for

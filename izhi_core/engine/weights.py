@@ -22,7 +22,8 @@ from izhi_core.engine.random import (
     within_bounds,
 )
 from izhi_core.engine.sharing import Shared
-from izhi_core.jit.compiler import aligned_zeros, call, padded
+from izhi_core.jit import call
+from izhi_core.jit.compiler import aligned_zeros, padded
 from izhi_core.jit.intrinsics import BLOCK
 from izhi_core.models.distributions import NORMAL_REACH, Drawn
 from izhi_core.models.random_words import Stream

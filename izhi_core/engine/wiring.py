@@ -8,7 +8,7 @@ from izhi_core.engine.link import Link, Rows, Synapses, in_blocks
 from izhi_core.engine.partners import NOT_BARRED, Chooser, place_by_source, place_by_target
 from izhi_core.engine.random import sampler_of, uniform_pair
 from izhi_core.engine.weights import Levels, Unit, draw_exactly, draw_in_levels, weight_levels
-from izhi_core.jit.compiler import call
+from izhi_core.jit import call
 from izhi_core.models.distributions import Drawn
 from izhi_core.models.feasibility import shortest_delay_ms
 from izhi_core.models.projection import InTurn, Projection

@@ -34,6 +34,7 @@ _THEME: dict[Any, Any] = {
     "patch.force_edgecolor": True,
     "patch.linewidth": 0.8,
     "font.sans-serif": ["DejaVu Sans"],
+    "axes.titley": 1.0,  # a title that is placed automatically takes a tenth of the time to draw
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,

@@ -65,11 +65,6 @@ class Packed:
         self.description = _describe(value, self.words)
 
 
-def call(kernel: Callable[..., None], first: int, *arguments: Any) -> None:
-    """Run `kernel(first, *arguments)` once."""
-    Stage(kernel, *arguments)(first)
-
-
 def natively_compiled(function: Callable[..., Any]) -> None:
     """Declare that numba has an implementation of its own for `function`."""
     _known.add(function)

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from izhi_core.errors import IzhiError
-from izhi_core.jit.compiler import call
+from izhi_core.jit import call
 from izhi_core.measures import coincidence, contrast, guard, kernels, spectra, steps
 from izhi_core.measures.arithmetic import ratio
 from izhi_core.measures.definition import PopulationSpikes

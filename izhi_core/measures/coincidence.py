@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from izhi_core.jit.compiler import call
+from izhi_core.jit import call
 
 
 def _nearest_gap(train: np.ndarray, i: int, span_ms: float) -> float:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from izhi_core.jit.compiler import call
+from izhi_core.jit import call
 from izhi_core.measures.kernels import Frame, holds, measured_span
 from izhi_core.store.reading import Piece
 

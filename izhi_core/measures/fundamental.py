@@ -7,7 +7,7 @@ fundamental of a higher line if it is a line itself and so are most of its multi
 
 import numpy as np
 
-from izhi_core.jit.compiler import call
+from izhi_core.jit import call
 
 _PADDING = 4  # points of the periodogram to each 1/T
 _FEWEST_CYCLES = 1.75  # two, less the error of so broad a line

@@ -3,7 +3,7 @@
 import numpy as np
 
 from izhi_core.errors import IzhiError
-from izhi_core.jit.compiler import call
+from izhi_core.jit import call
 from izhi_core.measures.kernels import Frame
 from izhi_core.store.reading import Piece
 

@@ -72,38 +72,38 @@ def require_unedited(module: str) -> None:
 @cache
 def reached_from(module: str) -> frozenset[str]:
     """List the files that a module's imports can lead to, at its top or inside its functions."""
-    reached: set[str] = set()
-    waiting = [module]
+    reached, waiting = set(), {_part_of(module)}
     while waiting:
-        name = waiting.pop()
-        if name not in reached:
-            reached.add(name)
-            for imported in _imports_of(name):
-                waiting += _files_of(imported)
-    return frozenset(reached)
-
-
-def _imports_of(name: str) -> list[str]:
-    """List what a file imports from izhi, as paths without an ending. Some are not modules."""
-    found = []
-    for source, names, plain in _IMPORT.findall(_AS_IMPORTED[name].text):
-        module = source or plain
-        dots = len(module) - len(module.lstrip("."))
-        start = name.split("/")[:-dots] if dots else []
-        parts = start + [part for part in module.removeprefix("izhi_core").split(".") if part]
-        found.append("/".join(parts))
-        found += ["/".join([*parts, each]) for each in re.findall(r"\w+", names)]
-    return found
+        part = waiting.pop()
+        reached.add(part)
+        waiting |= _imported_by(part) - reached
+    return frozenset(name for name in _AS_IMPORTED if _part_of(name) in reached)
 
 
 @cache
-def _files_of(imported: str) -> list[str]:
-    """List the files that one import stands for.
+def _part_of(path: str) -> str:
+    """Name the part of izhi that a file or a module belongs to.
 
-    That is the whole package, with its templates and whatever it registers by itself. Only
+    A part is a whole package, with its templates and whatever it registers by itself. Only
     `pipeline` is followed file by file, as it joins all the other packages.
     """
-    package = imported.partition("/")[0]
-    if package == "pipeline":
-        return [name for name in _AS_IMPORTED if name == f"{imported}.py"]
-    return [name for name in _AS_IMPORTED if name.startswith((f"{package}/", f"{package}.py"))]
+    module = path.removesuffix(".py")
+    return module if module.startswith("pipeline/") else module.partition("/")[0]
+
+
+@cache
+def _imported_by(part: str) -> set[str]:
+    """Name the parts that the files of one part import."""
+    modules = set()
+    for name, file in _AS_IMPORTED.items():
+        for source, names, plain in _IMPORT.findall(file.text) if _part_of(name) == part else ():
+            dotted = source or plain
+            dots = len(dotted) - len(dotted.lstrip("."))
+            start = name.split("/")[:-dots] if dots else []
+            steps = start + [each for each in dotted.removeprefix("izhi_core").split(".") if each]
+            # In `from a import b`, b may be a module too.
+            modules |= {
+                "/".join(steps),
+                *("/".join([*steps, x]) for x in re.findall(r"\w+", names)),
+            }
+    return {_part_of(module) for module in modules} & set(map(_part_of, _AS_IMPORTED))

@@ -7,7 +7,7 @@ from random_draws import draws
 from scipy import stats
 
 from izhi_core.engine.random import buffers, fill_values, normal_pair, uniform_pair
-from izhi_core.jit.compiler import call
+from izhi_core.jit import call
 from izhi_core.models.random_words import Seeds
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from izhi_core.jit.compiler import call
+from izhi_core.jit import call
 from izhi_core.models.random_words import philox
 
 

@@ -118,7 +118,7 @@ def test_a_second_process_compiles_nothing(project):
 @pytest.mark.long
 @pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])
 def test_a_damaged_kernel_cache_is_made_anew(project, pattern):
-    code = "from izhi_core.engine.channels import flush; from izhi_core.jit.compiler import call; "
+    code = "from izhi_core.engine.channels import flush; from izhi_core.jit import call; "
     command = [sys.executable, "-c", code + "import numpy; call(flush, 0, numpy.zeros(1))"]
     env = {"NUMBA_CACHE_DIR": str(project.folder), "NUMBA_DEBUG_CACHE": "1"}
     project.run(command, env=env)
@@ -130,7 +130,7 @@ def test_a_damaged_kernel_cache_is_made_anew(project, pattern):
 
 BOUNDED = """
 import numpy as np, izhi_core
-from izhi_core.jit.compiler import call
+from izhi_core.jit import call
 from izhi_core.models.synapses.kind import take_arrivals
 
 kinds = [{"kind": k, "tau_ms": 2} for k in ("pulse", "delta", "exponential", "alpha")]

@@ -104,6 +104,13 @@ class Snakemake:
         if {"mem", "mem_mb", "mem_mib"}.isdisjoint(self._workflow.global_resources.keys()):
             self._workflow.register_resource("mem_mb", mem_mb)
 
+    def lift_rate_limit(self) -> None:
+        """Drop the default `--max-jobs-per-timespan`, which makes a call wait 1 s as it ends."""
+        settings = self._workflow.scheduling_settings
+        limit = settings and settings.max_jobs_per_timespan
+        if limit and (limit.max_jobs, limit.timespan) == (100, 1):
+            settings.max_jobs_per_timespan = None
+
     def rerun_incomplete(self) -> None:
         """Act as `--rerun-incomplete`."""
         self._workflow.dag_settings.force_incomplete = True

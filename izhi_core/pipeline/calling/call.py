@@ -182,6 +182,7 @@ class Call:
         gc.freeze()  # the plan lasts as long as this process, so the collector can pass it over
         if not snakemake.is_on_cluster:
             snakemake.limit_memory(int(room.memory_mb))
+            snakemake.lift_rate_limit()  # which is there to spare a cluster's queue
         elif shadows_standard_library(Path()):  # there a job is `python -m snakemake`, run here
             os.environ[SAFE_PATH] = "1"
         if snakemake.runs_jobs:

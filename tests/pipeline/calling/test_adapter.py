@@ -20,6 +20,8 @@ def tell(wildcards):
     facts = {name: getattr(SNAKEMAKE, name) for name in FACTS.split()}
     facts |= {"forced": sorted(SNAKEMAKE.forced), "path": SNAKEMAKE.prefixed("a")}
     facts["rule"] = SNAKEMAKE.rule_name("a")
+    SNAKEMAKE.lift_rate_limit()
+    assert not getattr(workflow.scheduling_settings, "max_jobs_per_timespan", None)
     print("facts", json.dumps(facts, default=str))
     return []
 
