@@ -1,10 +1,11 @@
-"""Merges in YAML, against PyYAML's own loader."""
+"""Merges in YAML, against PyYAML's own loader, and files that hold nothing."""
 
 import pytest
 import yaml
 
 from izhi_core import IzhiError
 from izhi_core.files.yaml_file import YamlFile
+from izhi_core.pipeline.studies import load_study
 
 
 def chain(length):
@@ -36,3 +37,10 @@ def test_a_key_wins_over_a_merged_one_in_another_letter_case(saved):
     assert [file.place(("b", key))[-1] for key in "xy"] == ["5", "3"]
     with pytest.raises(IzhiError, match=":1: 'x' is also on line 1"):
         YamlFile(saved("a: {<<: {x: 1, X: 2}}"))
+
+
+@pytest.mark.parametrize("text", ["", "\n# grid:\n", "---\n"])
+def test_an_empty_study_runs_the_default_network_with_a_warning(saved, text):
+    empty, meant = (load_study(saved(x, "s.yaml")) for x in (text, "replicates: 1"))
+    assert "s.yaml:1: the study is empty" in empty.warnings[0]
+    assert (empty.run_ids, meant.warnings) == (meant.run_ids, [])

@@ -201,7 +201,13 @@ class _Loader:
             f"{self._place(SettingError(*warning), index)}: {warning.message}"
             for warning, index in self.warnings.found.values()
         ]
-        return [*of_spelling, *of_conditions, *self.table_warnings]
+        of_file = []
+        if self.file.data is None:
+            of_file.append(
+                f"{self.file.place(())}: the study is empty, so it runs the default network once. "
+                "Check that the file was saved. If you mean this, write `replicates: 1`."
+            )
+        return [*of_file, *of_spelling, *of_conditions, *self.table_warnings]
 
     def _place(self, error: SettingError, index: Index) -> str:
         return place_of(error, index, self.design, self.spec, self.file)
