@@ -7,9 +7,12 @@ all other runs are.
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from izhi_core.models.distributions import Drawn
 from izhi_core.models.network import EVERYONE, Network
 from izhi_core.models.stimuli.random_inputs import Poisson, RandomInput
+from izhi_core.models.wiring.edge_list import EdgeFile
 
 
 class Correction(NamedTuple):
@@ -17,7 +20,7 @@ class Correction(NamedTuple):
 
     name: str  # part of identities, so never to be changed
     touches: Callable[[Network], bool]
-    reason: str  # completes the sentence "izhi 0.1.0 …"
+    reason: str | None  # completes the sentence "izhi 0.1.0 …", if that release had the fault
 
 
 def _has_decaying_synapses(network: Network) -> bool:
@@ -84,6 +87,19 @@ def _has_named_draws(network: Network) -> bool:
     )
 
 
+def _has_float32_half_steps(network: Network) -> bool:
+    """Tell whether 0.2.0 rounded a listed delay otherwise, as float32 put it beside a half step."""
+    for each in network.projections.values():
+        delays = each.file.listed.delays if isinstance(each.file, EdgeFile) else None
+        if each.file and delays and delays.ms is not delays.stored_ms:
+            rows = each.file.content.rows
+            both = np.array([delays.ms[rows], delays.stored_ms[rows]]) + each.given_delays_ms[0]
+            now, then = np.floor(both * network.steps_per_ms + 0.5)
+            if (now != then).any():
+                return True
+    return False
+
+
 CORRECTIONS = (
     Correction(
         "charge",
@@ -105,6 +121,7 @@ CORRECTIONS = (
         _draws_differently,
         "tied random numbers to positions, which unpaired a circuit's conditions",
     ),
+    Correction("half steps", _has_float32_half_steps, reason=None),
 )
 BORROWED_CODE = "did not notice edits to what a model's file imports"
 

@@ -15,7 +15,7 @@ from izhi_core.files.tables.table import Table
 from izhi_core.files.units import electric_unit, words_of
 from izhi_core.files.values.labels import Labels, labels_in
 from izhi_core.files.values.numbers import numbers_in
-from izhi_core.files.values.times import delays_in
+from izhi_core.files.values.times import Delays, delays_in
 from izhi_core.wording import counted
 
 
@@ -27,7 +27,7 @@ class EdgeList:
     sources: Labels
     targets: Labels
     weights: np.ndarray | None
-    delays_ms: np.ndarray | None
+    delays: Delays | None
     weight_unit: str
     reading: Reading
 
@@ -41,14 +41,20 @@ def read_edges(
     table = read_table(reading, array, Expected(recognising_given(recognise_edges, given.values())))
     table.drop_index(reading)
     roles = edge_roles(table, given, reading)
+    with reading.recalling_warnings():
+        return _edges_in(table, roles, reading)
+
+
+def _edges_in(table: Table, roles: dict[str, int], reading: Reading) -> EdgeList:
+    """Parse the columns that have a role."""
     said = {role: table.called(column) for role, column in roles.items()}
-    weights, delays_ms, weight_unit = None, None, ""
+    weights, delays, weight_unit = None, None, ""
     if "weight" in roles:
         weights = numbers_in(table, roles["weight"])
         weight_unit = _unit_of_weights(table.names[roles["weight"]])
     if "delay" in roles:
         delays = delays_in(table, roles["delay"], reading)
-        delays_ms, said["delay"] = delays.ms, delays.how
+        said["delay"] = delays.how
     sources, targets = labels_in(table, roles["source"]), labels_in(table, roles["target"])
     if not any(table.names) and _starts_with_strangers(sources, targets):
         reading.warnings.append(
@@ -59,7 +65,7 @@ def read_edges(
         f"a list of {counted(table.n_rows, 'edge')}",
         *(f"{role} is {column}" for role, column in said.items()),
     ]
-    return EdgeList(table, sources, targets, weights, delays_ms, weight_unit, reading)
+    return EdgeList(table, sources, targets, weights, delays, weight_unit, reading)
 
 
 def _starts_with_strangers(sources: Labels, targets: Labels) -> bool:

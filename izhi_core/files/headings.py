@@ -1,6 +1,7 @@
 """What a column's name says: its quantity and its unit."""
 
 import re
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from izhi_core.files.units import ElectricUnit, electric_unit, time_unit, words_of
@@ -60,6 +61,7 @@ def is_default_name(name: str) -> bool:
     return bool(_DEFAULT_NAME.fullmatch(name))
 
 
+@lru_cache(maxsize=1024)  # as each step asks about the same names
 def time_scale(name: str) -> TimeScale:
     """Read the unit from the name of a column that is known to hold times."""
     words, brackets = _words_in(name), _BRACKETS.findall(name[:200])
@@ -83,6 +85,7 @@ def time_scale(name: str) -> TimeScale:
     return TimeScale(remark=" ".join(brackets))
 
 
+@lru_cache(maxsize=1024)
 def heading(name: str) -> Heading:
     """Read the quantity and the unit from a column's name."""
     words, electric = _words_in(name), _electric_unit_in(name)

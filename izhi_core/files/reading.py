@@ -1,7 +1,8 @@
 """What every reader gives beside a file's values: an account of the file, and a digest."""
 
 import hashlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import lru_cache, wraps
 from pathlib import Path
@@ -27,6 +28,16 @@ class Reading:
     def __str__(self) -> str:
         skipped = [f"skipped {listed(self.skipped, last='')}"] if self.skipped else []
         return f"{self.path.name}: " + "; ".join([*self.understood, *skipped])
+
+    @contextmanager
+    def recalling_warnings(self) -> Iterator[None]:
+        """Add the first warning to a refusal, as a wrong guess at the columns may be its cause."""
+        try:
+            yield
+        except IzhiError as error:
+            if not self.warnings:
+                raise
+            raise IzhiError(f"{error} Before that, izhi warned: {self.warnings[0]}") from None
 
     def copy(self) -> "Reading":
         """Give an account that can be added to without changing the remembered one."""

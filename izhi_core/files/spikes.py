@@ -52,7 +52,8 @@ def read_spikes(
         reading.understood.insert(0, "no spikes")
         return SpikeList(table, np.empty(0), None, False, reading)
     roles = spike_roles(table, given | {"neuron": None} if neuron_file else given, reading)
-    times = _times(table, roles, clock, reading)
+    with reading.recalling_warnings():
+        times = _times(table, roles, clock, reading)
     if neuron_file and times.is_assumed and not has_fractions(table, roles["time"]):
         raise IzhiError(
             f"{table.top}: the times are whole numbers without a unit, as a spike sorter's samples "

@@ -63,7 +63,8 @@ def _connect(
         directions.append((edges.targets, edges.sources))
     parts = []
     for senders, receivers in directions:
-        i, j = source.numbers(senders, first_source), target.numbers(receivers, first_target)
+        with reading.recalling_warnings():
+            i, j = source.numbers(senders, first_source), target.numbers(receivers, first_target)
         is_kept = (i != ELSEWHERE) & (j != ELSEWHERE)
         if senders is edges.targets and source == target:
             is_kept &= i != j  # an autapse is its own way back
@@ -77,34 +78,44 @@ def _connect(
         reading.skipped.append(f"{counted(n_others, 'edge')} of other populations than {between}")
 
     weights = None if edges.weights is None else edges.weights[rows]
-    delays_ms = None if edges.delays_ms is None else edges.delays_ms[rows]
-    columns = [each for each in (sources, targets, weights, delays_ms) if each is not None]
+    stored_ms = None if edges.delays is None else edges.delays.stored_ms[rows]
+    columns = [each for each in (sources, targets, weights, stored_ms) if each is not None]
     order = np.lexsort(columns[::-1])
-    shape = source.size, target.size, len(rows), weights is None, delays_ms is None
+    shape = source.size, target.size, len(rows), weights is None, stored_ms is None
     digest = digest_of(shape, (each[order] for each in columns))
     sources, targets = sources[order], targets[order]
 
     n_repeats = int(((np.diff(sources) == 0) & (np.diff(targets) == 0)).sum())
     if n_repeats:
         reading.understood.append(f"{counted(n_repeats, 'edge')} beside another of the same pair")
-    if both_ways is None and source == target and _looks_undirected(edges, sources, targets):
-        reading.warnings.append(
-            f"{reading.path}: no edge leads back to a neuron that is listed earlier, as when an "
-            "undirected graph is saved, and each is read one way only. Set `both_ways` to true "
-            "or false."
-        )
+    if both_ways is None and source == target:
+        sign = _sign_of_no_direction(edges, sources, targets)
+        if sign:
+            reading.warnings.append(
+                f"{reading.path}: {sign}, as when an undirected graph is saved, and each edge is "
+                "read one way only. Set `both_ways` to true or false."
+            )
     return Edges(
         starts=np.searchsorted(sources, np.arange(source.size + 1)),
         targets=targets,
         weights=None if weights is None else weights[order],
-        delays_ms=None if delays_ms is None else delays_ms[order],
+        delays_ms=None if edges.delays is None else edges.delays.ms[rows[order]],
         rows=rows[order],
         digest=digest,
         reading=reading,
     )
 
 
-def _looks_undirected(edges: EdgeList, sources: np.ndarray, targets: np.ndarray) -> bool:
+def _sign_of_no_direction(edges: EdgeList, sources: np.ndarray, targets: np.ndarray) -> str | None:
+    """Say what suggests that the file has each edge of an undirected graph once."""
+    if "undirected" in map(str.lower, edges.table.row(0)):  # as Gephi writes it
+        return "a column says 'undirected'"
+    if _never_leads_back(edges, sources, targets):
+        return "no edge leads back to a neuron that is listed earlier"
+    return None
+
+
+def _never_leads_back(edges: EdgeList, sources: np.ndarray, targets: np.ndarray) -> bool:
     """Tell whether each neuron lists only the edges that no earlier one has, as in NetworkX."""
     if len(sources) < max(2 * len(edges.sources.distinct), _FEWEST_TO_LOOK_UNDIRECTED):
         return False

@@ -117,7 +117,7 @@ class Projection(Settings):
             if self.has_listed_delays or (isinstance(delay, Drawn) and delay.of_r):
                 message = f"make delay_ms a number or, unless a file has delays, {drawn}."
                 raise SettingError("delay_ms", message)
-        if self._given_delays_ms[0] < 0 and not (isinstance(delay, Drawn) and delay.normal):
+        if self.given_delays_ms[0] < 0 and not (isinstance(delay, Drawn) and delay.normal):
             raise SettingError("delay_ms", "delay_ms is negative. Make it 0 or more.")
         if self.plasticity and self.synapse.is_jump and self.plasticity.definition().is_post_first:
             message = "this rule would depress a jump that makes its target fire. Use a pulse."
@@ -178,11 +178,11 @@ class Projection(Settings):
     def listed_delays_ms(self) -> np.ndarray | None:
         """Return the file's delays plus `delay_ms`, if there is a file with delays."""
         if self.file and self.file.has_delays:
-            return self.file.content.delays_ms + self._given_delays_ms[0]
+            return self.file.content.delays_ms + self.given_delays_ms[0]
         return None
 
     @property
-    def _given_delays_ms(self) -> tuple[float, float]:
+    def given_delays_ms(self) -> tuple[float, float]:
         """Return the least and the greatest value of `delay_ms`."""
         if isinstance(self.delay_ms, InTurn):
             return min(self.delay_ms.in_turn), max(self.delay_ms.in_turn)
@@ -194,7 +194,7 @@ class Projection(Settings):
         listed = self.listed_delays_ms
         if listed is not None:
             return float(listed.min()), float(listed.max())
-        shortest, longest = self._given_delays_ms
+        shortest, longest = self.given_delays_ms
         return max(shortest, 0), max(longest, 0)
 
     @property

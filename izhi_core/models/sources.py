@@ -9,7 +9,7 @@ from pydantic import Discriminator, Field, PrivateAttr, Tag, field_serializer, m
 from izhi_core.errors import IzhiError, SettingError
 from izhi_core.files.reading import Reading, digest_of
 from izhi_core.files.spikes import SpikeList, read_spikes
-from izhi_core.files.values.times import SAY_UNIT
+from izhi_core.files.values.times import doubt_of_seconds
 from izhi_core.models.neuron_names import ELSEWHERE, FirstNumber, NeuronNames
 from izhi_core.models.stimuli import Stimuli, Waveform
 from izhi_core.models.stimuli.recorded import TimeUnit, clock_of
@@ -19,7 +19,6 @@ from izhi_core.wording import counted
 
 MAX_RATE_HZ = 1e6
 _STEPS_AT_ONCE = 2**18
-_LEAST_SHARE_OF_RUN = 0.01  # spikes that all lie in a smaller part may be timed in seconds
 _ABOUT_FILES = {"columns", "array", "neuron_file", "numbered_from"}
 _ABOUT_FILES |= {"time_unit", "interval_ms", "sampling_rate_hz"}
 
@@ -186,12 +185,6 @@ def _check_times(spikes: SpikeList, duration_ms: int, reading: Reading) -> None:
             f"{table.place(outside[0])}: the spike at {times[outside[0]]:,g} ms lies outside the "
             f"run, from 0 to {duration_ms:,} ms. {advice}"
         )
-    if (
-        spikes.is_unit_assumed
-        and len(times) > 1
-        and times.max() <= duration_ms * _LEAST_SHARE_OF_RUN
-    ):
-        reading.warnings.append(
-            f"{table.top}: the times are read as ms, but end at {times.max():g} in a run of "
-            f"{duration_ms:,} ms, as seconds would. {SAY_UNIT}"
-        )
+    doubt = doubt_of_seconds(times, duration_ms) if spikes.is_unit_assumed else None
+    if doubt:
+        reading.warnings.append(f"{table.top}: {doubt}")

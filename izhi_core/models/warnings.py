@@ -64,8 +64,7 @@ def _of_waveform(waveform: Waveform, unit: str, duration_ms: int, steps_per_ms: 
     if unresolved:
         yield SettingWarning((), f"dt_ms {1 / steps_per_ms:g} cannot resolve {unresolved}")
     if isinstance(waveform, Recorded):
-        problem = waveform.absence(duration_ms) or waveform.unit_mismatch(unit)
-        if problem:
+        for problem in filter(None, (waveform.absence(duration_ms), waveform.unit_mismatch(unit))):
             yield SettingWarning(("file",), problem)
 
 

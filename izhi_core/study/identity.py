@@ -32,7 +32,7 @@ class Description(NamedTuple):
     def identity(self) -> Identity:
         """Hash the description, as this release does and as 0.1.0 did."""
         names = [each.name for each in self.corrections]
-        reasons = [each.reason for each in self.corrections]
+        reasons = [each.reason for each in self.corrections if each.reason]
         current = digest([self.content, names, self.draws] if names else self.content)
         former = without_borrowed_code(self.content)
         if former is not self.content:

@@ -78,3 +78,8 @@ def test_no_case_vanishes_without_a_word(project, saved):
     aside, gap = study.warnings
     assert "f.csv:4: '# old' looks like a case" in aside
     assert "f.csv:6: column 'weight_inh' is NaN" in gap
+
+
+def test_decimal_commas_in_a_lone_column_are_named_as_the_cause(project, saved):
+    with pytest.raises(IzhiError, match=r"f\.csv:2: this row has more cells.*with a point"):
+        cases_of(project, str(saved("weight_inh\n0,5\n1\n")))

@@ -58,6 +58,8 @@ def test_the_unit_of_time_however_it_is_written(saved, name, ms):
         ("Time (s)  Current (pA)\n0   1\n0.5   2.5\n", {}),
         ("time,current\ns,pA\n0,1\n0.5,2.5\n", {}),
         ("time,current\n# s,pA\n0,1\n0.5,2.5\n", {}),
+        ("# units: s\n0 1\n0.5 2.5\n", {}),
+        ("time (s)   current\n--------   -------\n0   1\n0.5   2.5\n", {}),
         ("# time in seconds\n0,1\n0.5,2.5\n", {}),
         ("Date,2024-05-01\nGain,5\nTime (s),Ch1\n0,1\n0.5,2.5\n", {}),
         ("0,1\n0.0,1.0\n500.0,2.5\n", {}),
@@ -105,7 +107,6 @@ def test_a_current_in_any_layout(saved, text, choices):
         ("membrane potential,current\n-70,1\n-60,2\n", {}, "1: the file has no times"),
         ("t,Vm\n0,-70\n", {}, "1: column 'Vm' is a voltage"),
         ("# time_s membrane_potential\n0 -70\n", {}, "1: column 'membrane_potential' is a volt"),
-        (ATF, {"column": "2"}, "6: column 'Trace #1 (mV)' is a voltage"),
         (ATF, {}, "6: the current is not plain to see. Of the columns 3 'Trace #1 (pA)', 5"),
         ("t,Vm,temperature\n0,-70,22\n", {}, "1: the current is not plain to see"),
         ("t,a,b\n0,1,2\n", {"column": "c"}, "1: unknown column 'c'"),
@@ -229,6 +230,7 @@ def test_one_column_below_a_comment(saved):
     [
         ("time_ms,holding_current,stim\n0,1,2\n9,1,3", "'holding_current' is taken as the current"),
         ("time_ms,mean,current_sem\n0,1,2\n9,1,3", "and not 2 'mean'"),
+        ("time,current\n0,5\n1,5\n2,5", "end at 2 in a run of 1,000 ms, as seconds would"),
         (",current\n0,1.5\n10,2.5\n20,0.5", "may number the samples"),
         ("time_s,current\n1700000000,1\n1700000001,2", "outside a run of 1,000 ms"),
         ("time_ms;current\n0;1\n1.000;2", "may separate thousands"),
@@ -253,3 +255,55 @@ def test_a_sampling_rate_is_the_run_of_its_interval(project, saved):
     assert run_ids(sampling_rate_hz=1000) == run_ids(interval_ms=1) != run_ids(interval_ms=2)
     with pytest.raises(IzhiError, match="give interval_ms or sampling_rate_hz, not both"):
         run_ids(sampling_rate_hz=1000, interval_ms=1)
+
+
+@pytest.mark.parametrize(
+    ("text", "keys"),
+    [
+        ("a,b\n1,0\n2.5,500\n", {"columns": {"time": "b", "current": "a"}}),
+        (",I\n0,1\n500,2.5\n", {"columns": {"time": 1}}),
+        ("1,0\n2.5,500\n", {"columns": {"time": 2}}),
+        ("time,I,clock (s)\n7,1,0\n8,2.5,0.5\n", {"columns": {"time": "clock (s)"}}),
+        ("I,tock\n1,10\n2.5,20\n", {"columns": {"time": "tock"}, "interval_ms": 50}),
+        ("time,I\n7,1\n7,2.5\n", {"columns": {"time": None}, "interval_ms": 500}),
+    ],
+)
+def test_what_columns_says_is_final(project, saved, text, keys):
+    found, clean = (
+        load_study(project.study(preset="cell", base=base))
+        for base in (cell(saved(text), **keys), cell(saved("0,1\n500,2.5\n", "clean.csv")))
+    )
+    assert (found.run_ids, found.warnings) == (clean.run_ids, [])
+
+
+def test_a_voltage_that_the_user_names_is_played_back_with_a_warning(saved):
+    found = read_current(saved(ATF), Choices(column="2"))
+    assert found.values.tolist() == [[0, -70], [500, -60]]
+    assert "'Trace #1 (mV)' is a voltage" in found.reading.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        (pd.Series([1, np.nan, 3, 4], name="I").to_csv(index=False), 3),
+        (pd.Series([np.nan, 3, 4], name="I").to_csv(index=False), 2),
+        ("1\n2\n\n4\n5\n", 3),
+        ("I,Vm\n1,-70\n2,-70\n,\n4,-70\n", 4),
+        ("\nI\n1\n# a remark\n2\n3\n\n\n", None),
+        ("I\n\n1\n\n2\n\n3\n", None),
+    ],
+)
+def test_a_blank_row_among_samples_may_be_a_missing_one(saved, text, line):
+    warnings = read_current(saved(text), Choices(interval_ms=1)).reading.warnings
+    assert [f"f.csv:{line}: this blank row" in x for x in warnings] == ([True] if line else [])
+
+
+def test_sweeps_may_be_rows(tmp_path):
+    sweeps = np.random.default_rng(0).normal(size=(5, 50))
+    for write, name in ((np.save, "a.npy"), (np.savetxt, "a.txt")):
+        write(tmp_path / name, sweeps)
+        found = read_current(tmp_path / name, Choices(column="2", interval_ms=1))
+        assert (found.values[:, 1].tolist(), found.reading.warnings) == (sweeps[1].tolist(), [])
+        write(tmp_path / f"short_{name}", sweeps[:, :9])
+        found = read_current(tmp_path / f"short_{name}", Choices(column="2", interval_ms=1))
+        assert "but each row could be one" in found.reading.warnings[0]

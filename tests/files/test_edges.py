@@ -28,6 +28,10 @@ EDGE_FORMS = {
     "WormAtlas": lines("{},{},S,{}", NAMED, "Wiring, 2011\n\nNeuron 1,Neuron 2,Type,Nbr\n"),
     "neuPrint": lines("x,{},y,{},{}", NAMED, "type_pre,bodyId_pre,type_post,bodyId_post,weight\n"),
     "R": lambda p: p.write_text(NAMED.to_csv(sep=" ", quoting=2, index_label=False)),
+    "NEST's print": lines(
+        "{}  {}  static  {}", EDGES, "source  target  synapse model  weight\n---- ---- ---- ----\n"
+    ),
+    "Markdown": lines("| {} | {} | {} |", EDGES, "| pre | post | w |\n|---:|---:|---:|\n"),
     "xlsx": lambda p: NAMED.to_excel(p, engine="openpyxl"),
     "npy": lambda p: np.save(p, EDGES.values),
     "npz": lambda p: np.savez(p, w=EDGES.weight, j=EDGES.target, i=EDGES.source),
@@ -87,6 +91,9 @@ def test_identifiers_numbers_from_1_and_undirected_graphs(tmp_path):
             "run from 2069 to 2070. Give .* `numbered_from`",
         ),
         ("source,target,delay (au)\n0,1,2", {}, "e.csv:1: .* 'au', a unit that is not known"),
+        ("pre,post\nA,B\npost,pre\nA,C", {}, "e.csv:3: this is the header in another order"),
+        ("0,3,1,0.5\n1,2,0,-2", {}, "e.csv:2: the delay is negative.* counts up like the index"),
+        ("0,1,3\n1,9,0\n2,2,1\n3,0,1", {}, "no neuron 9 .* counts up like the index"),
         ("# columns = ['i', 'j']\n0 1 2", {}, "e.csv:1: this line names 2 columns"),
         ("0 1 2", {"columns": {"source": 1, "target": 1}}, "both the source and the target"),
         ("source,target,weight\n0,1,2\n1,2,", {}, r"e.csv:3: column 3 holds ''"),
@@ -113,6 +120,16 @@ def test_an_edge_that_cannot_be_made_is_named_before_any_job(content, link, mess
     [
         ("# foo bar baz\n0 1 2", "'# foo bar baz' may name the columns"),
         ("# target source\n0 1 2", "'# target source' may name the columns"),
+        ('"1" 3 2 5\n"2" 0 1 2\n"3" 0 2 1', "counts up like the index"),
+        ("# rows give the target, then the source\n1 0", "target in the place of the source"),
+        ("# 1: pre\n# 2: post\n# 3: delay\n1 0 2", "delay in the place of the weight"),
+        ("# pre post\n0 1\n# post pre\n0 2", "line 3 .* names other columns than the header"),
+        (
+            "# columns = ['i', 'j', 'w']\n0 1 2\n# columns = ['i', 'j', 'delay']\n0 2 2",
+            "names other columns than the header",
+        ),
+        ("sender,time_ms,weights,targets\n0,5,1,2\n0,9,2,2", "the rows of all times"),
+        ("Source,Target,Type\n0,1,Undirected", "says 'undirected'.*`both_ways`"),
         ("foo,bar\n0,2", "takes column 'foo' as the source"),
         ("0,1,2\n1,2,0.5\n2,0,1.5", "read as the header, but could be either"),
         ("pre,post,weight\n0,1,0,5", "more cells than the header|column 4 is not read"),
@@ -152,7 +169,7 @@ def test_what_may_be_meant_otherwise_is_pointed_out(content, message, tmp_path):
 def test_names_in_a_comment_give_the_columns_their_roles(saved, content, weights, delays):
     found = read_edges(saved(content))
     assert [found.sources.distinct, found.targets.distinct] == [["0", "1"], ["1", "2"]]
-    for values, expected in ((found.weights, weights), (found.delays_ms, delays)):
+    for values, expected in ((found.weights, weights), (found.delays and found.delays.ms, delays)):
         assert (None if values is None else values.tolist()) == expected
     assert not found.reading.warnings
 
@@ -168,7 +185,7 @@ def test_names_in_a_comment_give_the_columns_their_roles(saved, content, weights
 )
 def test_what_columns_says_is_final(saved, columns, has_weights, has_delays, warning):
     found = read_edges(saved("A,B,0.5,3\nB,C,0.25,7\nC,A,0.125,2\n"), None, tuple(columns.items()))
-    assert (found.weights is not None, found.delays_ms is not None) == (has_weights, has_delays)
+    assert (found.weights is not None, found.delays is not None) == (has_weights, has_delays)
     assert [warning in each for each in found.reading.warnings] == ([True] if warning else [])
 
 
@@ -188,3 +205,50 @@ def test_an_identifier_is_blamed_only_if_the_file_has_rounded_it(tmp_path):
         np.save(tmp_path / name, rounded)
         with pytest.raises(IzhiError, match="has lost digits"):
             read_edges(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "# weights from pre to post, with their delays\n3 1 0.5 2\n0 2 1.5 1",
+        "# synapses to E from I\n3 1 0.5\n0 2 1.5",
+        "0 1 0.5\n1 2 1.5\n2 3 1\n3 0 1",
+        "# pre post\n0 1\n# pre post\n0 2\n# second layer\n1 2",
+    ],
+)
+def test_a_plain_list_needs_no_warning(saved, content):
+    assert not read_edges(saved(content)).reading.warnings
+
+
+def test_each_quantity_may_be_a_row_of_an_array(tmp_path):
+    rows = np.random.default_rng(0).integers(0, 9, (3, 40))
+    np.save(tmp_path / "long.npy", rows)
+    found = read_edges(tmp_path / "long.npy")
+    assert (found.weights.tolist(), found.reading.warnings) == (rows[2].tolist(), [])
+    np.save(tmp_path / "short.npy", rows[:2, :3])
+    assert "each row could be one" in read_edges(tmp_path / "short.npy").reading.warnings[0]
+
+
+@pytest.mark.parametrize("unit", ["ms", "s"])
+def test_float32_delays_on_a_half_step_round_as_their_decimals(tmp_path, unit):
+    delays = np.array([0.15, 0.35, 1.05, 2.0]) / (1000 if unit == "s" else 1)
+    np.savez(
+        tmp_path / "e.npz", i=range(4), j=[1, 0, 0, 0], **{f"delay_{unit}": np.float32(delays)}
+    )
+    with pytest.warns(RuntimeWarning, match="rounded to whole steps"):
+        found = built(**wired(tmp_path / "e.npz"), dt_ms=0.1).connections
+    assert found.delay_ms.tolist() == pytest.approx([0.2, 0.4, 1.1, 2])
+
+
+def test_float32_delays_change_a_run_s_identity_only_if_they_round_otherwise(project, tmp_path):
+    def run_ids(delays):
+        path = tmp_path / f"{delays.dtype}_{delays[0]}.npz"
+        np.savez(path, i=[0, 1], j=[1, 0], delay_ms=delays)
+        base = wired(path) | {"dt_ms": 0.1}
+        return load_study(project.study(preset=base.pop("preset"), base=base)).run_ids
+
+    def as_0_2_0_read(delays):
+        return run_ids(np.float32(delays).astype(float).round(9))
+
+    assert run_ids(np.float32([1.1, 0.7])) == as_0_2_0_read([1.1, 0.7])
+    assert run_ids(np.float32([1.05, 0.7])) != as_0_2_0_read([1.05, 0.7])

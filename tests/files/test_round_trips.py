@@ -99,6 +99,9 @@ CURRENT_NAMES = ["current", "Current (pA)", "I", "I_inj", "i_nA", "Im [pA]", "st
 amounts = st.integers(-4000, 4000).map(lambda n: n / 16)
 
 
+options = st.randoms(use_true_random=True)  # seeded by Hypothesis, which need not track each draw
+
+
 writers = st.sampled_from([to_text, to_text, to_text, to_excel, with_openpyxl])
 
 
@@ -106,7 +109,7 @@ writers = st.sampled_from([to_text, to_text, to_text, to_excel, with_openpyxl])
 @given(
     st.dictionaries(st.integers(0, 10**5), amounts, min_size=2, max_size=6),
     writers | st.sampled_from([with_savetxt, np.savez, scipy.io.savemat]),
-    st.randoms(use_true_random=False),
+    options,
 )
 def test_a_current_under_any_options(samples, write, random):
     rows = np.array([(step / 10, value) for step, value in sorted(samples.items())])
@@ -131,7 +134,7 @@ def test_a_current_under_any_options(samples, write, random):
 
 
 @settings(max_examples=40)
-@given(st.lists(amounts, min_size=2, max_size=6), writers, st.randoms(use_true_random=False))
+@given(st.lists(amounts, min_size=2, max_size=6), writers, options)
 def test_samples_without_times_need_an_interval(values, write, random):
     frame = pd.DataFrame({random.choice(CURRENT_NAMES): values})
     with tempfile.TemporaryDirectory() as name:
@@ -151,7 +154,7 @@ def matrices(draw):
 
 
 @settings(max_examples=120)
-@given(matrices(), writers, st.randoms(use_true_random=False))
+@given(matrices(), writers, options)
 def test_a_labelled_matrix_under_any_options(weights, write, random):
     names = random.choice([range(4), range(1, 5), ["AVAL", "L2/3", "cell 3", "d"]])
     frame = pd.DataFrame(weights, names[: len(weights)], names[: weights.shape[1]])
@@ -177,7 +180,7 @@ def test_blanks_stand_for_zero_even_in_whole_rows_and_columns(weights, separator
 
 
 @settings(max_examples=40)
-@given(matrices(), st.randoms(use_true_random=False))
+@given(matrices(), options)
 def test_a_matrix_from_numpy_and_scipy(weights, random):
     sparse = random.choice(
         [scipy.sparse.csr_array, scipy.sparse.coo_array, scipy.sparse.csc_matrix]
@@ -207,9 +210,7 @@ case_names = st.sampled_from(
 
 
 @settings(max_examples=100)
-@given(
-    st.dictionaries(case_names, overrides, min_size=1), writers, st.randoms(use_true_random=False)
-)
+@given(st.dictionaries(case_names, overrides, min_size=1), writers, options)
 def test_cases_under_any_options(cases, write, random):
     frame = pd.DataFrame(cases.values(), index=list(cases))
     names_are_index = random.random() < 0.4
@@ -287,7 +288,11 @@ LIST_FORMS = TABLE_FORMS | {
     "records": to_records,
     "mat": to_mat,
 }
-TABLES_OF_EACH_FORM = 8
+
+
+def seeds_for(form):
+    """Packed files are text once unpacked, and workbooks have many tables in the tests above."""
+    return range(2 if form in ("gzip", "bzip2", "xz", "zip") else 4 if "xlsx" in form else 8)
 
 
 def random_neurons(random, form, count):
@@ -307,7 +312,7 @@ def by_row(labels):
 
 @pytest.mark.parametrize("form", LIST_FORMS)
 def test_lists_and_currents_come_back_from_every_form(form, tmp_path):
-    for seed in range(TABLES_OF_EACH_FORM):
+    for seed in seeds_for(form):
         random = Random(f"{form} {seed}")
         count = random.randint(2, 9)
         neurons = random_neurons(random, form, 2 * count)
@@ -322,7 +327,7 @@ def test_lists_and_currents_come_back_from_every_form(form, tmp_path):
 
         edges = read_edges(saved(shuffled(random, pre=pre, post=post, w=values, delay_s=seconds)))
         assert by_row(edges.sources) + by_row(edges.targets) == list(map(str, neurons))
-        assert (edges.weights.tolist(), edges.delays_ms.tolist()) == (values, times)
+        assert (edges.weights.tolist(), edges.delays.ms.tolist()) == (values, times)
         spikes = read_spikes(saved(shuffled(random, time_s=seconds, neuron=pre, amplitude=values)))
         assert (spikes.times_ms.tolist(), by_row(spikes.neurons)) == (times, list(map(str, pre)))
         current = read_current(saved(shuffled(random, time_ms=times, current=values)))
@@ -335,7 +340,7 @@ def test_lists_and_currents_come_back_from_every_form(form, tmp_path):
 
 @pytest.mark.parametrize("form", TABLE_FORMS)
 def test_matrices_and_cases_come_back_from_every_form(form, tmp_path):
-    for seed in range(TABLES_OF_EACH_FORM):
+    for seed in seeds_for(form):
         random = Random(f"{form} {seed}")
         labels = ["ADAL", "AVA10", "L2/3", "RIMé", "cell 3"][: random.randint(2, 5)]
         weights = [[random.choice([0, 1, -0.0625, 1.5e-7]) for _ in labels] for _ in labels]

@@ -77,6 +77,8 @@ def spikes_and_warnings(path, **source):
         ("1\t13\t0.5\n3\t34\t0", {"interval_ms": 1, "columns": {"time": 2, "offset": 3}}),
         ("cluster,spike_times\n1,375\n3,1020", {"sampling_rate_hz": 30_000}),
         ("sender\ttime_ms\n2069\t12.5\n2071\t34.0", {"numbered_from": 2069}),
+        ("# units: s\n0.0125 1\n0.034 3", {}),
+        ("time_ms,unit,shank,amplitude (uV)\n12.5,1,0,80\n34,3,1,95", {}),
         ("# foo bar\n12.5 1\n34 3", {"columns": {"time": "foo", "neuron": "bar"}}),
     ],
 )
@@ -90,6 +92,8 @@ def test_times_may_count_steps_and_neurons_start_anywhere(saved, content, source
     [
         ("0.0125 2\n0.25 1", {}, "end at 0.25 in a run of 300 ms, as seconds would"),
         ("trial,time_ms,neuron\n1,5,0\n2,6,0", {}, "column 'trial' is not read"),
+        ("timestamps population node_ids\n5 v1 0\n6 lgn 0", {}, "differ only in it become one"),
+        ("sender,time_ms,V_m\n0,5,-70\n0,6,-69", {}, "may be a sample of a trace"),
         ("sender,time_ms\n1,5\n2,6", {}, "has no 0, and NEST counts from 1"),
         ("senders,times,offsets\n0,50,0\n2,60,0", {}, "whole numbers that may count steps"),
         ("# times in steps\nneuron,time\n0,50", {}, "line 1 says '# times in steps'"),

@@ -16,6 +16,7 @@ _NUMBER = r"[-+−]?+(?:\d++(?:[.,]\d++|\.)?+|\.\d++)(?:[eEdD][-+]?+\d++)?+"
 _SPACED_NUMBERS = re.compile(rf'\s*+(?:"[^"]*+"\s++)?+{_NUMBER}(?:\s++{_NUMBER})*+\s*+')
 _ONLY_NUMBERS = re.compile(r'[-+−.,;|\s"]*+\d[-+−.,;|\s"\deE]*+')
 _REMARK = re.compile(rf"(\s*+{_NUMBER}(?:[,;\s]++{_NUMBER})++) ++[#%] .*")
+_RULE = re.compile(r"[-=:+|\s]*")  # which is drawn below the header of a printed table
 _END = "\0"  # fed after the last line, where an open quote would swallow it
 
 
@@ -23,6 +24,7 @@ def read_delimited(text: str, rules: RowRules, reading: Reading) -> Grid:
     """Find what separates a text's cells, and split it into a grid."""
     lines = text.split("\n")
     _blank_axon_header(lines, reading)
+    _blank_rules(lines)
     _check_octave(lines, reading.path)
     declared = re.fullmatch(r"sep=(.)", lines[0], re.IGNORECASE)  # as Excel takes it
     if declared:
@@ -86,6 +88,15 @@ def _blank_axon_header(lines: list[str], reading: Reading) -> None:
         count += 1
     lines[:count] = [""] * count
     reading.skipped.append(f"the Axon header (lines 1 to {count})")
+
+
+def _blank_rules(lines: list[str]) -> None:
+    """Clear the lines of dashes that NEST or Markdown draws above the first row of numbers."""
+    for i, line in enumerate(lines[:HEAD]):
+        if re.match(r"[-+−.|\s]*\d", line):
+            return
+        if _RULE.fullmatch(line) and re.search("---|===", line):
+            lines[i] = ""
 
 
 def _check_octave(lines: list[str], path: Path) -> None:

@@ -4,6 +4,7 @@ import re
 import warnings
 import zipfile
 from contextlib import closing
+from itertools import islice
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 from xml.etree import ElementTree
@@ -11,14 +12,17 @@ from xml.etree import ElementTree
 from izhi_core.errors import IzhiError, unknown
 from izhi_core.files.cells import is_value
 from izhi_core.files.decode.formats import DataFile
-from izhi_core.files.decode.grid import Grid, RowRules, gather
+from izhi_core.files.decode.grid import HEAD, Grid, RowRules, gather
 from izhi_core.files.decode.text import normal_form
 from izhi_core.files.reading import Reading
+from izhi_core.wording import listed
 
 MAX_CELLS = 20_000_000
 
 
 class _Sheet(NamedTuple):
+    """A worksheet's cells as texts."""
+
     title: str
     rows: list[list[str]]
     has_number: bool
@@ -42,7 +46,7 @@ def read_workbook(file: DataFile, title: str | None, rules: RowRules, reading: R
             titles = [each.title for each in book.worksheets]
             if title is not None and title not in titles:
                 raise IzhiError(f"{path}: {unknown('sheet', title, titles)}")
-            sheet = _read(path, book[title]) if title else _first_table(path, book)
+            sheet = _read(path, book[title]) if title else _first_table(book, reading)
             xml = _xml_of(stream, sheet.title)
             _warn_of_merged_numbers(sheet, xml, reading)
             if re.search(rb"<(\w+:)?f[ >/]", xml):
@@ -65,10 +69,10 @@ def _opened(stream: IO[bytes], *, data_only: bool) -> Any:
     return closing(openpyxl.load_workbook(stream, read_only=True, data_only=data_only))
 
 
-def _read(path: Path, worksheet: Any) -> _Sheet:
+def _read(path: Path, worksheet: Any, most_rows: int | None = None) -> _Sheet:
     worksheet.reset_dimensions()  # some programs declare too few rows or columns
     rows, has_number, count = [], False, 0
-    for values in worksheet.iter_rows(values_only=True):
+    for values in islice(worksheet.iter_rows(values_only=True), most_rows):
         count += max(len(values), 1)
         if count > MAX_CELLS:
             raise IzhiError(
@@ -79,18 +83,29 @@ def _read(path: Path, worksheet: Any) -> _Sheet:
     return _Sheet(worksheet.title, rows, has_number)
 
 
-def _first_table(path: Path, book: Any) -> _Sheet:
-    shown = book.active if book.active in book.worksheets else book.worksheets[0]
-    visible = (_read(path, each) for each in book.worksheets if each.sheet_state == "visible")
-    tables = (each for each in visible if each.is_table)
-    sheet = next(tables, None) or _read(path, shown)
-    if sheet.title != book.active.title and next(tables, None):
+def _first_table(book: Any, reading: Reading) -> _Sheet:
+    """Read the first visible sheet with a table, and say so if others have one too."""
+    path = reading.path
+    visible = [each for each in book.worksheets if each.sheet_state == "visible"]
+    tables = [each for each in visible if len(visible) == 1 or _read(path, each, HEAD).is_table]
+    if not tables:
+        return _read(path, book.active if book.active in book.worksheets else book.worksheets[0])
+    first, *others = tables
+    advice = (
+        "Name the sheet with `array`. For cases and names, which have no such key, hide the others."
+    )
+    if others and first.title != book.active.title:
         raise IzhiError(
-            f"{path}: the first table is on sheet '{sheet.title}', but the workbook was saved "
-            f"showing '{book.active.title}'. Move the sheet you mean to the front, and save with "
-            "it showing. Except for cases and names, `array` can also name the sheet."
+            f"{path}: the first table is on sheet '{first.title}', but the workbook was saved "
+            f"showing '{book.active.title}'. {advice}"
         )
-    return sheet
+    if others:
+        titles = listed([f"'{each.title}'" for each in others], last="or")
+        reading.warnings.append(
+            f"{path}: the table on sheet '{first.title}' is read, and not that on {titles}. "
+            + advice
+        )
+    return _read(path, first)
 
 
 def _xml_of(stream: IO[bytes], title: str) -> bytes:

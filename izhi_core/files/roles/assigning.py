@@ -83,7 +83,16 @@ def _given_column(table: Table, wanted: str, reading: Reading) -> int:
     return found[0]
 
 
+def skip_column(table: Table, column: int, why_it_may_matter: str, reading: Reading) -> None:
+    """Note that a column has no role, with a warning if there is an end for its sentence."""
+    called = table.called(column)
+    reading.skipped.append(called)
+    if why_it_may_matter:
+        reading.warnings.append(f"{table.top}: {called} is not read{why_it_may_matter}")
+
+
 def free_columns(table: Table, found: Mapping[str, int]) -> list[int]:
+    """List the columns that have no role yet."""
     return [i for i in table.all if i not in found.values()]
 
 

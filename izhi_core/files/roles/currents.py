@@ -9,7 +9,13 @@ from izhi_core.errors import IzhiError
 from izhi_core.files.cells import is_number, shorten, whole_numbers
 from izhi_core.files.headings import Quantity, heading, is_unnamed, time_scale
 from izhi_core.files.reading import Reading
-from izhi_core.files.roles.assigning import columns_called, unknown_column, warn_of_guess
+from izhi_core.files.roles.assigning import (
+    Given,
+    assign,
+    columns_called,
+    unknown_column,
+    warn_of_guess,
+)
 from izhi_core.files.tables.header import COMMENT_MARK, SURE
 from izhi_core.files.tables.table import Table
 from izhi_core.files.units import is_unit, words_of
@@ -20,8 +26,7 @@ from izhi_core.wording import listed
 NAME_THEM = "Head the columns time_ms (or time_s) and current"
 
 _SIGNALS = ("current", "input", "voltage")
-_FIRST_ROWS = 1000  # that show whether a column numbers the rows
-_FIRST_COLUMNS = 3  # that may do so
+_FIRST_COLUMNS = 3  # that may number the rows
 
 
 class CurrentRoles(NamedTuple):
@@ -49,17 +54,21 @@ def recognise_current(names: list[str]) -> int:
     return score
 
 
-def current_roles(table: Table, wanted: str | None, clock: Clock, reading: Reading) -> CurrentRoles:
-    """Find the current, which is the column `wanted` if the user names one, and then its time."""
-    columns = _Columns(table, clock)
-    current = columns.current(wanted)
-    timing = columns.time_or_counter(current)
+def current_roles(table: Table, given: Given, clock: Clock, reading: Reading) -> CurrentRoles:
+    """Find the current and then its time, as the user has `given` them or else by their names."""
+    columns, wanted = _Columns(table, clock), given.get("current")
+    if "time" in given:
+        columns.fix_time(assign(table, {}, {"time": given["time"]}, reading).get("time"))
+    current = columns.current(wanted, reading)
+    has_no_time = "time" in given and given["time"] is None
+    timing = None if has_no_time else columns.time_or_counter(current)
     if not wanted:
         columns.check_current(current, timing, reading)
     unit = columns.headings[current].unit
     if timing is None or timing in columns.counters:
         return CurrentRoles(current, unit, None, timing)
-    columns.check_time(timing, reading, is_confirmed=bool(wanted or clock.time_unit))
+    if "time" not in given:
+        columns.check_time(timing, reading, is_confirmed=bool(wanted or clock.time_unit))
     return CurrentRoles(current, unit, timing, None)
 
 
@@ -81,10 +90,22 @@ class _Columns:
             self._relabel(durations[0], "time")
         self.counters = [i for i in table.all[:_FIRST_COLUMNS] if self._is_counter(i)]
 
+    def fix_time(self, time: int | None) -> None:
+        """Make this column the time and no other. With an interval, it counts the samples."""
+        for i in self._of("time"):
+            self._relabel(i, "duration")
+        if time is not None:
+            self._relabel(time, "time")
+            self.counters = [i for i in self.counters if i != time]
+            is_in_units = self.headings[time].unit or has_fractions(self.table, time)
+            if self.clock.interval_ms and not is_in_units:
+                self.counters.append(time)
+
     def _relabel(self, column: int, quantity: Quantity) -> None:
         self.headings[column] = self.headings[column]._replace(quantity=quantity)
 
     def _of(self, *quantities: str) -> list[int]:
+        """List the columns that hold any of these quantities."""
         return [i for i in self.table.all if self.headings[i].quantity in quantities]
 
     def _listed(self, columns: list[int]) -> str:
@@ -106,21 +127,26 @@ class _Columns:
         may_be = quantity == "samples" or (is_index and not self.clock.time_unit)
         if not may_be or len(table.all) == 1:
             return False
-        numbers = whole_numbers(table.columns[column][:_FIRST_ROWS].tolist())
+        numbers = whole_numbers(table.opening(column))
         if not numbers:
             return False
         steps = {after - before for before, after in pairwise(numbers)}
         return min(steps, default=1) > 0 if quantity == "samples" else steps <= {1}
 
-    def current(self, wanted: str | None) -> int:
+    def current(self, wanted: str | None, reading: Reading) -> int:
+        """Choose the column of currents. A voltage is taken only if it alone is `wanted`."""
         table = self.table
         found = self._named(wanted) if wanted else self._likeliest()
         usable = [i for i in found if self.headings[i].quantity != "voltage"]
         if not usable:
-            raise IzhiError(
+            message = (
                 f"{table.top}: {table.called(found[0])} is a voltage, and the stimulus needs a "
-                "current. Export the current's channel, or, if this is one, head it `current`."
+                "current. Use the current's channel, or, if this is one, head it `current`."
             )
+            if not wanted or len(found) > 1:
+                raise IzhiError(message)
+            reading.warnings.append(message)
+            return found[0]
         if len(usable) > 1 or (len(found) > 1 and not wanted):
             message = (
                 f"{table.top}: the current is not plain to see. Of the columns "
@@ -129,8 +155,8 @@ class _Columns:
             )
             if not any(table.names):
                 message += (
-                    f" The first is the time, unless `interval_ms` is given. Or: {NAME_THEM}; "
-                    "with decimal commas, separate them with semicolons."
+                    " The first is the time, unless `interval_ms` is given. If the numbers have "
+                    "decimal commas, separate the columns with semicolons."
                 )
             raise IzhiError(message)
         return usable[0]
@@ -217,9 +243,9 @@ class _Columns:
     def check_time(self, time: int, reading: Reading, *, is_confirmed: bool) -> None:
         """Warn if the time is known only by its place, and may be something else."""
         table = self.table
-        cells = table.columns[time][:_FIRST_ROWS].tolist()
+        cells = table.opening(time)
         is_index = any(table.names) and is_unnamed(table.names[time])
-        if is_index and not self.clock.time_unit and all(str(x).isdecimal() for x in cells):
+        if is_index and not self.clock.time_unit and all(map(str.isdecimal, cells)):
             reading.warnings.append(
                 f"{table.top}: the column without a name is read as times in ms, but may number "
                 f"the samples. {NAME_THEM}, or head it `sample` and give `interval_ms`."

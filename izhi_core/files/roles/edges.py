@@ -5,10 +5,18 @@ from functools import partial
 import numpy as np
 
 from izhi_core.errors import IzhiError
-from izhi_core.files.cells import is_number
-from izhi_core.files.headings import is_default_name
+from izhi_core.files.cells import counts_up, is_number, is_word, whole_numbers
+from izhi_core.files.decode.grid import HEAD, Line
+from izhi_core.files.headings import heading, is_default_name
 from izhi_core.files.reading import Reading
-from izhi_core.files.roles.assigning import Fit, Given, assign, free_columns, warn_of_guess
+from izhi_core.files.roles.assigning import (
+    Fit,
+    Given,
+    assign,
+    free_columns,
+    skip_column,
+    warn_of_guess,
+)
 from izhi_core.files.tables.header import SURE
 from izhi_core.files.tables.table import Table
 from izhi_core.files.units import words_of
@@ -36,19 +44,9 @@ _SHORT_WORDS = {
 _INDEX_PAIRS = (["i", "j"], ["row", "col"], ["row", "column"], ["u", "v"])
 _IDENTIFIES = {"id", "ids", "name", "index", "idx", "neuron", "cell", "node", "gid"}
 _KINDS = {"type", "kind", "sign", "transmitter", "neurotransmitter", "polarity", "projection"}
-_DERIVED = {
-    "sd",
-    "std",
-    "stdev",
-    "var",
-    "variance",
-    "sem",
-    "err",
-    "error",
-    "min",
-    "max",
-    "fraction",
-}
+# These make a name that of a statistic, such as `weight_sd`, and not of the role itself.
+_DERIVED = {"sd", "std", "stdev", "var", "variance", "sem", "err", "error", "min", "max"}
+_DERIVED |= {"fraction"}
 _NAME_THEM = "Head the columns source, target, weight and delay_ms, or name them with `columns`."
 
 
@@ -117,10 +115,8 @@ def edge_roles(table: Table, given: Given, reading: Reading) -> dict[str, int]:
         if role not in found:
             raise IzhiError(f"{table.top}: no column is plainly the {role}. {_NAME_THEM}")
     for column in free_columns(table, found):
-        reading.skipped.append(table.called(column))
-        warning = _why_it_may_matter(table, column, {*found, *given}, is_confirmed=bool(given))
-        if warning:
-            reading.warnings.append(f"{table.top}: {table.called(column)} is not read{warning}")
+        why = _why_it_may_matter(table, column, {*found, *given}, is_confirmed=bool(given))
+        skip_column(table, column, why, reading)
     return {role: found[role] for role in ROLES if role in found}
 
 
@@ -135,7 +131,10 @@ def _by_place(
     roles = ROLES[:2] if given.keys() & ROLES[2:] else ROLES
     guessed = dict(zip([role for role in roles if role not in given], free, strict=False))
     if not given and len(free) > len(ROLES):
-        raise IzhiError(f"{table.top}: {len(free)} columns have no names. {_NAME_THEM}")
+        advice = _NAME_THEM
+        if table.n_rows <= len(ROLES):
+            advice = f"If each edge is a column, transpose the table. {advice}"
+        raise IzhiError(f"{table.top}: {len(free)} columns have no names. {advice}")
     if not given and table.n_rows == len(free) > 2:
         reading.warnings.append(
             f"{table.top}: this is read as a list of edges, but is as wide as it is long. If "
@@ -151,14 +150,58 @@ def _by_place(
         )
     else:
         warn_of_guess(table, guessed, _NAME_THEM, reading)
+    doubt = _doubt_of_order(table, guessed)
+    if doubt:
+        reading.warnings.append(
+            f"{table.top}: the columns are read as {listed(list(guessed))}, but {doubt}. "
+            + _NAME_THEM
+        )
     return guessed
+
+
+def _doubt_of_order(table: Table, guessed: dict[str, int]) -> str | None:
+    """Say what in a file without names suggests that its columns are not in the usual order."""
+    if guessed.get("source") == 0 and "weight" in guessed and _may_start_with_index(table):
+        return "the first counts up like the index that pandas and R write before them"
+    if table.unread_header:  # which has its own warning
+        return None
+    mentioned: dict[str, Line] = {}  # each role, in the order in which the comments speak of them
+    for line in sorted(table.passed)[:HEAD]:
+        for word in words_of(line.text):
+            for role in ROLES:
+                if word in _WORDS[role] and word not in ("from", "to"):
+                    mentioned.setdefault(role, line)
+    order = list(mentioned)
+    for usual, other in (("source", "target"), ("weight", "delay")):
+        if usual not in guessed or other not in order:
+            continue
+        is_swapped = usual in order[order.index(other) :]
+        if is_swapped or (usual not in order and other not in guessed):
+            return f"{mentioned[other]} may put the {other} in the place of the {usual}"
+    return None
+
+
+def _may_start_with_index(table: Table) -> bool:
+    """Tell whether the first column numbers the rows, and the third could hold neurons."""
+    first, third = table.opening(0), table.opening(2)
+    if table.n_rows < 2 or not counts_up(first):
+        return False
+    numbers = whole_numbers(third)
+    if numbers:
+        return min(numbers) >= 0 and len(set(numbers)) > 1
+    return all(map(is_word, third))
 
 
 def _why_it_may_matter(table: Table, column: int, settled: set[str], *, is_confirmed: bool) -> str:
     """End the warning about a column without a role, or give nothing if it needs none."""
     name, cells = table.own_name(column), table.columns[column]
     words = words_of(name)
-    if all(is_number(str(cell)) for cell in cells[:50].tolist()):
+    if not is_confirmed and heading(name).quantity == "time" and table.varies(column):
+        return (
+            ", so the rows of all times are synapses at once. Keep those of one time, or confirm "
+            "the columns with `columns`."
+        )
+    if all(map(is_number, table.opening(column))):
         may_be_delay = is_default_name(name) or _WORDS["delay"].intersection(words)
         for role in ("weight", "delay") if may_be_delay else ("weight",):
             if role not in settled:
@@ -167,7 +210,7 @@ def _why_it_may_matter(table: Table, column: int, settled: set[str], *, is_confi
                     f"{{{role}: {table.names[column] or column + 1}}}`; if not, `{{{role}: null}}`."
                 )
     is_kind_of_edge = _KINDS.intersection(words[-1:]) and (SOURCES | TARGETS).isdisjoint(words)
-    if is_kind_of_edge and not is_confirmed and (cells != cells[0]).any():
+    if is_kind_of_edge and not is_confirmed and table.varies(column):
         return (
             f", so edges of every kind ({listed(list(map(str, np.unique(cells))), last='')}) act "
             "alike. Give each kind a file and a projection, or confirm the columns with `columns`."

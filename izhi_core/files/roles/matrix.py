@@ -175,7 +175,7 @@ def _put_labels_first(body: Body, names: list[str], reading: Reading) -> None:
     if not any(names):
         row, last = body.cells[0].tolist(), body.cells[:, -1].tolist()
         are_words = all(map(is_word, last[1:] or last)) and not any(map(is_word, columns[0]))
-        are_the_numbers_above = not row[-1] and sorted(row[:-1]) == sorted(last[1:])
+        are_the_numbers_above = not is_number(row[-1]) and sorted(row[:-1]) == sorted(last[1:])
         if are_words or (are_the_numbers_above and row[0]):
             body.keep_columns([everything[-1], *everything[:-1]])
         return
@@ -266,7 +266,7 @@ def _has_numbers_around_corner(body: Body, shape: tuple[int, int]) -> bool:
     if inner.shape == shape:
         return bool(corner) or are_counted or set(row) == set(column) or not has_blanks
     # They are labels all the same, so that a matrix of the wrong size is refused for its size.
-    return are_counted and min(inner.shape) > 1 and not has_blanks
+    return min(inner.shape) > 1 and (is_word(corner) or (are_counted and not has_blanks))
 
 
 def with_silent_neurons(

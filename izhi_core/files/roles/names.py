@@ -31,7 +31,7 @@ def name_column(table: Table, reading: Reading) -> int:
         return _column_by_place(table, reading)
     column = next((i for i in headed if "name" in table.names[i].lower()), headed[0])
     header = table.names[column]
-    looks_like_the_rows = any(_is_heading(str(x)) for x in table.columns[column][:50].tolist())
+    looks_like_the_rows = any(map(_is_heading, table.opening(column)))
     if looks_like_the_rows and header.lower() not in _HEADINGS:  # `motor_cell` above `inter_cell`
         reading.warnings.append(
             f"{table.top}: '{shorten(header)}' is read as the header, but may be a name. {_NAME_IT}"

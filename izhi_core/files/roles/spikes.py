@@ -5,7 +5,14 @@ import numpy as np
 from izhi_core.errors import IzhiError
 from izhi_core.files.headings import heading, time_scale
 from izhi_core.files.reading import Reading
-from izhi_core.files.roles.assigning import Fit, Given, assign, free_columns, warn_of_guess
+from izhi_core.files.roles.assigning import (
+    Fit,
+    Given,
+    assign,
+    free_columns,
+    skip_column,
+    warn_of_guess,
+)
 from izhi_core.files.tables.header import SURE
 from izhi_core.files.tables.table import Table
 from izhi_core.files.units import words_of
@@ -15,6 +22,8 @@ _NEURON = {"neuron", "neurons", "cell", "cells", "unit", "units", "sender", "sen
 _NEURON |= {"cluster", "clusters", "source", "node", "nodes"}
 _MAY_BE_NEURON = {"i", "id", "ids", "index", "indices", "idx", "name", "channel", "electrode"}
 _REPEATS = {"trial", "trials", "sweep", "replicate", "repeat", "repetition", "run"}
+_OF_A_SPIKE = {"amplitude", "amplitudes", "amp", "peak", "height", "threshold", "trough"}
+_GROUPS = {"population", "pop", "probe", "shank", "tetrode", "session", "animal", "subject"}
 _NAME_THEM = "Head the columns time_ms (or time_s) and neuron, or name them with `columns`."
 
 
@@ -67,14 +76,32 @@ def spike_roles(table: Table, given: Given, reading: Reading) -> dict[str, int]:
         guessed["neuron"] = free.pop()
     warn_of_guess(table, guessed, _NAME_THEM, reading)
     for column in free:
-        reading.skipped.append(table.called(column))
-        cells = table.columns[column]
-        if _REPEATS.intersection(words_of(table.names[column])) and (cells != cells[0]).any():
-            reading.warnings.append(
-                f"{table.top}: {table.called(column)} is not read, so all its spikes fall into one "
-                "run. Keep the rows of one, or remove the column."
-            )
+        skip_column(table, column, _why_it_may_matter(table, column, found.get("neuron")), reading)
     return found | guessed
+
+
+def _why_it_may_matter(table: Table, column: int, neuron: int | None) -> str:
+    """End the warning about a column without a role, or give nothing if it needs none."""
+    name, cells = table.own_name(column), table.columns[column]
+    words = words_of(name)
+    if not table.varies(column):
+        return ""
+    if _REPEATS.intersection(words):
+        return ", so all its spikes fall into one run. Keep the rows of one, or remove the column."
+    if _GROUPS.intersection(words) and neuron is not None:
+        neurons = table.columns[neuron].tolist()
+        if len(set(zip(neurons, cells.tolist(), strict=True))) > len(set(neurons)):
+            return (
+                ", so neurons that differ only in it become one. Keep the rows of one, or give "
+                "each neuron a number of its own."
+            )
+    is_signal = heading(name).quantity in ("voltage", "current")
+    if is_signal and _OF_A_SPIKE.isdisjoint(words):
+        return (
+            ", and each row is sent as a spike, though it may be a sample of a trace. If the rows "
+            "are spikes, remove the column."
+        )
+    return ""
 
 
 def _not_plain(table: Table) -> IzhiError:

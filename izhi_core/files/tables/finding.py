@@ -8,6 +8,7 @@ from izhi_core.files.tables.from_arrays import table_of_arrays
 from izhi_core.files.tables.from_grid import table_of_grid
 from izhi_core.files.tables.header import Expected
 from izhi_core.files.tables.table import Table
+from izhi_core.files.tables.turning import upright_recording
 
 
 def read_table(reading: Reading, array: str | None, expected: Expected) -> Table:
@@ -20,4 +21,5 @@ def read_table(reading: Reading, array: str | None, expected: Expected) -> Table
         if not table.n_rows and not expected.may_be_empty:
             raise IzhiError(f"{reading.path}: the table has no rows. Add some.")
         return table
-    return table_of_grid(content, expected, reading)
+    table = table_of_grid(content, expected, reading)
+    return upright_recording(table, reading) if expected.only_numbers else table

@@ -9,7 +9,8 @@ from izhi_core.files.decode.arrays import Arrays, is_sparse, shape_in_words
 from izhi_core.files.headings import heading
 from izhi_core.files.reading import Reading
 from izhi_core.files.tables.header import Expected
-from izhi_core.files.tables.table import FEWEST_ACROSS, Table, upright
+from izhi_core.files.tables.table import Table
+from izhi_core.files.tables.turning import upright_array
 
 
 def table_of_arrays(
@@ -52,26 +53,13 @@ def table_of_arrays(
         reading.understood.append(f"array '{first}'")
     *clocks, block = columns
     if not clocks:
-        return _table_of_block(block, expected, reading)
+        return upright_array(block, reading, is_recording=expected.only_numbers)
     clocks = [each.ravel() for each in clocks]
     signals = list(block.T if len(block) == len(clocks[0]) else block)
     if np.array_equal(signals[0], clocks[0]):
         signals.pop(0)
     names = times + [f"{first} {i + 1}" for i in range(len(signals))]
     return Table(arrays.path, names, clocks + signals, is_of_arrays=True)
-
-
-def _table_of_block(block: np.ndarray, expected: Expected, reading: Reading) -> Table:
-    """Make a table of one array that has rows and columns."""
-    if block.shape == (2, FEWEST_ACROSS) and not expected.only_numbers:
-        reading.warnings.append(
-            f"{reading.path}: the array's two rows are taken as its columns, but it could also "
-            "have two rows of four. Save each column under its name, with numpy.savez."
-        )
-    if len(block) <= 2 and block.shape[1] > FEWEST_ACROSS:  # too many columns to list one by one
-        reading.understood.append("its rows are taken as columns")
-        return Table(reading.path, [""] * len(block), list(block))
-    return upright(Table(reading.path, [""] * block.shape[1], list(block.T)), reading)
 
 
 def _struct_of(name: str) -> str:

@@ -13,10 +13,10 @@ from izhi_core.files.cells import (
     is_word,
     value_of,
 )
-from izhi_core.files.decode.grid import HEAD, Grid, Line
+from izhi_core.files.decode.grid import HEAD, TEXT, Grid, Line
 from izhi_core.files.reading import Reading
-from izhi_core.files.tables.header import COMMENT_MARK, Expected, find_start
-from izhi_core.files.tables.table import Table, upright
+from izhi_core.files.tables.header import COMMENT_MARK, Expected, find_start, names_in_comment
+from izhi_core.files.tables.table import Table
 from izhi_core.files.units import is_unit
 from izhi_core.wording import counted
 
@@ -50,15 +50,27 @@ def table_of_grid(grid: Grid, expected: Expected, reading: Reading) -> Table:
     above = [line for line in grid.head[:first] if not header or line.number != header.number]
     comments = [line for line in grid.comments if not header or line.number != header.number]
     table.passed, table.unread_header = above + comments, unread_header
+    table.blank_lines = _blank_lines(grid, header.number if header else int(lines[0]))
     table.decimal_commas = has_decimal_commas(grid, cells, lines, reading)
     if not expected.needs_header:
         _warn_of_rows_above(table, above, expected, reading)
+        _check_later_headers(table, expected, reading)
         _take_rows_of_words(table, expected)
         _take_numbered_header(table, grid, expected, reading)
         if grid.delimiter == ",":
             _check_spare_cells(table, expected, reading)
     reading.skipped += [str(line) for line in sorted(table.passed)]
-    return upright(table, reading) if expected.only_numbers else table
+    return table
+
+
+def _blank_lines(grid: Grid, top: int) -> list[int]:
+    """List the blank lines between `top` and the last row, unless every other line is one."""
+    is_blank = np.ones(grid.lines[-1] + 1, bool)
+    is_blank[:top] = is_blank[grid.lines] = False
+    is_blank[[line.number for line in grid.comments if line.number < len(is_blank)]] = False
+    spacings = np.diff(grid.lines[grid.lines >= top])
+    is_double_spaced = len(spacings) > 1 and (spacings == 2).all()
+    return [] if is_double_spaced else np.flatnonzero(is_blank).tolist()
 
 
 def has_decimal_commas(grid: Grid, cells: np.ndarray, lines: np.ndarray, reading: Reading) -> bool:
@@ -97,6 +109,27 @@ def _repeats_header(grid: Grid, header: Line | None) -> np.ndarray:
     return is_same
 
 
+def _check_later_headers(table: Table, expected: Expected, reading: Reading) -> None:
+    """Look between the rows for another header, as when files with other columns are joined."""
+    names = table.names
+    if len(names) < 2 or not all(names) or table.lines is None:
+        return
+    advice = "Give all parts of the file the same columns, in the same order."
+    first, second = (np.isin(column, np.array(names, TEXT)) for column in table.columns[:2])
+    for row in np.flatnonzero(first & second)[:HEAD].tolist():
+        if sorted(table.row(row)) == sorted(names):
+            raise IzhiError(f"{table.place(row)}: this is the header in another order. {advice}")
+    between = {x.text: x for x in table.passed if table.lines[0] < x.number < table.lines[-1]}
+    for line in list(between.values())[:HEAD]:
+        others = names_in_comment(line, len(names), expected)
+        if others and others != names and set(others) & set(names):
+            reading.warnings.append(
+                f"{table.path}: {line} names other columns than the header does, but the rows "
+                f"below it are read like those above. {advice}"
+            )
+            return
+
+
 def _lacks_corner(grid: Grid, header: Line, first: int, last_column: int) -> bool:
     """Tell whether the header leaves out the rows' names, as R's `write.table` does."""
     names, rows = header.cells, grid.head[first:]
@@ -133,7 +166,7 @@ def _pop_first_row(table: Table) -> Line:
     assert table.lines is not None
     cells = table.row(0)
     line = Line(int(table.lines[0]), cells, " ".join(cells).strip())
-    table.keep_rows(slice(1, None))
+    table.columns, table.lines = [column[1:] for column in table.columns], table.lines[1:]
     return line
 
 

@@ -179,10 +179,8 @@ class _Search:
     def declared_names(self) -> Line | None:
         """Find a comment that lists the names in brackets, after `columns =`."""
         for line in self._comments():
-            declared = _DECLARED.fullmatch(COMMENT_MARK.sub("", line.text.strip()))
-            if declared:
-                parts = [part.strip() for part in declared[1].split(",") if part.strip()]
-                names = [re.sub(r"""^u?['"]|['"]$""", "", part) for part in parts]
+            names = _declared_in(line.text)
+            if names is not None:
                 if len(names) != self.width:
                     raise IzhiError(
                         f"{self.grid.path}:{line.number}: this line names {len(names)} columns, "
@@ -240,6 +238,22 @@ class _Search:
         return None
 
 
+def names_in_comment(line: Line, count: int, expected: Expected) -> list[str] | None:
+    """Give the `count` names in a comment, if it is surely a header."""
+    ways = [_declared_in(line.text) or [], *split_names(line.text, count)]
+    headers = (names for names in ways if len(names) == count and not _is_prose(names))
+    return next((names for names in headers if expected.recognise(names) >= SURE), None)
+
+
+def _declared_in(text: str) -> list[str] | None:
+    """Give the names in a comment such as `# columns = ["i", "j"]`."""
+    declared = _DECLARED.fullmatch(COMMENT_MARK.sub("", text.strip()))
+    if not declared:
+        return None
+    parts = [part.strip() for part in declared[1].split(",") if part.strip()]
+    return [re.sub(r"""^u?['"]|['"]$""", "", part) for part in parts]
+
+
 def split_names(text: str, count: int) -> Iterator[list[str]]:
     """Yield the ways to read a line as `count` names. A header often has separators of its own."""
     text = COMMENT_MARK.sub("", text[:10_000].strip().rstrip(",;"))
@@ -251,7 +265,9 @@ def split_names(text: str, count: int) -> Iterator[list[str]]:
 
 
 def _is_prose(names: list[str]) -> bool:
-    """Tell whether a comment that falls into these parts is a sentence, rather than a header."""
+    """Tell whether a comment that falls into these parts is a sentence or a setting."""
+    if any(name.endswith((":", "=")) for name in names[:-1]):  # `units: s`
+        return True
     text = re.sub(r"[(\[].*?[)\]]", "", " ".join(names)).lower()
     words = text.split()
     is_long = len(names) == 1 and (len(words) > 3 or any(word[0].isdigit() for word in words))

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from izhi_core.files.cells import counts_up, is_number, shorten
+from izhi_core.files.cells import shorten
 from izhi_core.files.decode.grid import TEXT, Line
 from izhi_core.files.headings import is_unnamed
 from izhi_core.files.reading import Reading
 
-FEWEST_ACROSS = 4  # values in a row that is taken as a column. Three might be a single record
+_TELLING_ROWS = 1000
 
 
 @dataclass
@@ -24,6 +24,7 @@ class Table:
     header: Line | None = None
     passed: list[Line] = field(default_factory=list)  # titles and comments
     unread_header: Line | None = None  # one of those, which may be meant to name the columns
+    blank_lines: list[int] = field(default_factory=list)  # between the header and the last row
     decimal_commas: bool = False
     is_of_arrays: bool = False
 
@@ -37,6 +38,7 @@ class Table:
         return range(len(self.columns))
 
     def is_text(self, column: int) -> bool:
+        """Tell whether a column's cells are texts, which may still spell numbers."""
         return self.columns[column].dtype == TEXT
 
     def own_name(self, column: int) -> str:
@@ -62,12 +64,17 @@ class Table:
             return f"{self.path}:{self.header.number}"
         return str(self.path) if self.lines is None or not self.n_rows else self.place(0)
 
-    def row(self, row: int) -> list[str]:
-        return [str(column[row]) for column in self.columns]
+    def opening(self, column: int) -> list[str]:
+        """Give as many of a column's cells as show what kind of column it is, as texts."""
+        return [str(cell) for cell in self.columns[column][:_TELLING_ROWS].tolist()]
 
-    def keep_rows(self, rows: slice | np.ndarray) -> None:
-        self.columns = [column[rows] for column in self.columns]
-        self.lines = None if self.lines is None else self.lines[rows]
+    def varies(self, column: int) -> bool:
+        """Tell whether a column has more than one value."""
+        return bool((self.columns[column] != self.columns[column][0]).any())
+
+    def row(self, row: int) -> list[str]:
+        """Give a row's cells as texts."""
+        return [str(column[row]) for column in self.columns]
 
     @property
     def has_index(self) -> bool:
@@ -75,27 +82,7 @@ class Table:
         return len(self.names) > 1 and is_unnamed(self.names[0]) and any(self.names)
 
     def drop_index(self, reading: Reading) -> None:
+        """Leave out the index, if there is one."""
         if self.has_index:
             self.names, self.columns = self.names[1:], self.columns[1:]
             reading.skipped.append("the index in column 1")
-
-
-def upright(table: Table, reading: Reading) -> Table:
-    """Turn a table of one or two long rows, as `savetxt(file, (time, current))` writes it."""
-    n_rows, width = table.n_rows, len(table.columns)
-    if n_rows not in (1, 2):
-        return table
-    labels = [str(each) for each in table.columns[0]]
-    both_start_alike = n_rows == 2 and labels[0] == labels[1]  # and a time never repeats
-    if width < (3 if both_start_alike else FEWEST_ACROSS):
-        return table
-    if any(table.names) and (width == 3 or not counts_up(filter(None, table.names))):
-        return table
-    is_labelled = table.is_text(0) and not any(map(is_number, labels))
-    rows = np.stack(table.columns[1:] if is_labelled else table.columns, axis=1)
-    turned = Table(table.path, labels if is_labelled else [""] * n_rows, list(rows))
-    turned.decimal_commas, turned.passed = table.decimal_commas, table.passed
-    if table.lines is not None:
-        turned.lines = np.full(turned.n_rows, table.lines[0])
-    reading.understood.append("its rows are taken as columns")
-    return turned

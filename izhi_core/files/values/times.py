@@ -7,6 +7,7 @@ import numpy as np
 
 from izhi_core.errors import IzhiError
 from izhi_core.files.cells import shorten
+from izhi_core.files.decode.grid import HEAD
 from izhi_core.files.headings import TimeScale, time_scale
 from izhi_core.files.reading import Reading
 from izhi_core.files.tables.header import split_names
@@ -17,7 +18,7 @@ from izhi_core.files.values.numbers import has_fractions, numbers_in
 SAY_UNIT = "Write the unit in the header, as time_ms or time_s, or give `time_unit`."
 SAY_INTERVAL = "Give the length of one as `interval_ms`, or `sampling_rate_hz`, beside `file`."
 
-_MOST_COMMENTS = 200  # that are searched for a unit
+_LEAST_SHARE_OF_RUN = 0.01  # times that all lie in a smaller part may be in seconds
 # The steps in one unit of time that float32 times may have been multiples of, the likeliest first.
 _GRIDS = (1, 10, 100, 8, 16, 32, 40, 64, 200, 1000, 10**4, 10**5, 10**6)
 _BINARY_GRID = 2**10  # steps in a ms. Times on such a grid are exact in any float type
@@ -47,6 +48,14 @@ class Times(NamedTuple):
     ms: np.ndarray
     how: str
     is_assumed: bool = False  # nothing gives their unit, and nothing has cast doubt on ms
+
+
+class Delays(NamedTuple):
+    """A column's delays, and how they were understood."""
+
+    ms: np.ndarray
+    stored_ms: np.ndarray  # which identify runs. The same array, unless float32 has rounded them
+    how: str
 
 
 def times_in(table: Table, column: int, clock: Clock, reading: Reading) -> Times:
@@ -79,6 +88,16 @@ def times_in(table: Table, column: int, clock: Clock, reading: Reading) -> Times
     return Times(times, f"{called}, without a unit and so in ms", is_assumed=not doubt)
 
 
+def doubt_of_seconds(times_ms: np.ndarray, duration_ms: int) -> str | None:
+    """Give a warning for times without a unit that fill as little of the run as seconds would."""
+    if len(times_ms) < 2 or not 0 < times_ms.max() <= duration_ms * _LEAST_SHARE_OF_RUN:
+        return None
+    return (
+        f"the times are read as ms, but end at {times_ms.max():g} in a run of {duration_ms:,} ms, "
+        f"as seconds would. {SAY_UNIT}"
+    )
+
+
 def _counted_times(table: Table, column: int, said: TimeScale, interval_ms: float) -> Times:
     called, counts = table.called(column), numbers_in(table, column)
     if said.unit or (not said.unknown_unit and not said.is_counted and (counts % 1).any()):
@@ -93,7 +112,7 @@ def gives_times_already(table: Table, column: int) -> IzhiError:
     )
 
 
-def delays_in(table: Table, column: int, reading: Reading) -> Times:
+def delays_in(table: Table, column: int, reading: Reading) -> Delays:
     """Read delays in the unit that the header gives, and else in ms."""
     called, said = table.called(column), time_scale(table.own_name(column))
     if said.is_counted:
@@ -101,18 +120,22 @@ def delays_in(table: Table, column: int, reading: Reading) -> Times:
     if said.unknown_unit:
         raise _unknown_unit(table, column, said, "and convert the delays to it")
     unit = said.unit or next(filter(None, map(time_unit, words_of(table.own_name(column)))), "")
-    for line in [] if unit else table.passed[:_MOST_COMMENTS]:
+    for line in [] if unit else table.passed[:HEAD]:
         if "delay" in line.text.lower() and _MENTIONED_UNIT.search(line.text):
             reading.warnings.append(
                 f"{table.top}: the delays are read as ms, but line {line.number} says "
                 f"'{shorten(line.text)}'. Head their column delay_ms or delay_s."
             )
     unit = unit or "ms"
-    delays = np.round(numbers_in(table, column) * MS_IN[unit], 9)
-    if (delays < 0).any():
-        place = table.place(int(np.argmax(delays < 0)))
+    stored = numbers_in(table, column)
+    written = as_written(stored, table.columns[column].dtype)
+    ms = stored_ms = np.round(stored * MS_IN[unit], 9)
+    if (written != stored).any():
+        ms = np.round(written * MS_IN[unit], 9)
+    if (ms < 0).any():
+        place = table.place(int(np.argmax(ms < 0)))
         raise IzhiError(f"{place}: the delay is negative. Make it 0 or more.")
-    return Times(delays, f"{called}, in {unit}")
+    return Delays(ms, stored_ms, f"{called}, in {unit}")
 
 
 def _unknown_unit(table: Table, column: int, said: TimeScale, advice: str) -> IzhiError:
@@ -124,7 +147,7 @@ def _unknown_unit(table: Table, column: int, said: TimeScale, advice: str) -> Iz
 
 def _unit_in_comments(table: Table, column: int) -> tuple[str, int]:
     """Find a comment that states the unit, and give that with the number of its line."""
-    for line in table.passed[:_MOST_COMMENTS]:
+    for line in table.passed[:HEAD]:
         stated = [names[column] for names in split_names(line.text, len(table.names))]
         stated += _STATED_UNIT.findall(line.text[:200].strip())
         unit = next(filter(None, map(time_unit, stated)), "")
@@ -143,7 +166,7 @@ def _why_not_ms(table: Table, column: int, said: TimeScale, reading: Reading) ->
             return f"its {each} may say otherwise"
     if said.remark or said.is_counted:
         return f"their header says '{shorten(said.remark or table.names[column])}'"
-    for line in table.passed[:_MOST_COMMENTS]:
+    for line in table.passed[:HEAD]:
         text = line.text[:200].strip()
         stated = [time_scale(f"time ({unit})") for unit in _STATED_UNIT.findall(text)]
         is_other = any(each.unknown_unit or each.is_counted for each in stated)

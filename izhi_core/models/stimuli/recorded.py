@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, field_serializer, model_validator
 from izhi_core.errors import SettingError
 from izhi_core.files import units
 from izhi_core.files.currents import Choices, Current, read_current
-from izhi_core.files.values.times import Clock
+from izhi_core.files.values.times import Clock, doubt_of_seconds
 from izhi_core.models.stimuli.recording import Recording, recording_of
 from izhi_core.models.stimuli.waveforms import Waveform
 from izhi_core.settings import File, Number, Positive, Text, under
@@ -44,6 +44,11 @@ class Recorded(Waveform):
     # These only say how to get the values, so they are no part of a run's identity.
     column: Text | None = Field(None, exclude=True)
     """The current's column, by name or by number from 1, if the file has several."""
+    columns: dict[Literal["time", "current"], Text | None] = Field(
+        default_factory=dict, exclude=True
+    )
+    """The file's columns, by name or by number from 1, where their names do not show them.
+    `{time: null}` says that none is the time."""
     array: Text | None = Field(None, exclude=True)
     """Which array of a .npz or .mat file, or which sheet of a workbook."""
     time_unit: TimeUnit | None = Field(None, exclude=True)
@@ -56,6 +61,8 @@ class Recorded(Waveform):
     @model_validator(mode="after")
     def _readable(self) -> "Recorded":
         clock_of(self)
+        if "current" in self.columns and (self.column or not self.columns["current"]):
+            raise SettingError("columns", "name the current's column once, here or in `column`.")
         with under("file"):
             _ = self.content
         return self
@@ -67,7 +74,8 @@ class Recorded(Waveform):
     @property
     def content(self) -> Current:
         """What the file holds."""
-        return read_current(self.file, Choices(self.array, self.column, *clock_of(self)))
+        choices = Choices(self.array, self.column, *clock_of(self), tuple(self.columns.items()))
+        return read_current(self.file, choices)
 
     @property
     def _recording(self) -> Recording:
@@ -92,7 +100,11 @@ class Recorded(Waveform):
         )
 
     def absence(self, duration_ms: int) -> str | None:
-        """Give a warning if its times lie wholly outside the run."""
+        """Give a warning if its times lie wholly outside the run, or fill next to none of it."""
+        times = self.content.values[:, 0]
+        doubt = doubt_of_seconds(times, duration_ms) if self.content.is_unit_assumed else None
+        if doubt:
+            return f"{self.file.name}: {doubt}"
         first, last = self._recording.times[[0, -1]]
         if first < duration_ms and last >= 0:
             return None

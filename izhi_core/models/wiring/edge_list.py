@@ -35,7 +35,7 @@ class EdgeFile(FileRule[Edges]):
 
     @property
     def has_delays(self) -> bool:
-        return self.listed.delays_ms is not None
+        return self.listed.delays is not None
 
     def _synapses(self, source: NeuronNames, target: NeuronNames) -> Edges:
         return connect(self.listed, source, target, self.numbered_from, self.both_ways)

@@ -109,6 +109,12 @@ def _table(reading: Reading) -> Table:
         raise IzhiError(f"{place}: over {_MOST_COLUMNS:,} columns. Give each case a row.")
     table = table_of_grid(grid, Expected(_recognise, needs_header=True), reading)
     if table.header is None:
+        title = grid.head[0]
+        if grid.delimiter == "," and len(title.filled) == 1 and _recognise(title.filled):
+            raise IzhiError(
+                f"{table.top}: this row has more cells than the header on line {title.number}. "
+                "Name each column. In a table of one column, write decimals with a point."
+            )
         raise IzhiError(
             f"{table.top}: the table has no header. Above the rows, name the parameter that "
             "each column sets, and head the cases' names `case`."

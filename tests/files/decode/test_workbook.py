@@ -63,3 +63,13 @@ def test_a_merged_cell_and_a_commented_note_are_doubted(saved, tmp_path):
     assert "B3:B4 are merged" in doubt
     table = saved("notes,case,current\n# check this,x,2\n,y,3\n")
     assert "looks like a case" in read_cases(table, str).reading.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("second", "hidden", "is_doubted"),
+    [(OTHER_SHEET, None, True), (OTHER_SHEET, 1, False), ([["Only a note"]], None, False)],
+)
+def test_a_second_table_is_not_passed_over_in_silence(project, second, hidden, is_doubted):
+    path = project.folder / workbook(project, SHEET, second, hidden=hidden)
+    warnings = read_cases(path, str).reading.warnings
+    assert ["and not that on 's1'" in each for each in warnings] == ([True] if is_doubted else [])
