@@ -12,6 +12,7 @@ import hashlib
 import math
 import struct
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
@@ -38,6 +39,7 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 TUPLES: Any = types.BaseTuple
 _JIT = ("izhi_core.jit",)  # whose intrinsics `_toolchain` covers
 _known: set[Callable[..., Any]] = set()
+_compiling = threading.RLock()
 _compiled: dict[str, Any] = {}  # by the name that covers all that a kernel was made from
 
 
@@ -179,16 +181,17 @@ def _compile(kernel: FunctionType, description: Any) -> tuple[Any, struct.Struct
     names, words = zip(*_leaves(description), strict=True)
     identity = _toolchain() + repr((_function_name(kernel), names)).encode()
     name = f"{kernel.__name__}_{hashlib.sha256(identity).hexdigest()[:24]}"
-    if name not in _compiled:  # it is there if a user's file has merely been run again
-        try:
-            _compiled[name] = _load_or_compile(name, kernel, description)
-        except NumbaError as error:
-            if all(each.startswith("izhi_core.") for each in names if ":" in each):
-                raise
-            raise IzhiError(
-                "the model's equations cannot be compiled. Use only arithmetic, `if`, tuples and "
-                f"the functions of izhi_core.models in them. numba says:\n{str(error)[-1200:]}"
-            ) from None
+    try:
+        with _compiling:
+            if name not in _compiled:  # it is there if a user's file has merely been run again
+                _compiled[name] = _load_or_compile(name, kernel, description)
+    except NumbaError as error:
+        if all(each.startswith("izhi_core.") for each in names if ":" in each):
+            raise
+        raise IzhiError(
+            "the model's equations cannot be compiled. Use only arithmetic, `if`, tuples and the "
+            f"functions of izhi_core.models in them. numba says:\n{str(error)[-1200:]}"
+        ) from None
     return _compiled[name], struct.Struct("".join(words))
 
 

@@ -1,6 +1,7 @@
 """Writing and reading zarr arrays a whole chunk at a time."""
 
 import math
+import threading
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -20,6 +21,7 @@ from izhi_core.store.writing import new_folder
 STREAM_CHUNK = 2**20
 _LARGEST_CHUNK = 2**23  # values; the codecs stop at 2 GB
 _KEPT_CHUNKS = 16  # a batch holds neighbouring conditions replicate by replicate
+_filtering_warnings = threading.Lock()  # as all threads share one list of filters
 
 
 @contextmanager
@@ -29,7 +31,7 @@ def new_store(
     """Build a store beside `path`, and move it there once it has `arrays` and all its chunks."""
     with new_folder(path) as partial:
         yield zarr.create_group(str(partial), attributes=attrs, zarr_format=3)
-        with warnings.catch_warnings():
+        with _filtering_warnings, warnings.catch_warnings():
             warnings.filterwarnings("ignore", message="Consolidated metadata")
             zarr.consolidate_metadata(str(partial))
         files = [file.relative_to(partial).as_posix() for file in partial.glob("*/*")]

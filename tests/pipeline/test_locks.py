@@ -69,7 +69,7 @@ def test_a_searchs_workers_end_with_snakemake(project, how):
 @pytest.mark.long
 def test_a_notebooks_workers_do_not_import_from_its_folder(project):
     (project.folder / "signal.py").write_text("raise SystemExit('a file of the user ran')")
-    code = "import izhi_core; izhi_core.sweep({'replicates': 300}, cores=2, progress=False)"
+    code = "import izhi_core; izhi_core.sweep({'replicates': 1000}, cores=2, progress=False)"
     # As in Jupyter, the folder is searched, but after Python's own modules.
     project.run([sys.executable, "-I", "-c", f"import sys; sys.path.append(''); {code}"])
     assert len(project.batches()) > 1

@@ -23,10 +23,11 @@ rule publish:
     wildcard_constraints:
         study=one_of(CALL.studies),
         file=one_of(FILES),
-    priority: 1  # it takes no time, so a result is there to use while the next is made
+    priority: 1
     localrule: True
     conda:
         "../envs/izhi.yaml"
+    threads: 0  # it takes no time, so a result is there to use while the next is made
     message:
         "Saving {output}"
     shell:

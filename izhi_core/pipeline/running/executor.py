@@ -2,9 +2,10 @@
 
 import math
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -15,6 +16,7 @@ from izhi_core.processes import become_worker_of
 from izhi_core.source.loading import forget_code, fresh_code, start_afresh
 from izhi_core.source.search_path import safe_path_for_new_processes
 
+_WORTH_PROCESSES_SECONDS = 2  # of estimated work, which is about what their imports take
 _IDLE_SECONDS = 300  # for which the local workers stay, so that a second sweep starts sooner
 
 
@@ -50,38 +52,29 @@ def open_executor(cores: int, dask_scheduler: str | None = None) -> Iterator[Exe
 
 
 class LocalPool:
-    """Worker processes on this machine. A single batch needs none, and runs in this process."""
+    """The cores of this machine.
+
+    The engine's loops run side by side in threads too, but the Python around them does not. So work
+    goes to threads at first, and to processes once there has been enough to repay their start.
+    """
 
     def __init__(self, cores: int) -> None:
         self.cores = cores
+        self._seconds = 0.0
 
     def run_batches(self, jobs: list[Job]) -> None:
+        self._seconds += sum(job.needs.seconds for job in jobs)
         if self.cores == 1 or len(jobs) <= 1:
             for job in jobs:
                 job.run()
                 _count_as_done(job)
-            return
-        from loky import get_reusable_executor
-
-        with safe_path_for_new_processes():
-            # Unlike multiprocessing's, these are neither forked nor run the user's script again.
-            pool = get_reusable_executor(
-                self.cores,
-                timeout=_IDLE_SECONDS,
-                initializer=become_worker_of,
-                initargs=(os.getpid(),),
-                env={"ZARR_THREADING__MAX_WORKERS": "1"},
-            )
-            try:
-                _run_in(pool, jobs, self.cores, machine.memory_mb())
-            except futures.BrokenExecutor:
-                raise IzhiError(
-                    "a process that simulated was killed, perhaps for lack of memory. Run the "
-                    "study again with fewer cores. Finished runs are kept."
-                ) from None
-            except BaseException:
-                pool.shutdown(kill_workers=True)
-                raise
+        elif self._seconds < _WORTH_PROCESSES_SECONDS:
+            with futures.ThreadPoolExecutor(self.cores) as threads:
+                _run_in(threads, Job.run, jobs, self.cores, machine.memory_mb())
+        else:
+            as_worker = partial(_run_as_worker, Path.cwd())
+            with _processes(self.cores) as processes:
+                _run_in(processes, as_worker, jobs, self.cores, machine.memory_mb())
 
     @contextmanager
     def measuring(self, own_measures: Sequence[Path]) -> Iterator[None]:
@@ -100,8 +93,9 @@ class DaskCluster:
 
     def run_batches(self, jobs: list[Job]) -> None:
         pool = self._client.get_executor(pure=False)
+        as_worker = partial(_run_as_worker, Path.cwd())
         try:
-            _run_in(pool, jobs, math.inf, math.inf)  # the scheduler holds back what must wait
+            _run_in(pool, as_worker, jobs, math.inf, math.inf)  # the scheduler sets the limits
         finally:
             pool.shutdown(wait=False)
 
@@ -114,7 +108,38 @@ class DaskCluster:
             yield
 
 
-def _run_in(pool: futures.Executor, jobs: list[Job], cores: float, memory_mb: float) -> None:
+@contextmanager
+def _processes(count: int) -> Iterator[futures.Executor]:
+    """Give worker processes that are neither forked nor run the user's script again."""
+    from loky import get_reusable_executor
+
+    with safe_path_for_new_processes():
+        pool = get_reusable_executor(
+            count,
+            timeout=_IDLE_SECONDS,
+            initializer=become_worker_of,
+            initargs=(os.getpid(),),
+            env={"ZARR_THREADING__MAX_WORKERS": "1"},
+        )
+        try:
+            yield pool
+        except futures.BrokenExecutor:
+            raise IzhiError(
+                "a process that simulated was killed, perhaps for lack of memory. Run the study "
+                "again with fewer cores. Finished runs are kept."
+            ) from None
+        except BaseException:
+            pool.shutdown(kill_workers=True)
+            raise
+
+
+def _run_in(
+    pool: futures.Executor,
+    run: Callable[[Job], None],
+    jobs: list[Job],
+    cores: float,
+    memory_mb: float,
+) -> None:
     """Hand the jobs to a pool in turn, each as soon as it fits beside those that are running."""
     waiting = jobs[::-1]
     running: dict[futures.Future[None], Job] = {}
@@ -127,13 +152,13 @@ def _run_in(pool: futures.Executor, jobs: list[Job], cores: float, memory_mb: fl
     while waiting or running:
         while waiting and (not running or fits(waiting[-1])):
             job = waiting.pop()
-            running[pool.submit(_run_as_worker, job, Path.cwd())] = job
+            running[pool.submit(run, job)] = job
         for future in futures.wait(running, return_when=futures.FIRST_COMPLETED).done:
             future.result()
             _count_as_done(running.pop(future))
 
 
-def _run_as_worker(job: Job, working_directory: Path) -> None:
+def _run_as_worker(working_directory: Path, job: Job) -> None:
     """Do a job in a process that may have served another folder, or an earlier edit of a model."""
     os.chdir(working_directory)
     forget_code()

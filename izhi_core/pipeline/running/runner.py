@@ -30,7 +30,6 @@ from izhi_core.study.keys.analysis import Analysis
 from izhi_core.study.study import Condition
 
 _SHORTEST_BATCH_SECONDS = 0.5
-_WORTH_WORKERS_SECONDS = 4  # of work so far, as they take a while to start
 _HELD_MB = 100  # of runs that are measured together, as they are on disk
 
 Wanted = tuple[dict[str, Any], int]  # a condition's parameters, and a replicate
@@ -55,7 +54,7 @@ class Runner:
         self._stored: set[str] = set()  # the runs that are known to be there and sound
         self._conditions: dict[str, tuple[_Source, Condition]] = {}
         self._steps_ms: dict[str, float] = {}
-        self._memory_mb, self._seconds = machine.memory_mb(), 0.0
+        self._memory_mb = machine.memory_mb()
 
     def store(self, wanted: list[Wanted]) -> list[Run]:
         """See to it that the shared store has these runs, as the present code gives them."""
@@ -112,9 +111,7 @@ class Runner:
         for run in runs:
             by_condition.setdefault(run.condition.digest, []).append(run)
         runs = [run for own in by_condition.values() for run in own]
-        self._seconds += sum(run.condition.cost.seconds for run in runs)
-        slots = self._executor.cores if self._seconds > _WORTH_WORKERS_SECONDS else 1
-        room = Room(slots, _SHORTEST_BATCH_SECONDS, self._memory_mb, rounds=min(slots, 2))
+        room = Room(self._executor.cores, _SHORTEST_BATCH_SECONDS, self._memory_mb)
 
         old = {} if self._simulates_again else self._index.unconfirmed
         jobs = self._batch_jobs.simulate([run for run in runs if run.id not in old], room)
