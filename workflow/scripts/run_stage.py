@@ -54,6 +54,9 @@ def run(arguments: argparse.Namespace) -> None:
     needs = job.needs._replace(threads=threads)
     job = replace(job, inputs=arguments.inputs, output=arguments.output, needs=needs)
     os.environ["ZARR_THREADING__MAX_WORKERS"] = str(threads)  # else one for each of the cores
+    if job.stage in ("compare", "draw"):
+        # These use no dask, but xarray would load it in each of their processes, for half a second.
+        sys.modules["dask"], job.dask_scheduler = None, None
     with open_executor(threads, job.dask_scheduler) as executor:
         carry_out(job, executor)
 
