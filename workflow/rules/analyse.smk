@@ -89,7 +89,7 @@ rule compare:
         "logs/{study}/compare-{digest}.log",
     conda:
         "../envs/izhi.yaml"
-    threads: 0  # so that it need not wait for `draw`, which at first leaves cores idle
+    threads: beside_others  # such as `draw`, which at first leaves cores idle
     resources:
         mem_mb=planned_memory_mb,
         runtime=planned_minutes,

@@ -77,6 +77,11 @@ def published_before(wildcards):
     return ancient_if_current(job, [f"{CALL.results}/{wildcards.study}/{store}"])
 
 
+def beside_others(wildcards):
+    """Let a short job start without waiting for a free core. A cluster's job must ask for one."""
+    return 0 if CALL.is_local else 1
+
+
 def planned_threads(wildcards):
     _, job = look_up(wildcards)
     return job.needs.threads if job else 1

@@ -27,7 +27,7 @@ rule publish:
     localrule: True
     conda:
         "../envs/izhi.yaml"
-    threads: 0  # it takes no time, so a result is there to use while the next is made
+    threads: beside_others  # so that a result is there to use while the next is made
     message:
         "Saving {output}"
     shell:

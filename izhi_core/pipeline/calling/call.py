@@ -86,6 +86,11 @@ class Call:
         if config.progress:
             snakemake.show_errors_if_quiet()
 
+    @property
+    def is_local(self) -> bool:
+        """Whether the jobs run on this machine."""
+        return self._snakemake.is_main_process and not self._snakemake.is_on_cluster
+
     def job(self, study: str, name: str) -> tuple[str, Job | None]:
         """Give the file of a job's instructions, and the job, or None if this call has no such.
 
