@@ -78,6 +78,8 @@ def status(arguments: argparse.Namespace) -> None:
         warning = conflict(path, plan.results)
         if warning:
             print(f"  warning: {warning}")
+        if plan.studies[path.stem].study.spec.analysis.custom:
+            print("  Its own measures may have changed since. The next call computes them anew.")
 
 
 def _progress_of(plan: Plan, own: StudyPlan) -> str:

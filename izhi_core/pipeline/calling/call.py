@@ -8,6 +8,7 @@ output is current, its inputs are `ancient`, and their times do not count.
 import atexit
 import gc
 import json
+import math
 import os
 import re
 import sys
@@ -18,6 +19,7 @@ from pathlib import Path
 from typing import Any
 
 from izhi_core.errors import IzhiError
+from izhi_core.files.decode.text import read_text
 from izhi_core.hashing import digest
 from izhi_core.pipeline import machine
 from izhi_core.pipeline.calling import watching
@@ -38,6 +40,7 @@ from izhi_core.pipeline.studies import load_study
 from izhi_core.source.search_path import SAFE_PATH, shadows_standard_library
 from izhi_core.store.writing import remove, write_atomically
 from izhi_core.study.batches import ROUNDS
+from izhi_core.study.study import Study
 
 # The least work that is worth a job, here and in a cluster's queue.
 _SHORTEST_SECONDS, _SHORTEST_ON_CLUSTER_SECONDS = 2, 300
@@ -127,10 +130,13 @@ class Call:
             paths += [f"{self.results}/{study}/{x}" for x in (*RESULTS.values(), *others)]
         return list(dict.fromkeys(paths))
 
+    @_without_traceback()
     def finish(self, *, succeeded: bool) -> None:
         """Let go of the results, and say where they are."""
         self._held.close()
         if succeeded and self._plan:  # there is no plan if the targets were none of izhi's
+            for each in self._plan.studies.values():
+                _require_same_files(each.study)
             watching.say_where_to_look(self._plan)
 
     def _instructions_file(self, study: str, name: str) -> Path:
@@ -253,6 +259,24 @@ class Call:
         elif self._config.progress and self._snakemake.runs_jobs:
             os.environ[BAR_ON_TERMINAL] = "1" if sys.stderr.isatty() else ""
             self._held.callback(watching.Watcher(plan).stop)
+
+
+def _require_same_files(planned: Study) -> None:
+    """Fail if the study's data have changed since the plan, as when another rule has made them."""
+    try:
+        is_edited = read_text(planned.path, max_mb=math.inf) != planned.text
+    except IzhiError:
+        is_edited = True
+    if is_edited:  # which users may do while the jobs run
+        print(f"Warning: the results are of {planned.path} before its last edit.", file=sys.stderr)
+        return
+    with without_collecting():
+        now = load_study(planned.path, math.inf)
+    if [each.digest for each in now.conditions] != [each.digest for each in planned.conditions]:
+        raise IzhiError(
+            f"a file that {planned.path} reads has changed during this call, so its results are "
+            "out of date. Run snakemake again."
+        )
 
 
 def _make_newer(instructions: Path) -> None:

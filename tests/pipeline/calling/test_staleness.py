@@ -7,7 +7,7 @@ import zipfile
 
 import pandas as pd
 import pytest
-from helpers import DATA, SMALL, Project
+from helpers import BIN, DATA, SMALL, Project
 from mishaps import SnakemakeStory
 
 pytestmark = pytest.mark.long
@@ -128,6 +128,20 @@ def test_a_users_file_that_is_named_like_a_table_outlasts_a_job_for_it(story):
     story.edit(expect="falls")
     story.project.snakemake("results/s/trials.csv")
     assert (story.project.results / "s" / "trials.csv").read_text() == "mine"
+
+
+def test_a_call_in_which_another_rule_changes_a_studys_file_does_not_end_well(project):
+    project.izhi("init", ".")
+    current = {"kind": "recorded", "file": "current.csv"}
+    project.study(preset="cell", base={"stimulus": current})
+    (project.folder / "current.csv").write_text("time_ms,current\n0,5\n1000,5\n")
+    with (project.folder / "Snakefile").open("a") as snakefile:
+        snakefile.write(
+            "rule change:\n    input: 'results/s/spikes.zarr'\n    output: touch('changed')\n"
+            "    shell: 'sed -i s/5/9/ current.csv'\n"
+        )
+    command = [BIN / "snakemake", "changed", "--cores", "1", "--config", "studies=s.yaml"]
+    assert "s.yaml reads has changed during this call" in project.run(command, ok=False)
 
 
 def test_a_dry_run_leaves_the_instructions_of_queued_jobs(story):
