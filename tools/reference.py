@@ -78,13 +78,18 @@ def _shown(default: Any) -> str:
 
 
 def models() -> list[str]:
-    """Write the paragraphs about each neuron model."""
+    """Write the paragraphs about each neuron model, with the docstrings of its equations."""
     parts = []
     for name, model in MODELS.items():
         variables = ", ".join(f"`{key}` ({unit})" for key, unit in model.variables.items())
+        equations = " ".join(
+            one_line(each.__doc__) for each in (model.derivative, model.reset) if each
+        )
+        unit = "has no unit" if model.current_unit == "1" else f"is in {model.current_unit}"
         text = (
-            f"{model.source}. Variables: {variables}. Current in {model.current_unit}. "
-            f"Defaults: `v0` {model.v0:g}, `{model.integrator}`, `dt_ms` {model.dt_ms:g}."
+            f"{model.source}. {equations}\n\n"
+            f"Variables: {variables}. The current I {unit}. Defaults: `v0` {model.v0:g}, "
+            f"`integrator` `{model.integrator}`, `dt_ms` {model.dt_ms:g}."
         )
         if model.cell_types:
             text += " Cell types: " + ", ".join(f"`{each}`" for each in model.cell_types) + "."
@@ -115,7 +120,8 @@ def reference() -> str:
     kinds = _by_tag(stimuli.AnyStimulus, "kind")
     parts = [
         "# Reference",
-        "Generated from the code by `make docs`.",
+        "This page lists every key, measure and neuron model. The [glossary](glossary.md) explains "
+        "the terms. `make docs` generates the page from the code.",
         "## Study files",
         fields("Top level", StudySpec),
         fields("A range in `grid` or `vary`", Range),
@@ -127,7 +133,7 @@ def reference() -> str:
         fields("`analysis`", Analysis),
         fields("An item of `expect`", Expectation),
         "## Parameters",
-        fields("Of every preset", Timing),
+        fields("Keys of every preset", Timing),
         *(fields(f"Preset `{name}`", each, Timing) for name, each in presets.PRESETS.items()),
         fields("A population", Population),
         fields("`spikes`", SpikeSource),
@@ -137,19 +143,24 @@ def reference() -> str:
         fields("A drawn value", Drawn),
         fields("Delays in turn", InTurn),
         "## Plasticity",
-        fields("Of every rule", Rule),
+        fields("Keys of every rule", Rule),
         *(fields(f"`rule: {k}`", each, Rule) for k, each in _by_tag(AnyRule, "rule").items()),
         fields("`short_term`", ShortTerm),
         "## Stimuli",
-        fields("Of every kind", Timed),
-        fields("Of `noise`, `random_levels`, `poisson` and `kick`", RandomInput, Timed),
+        fields("Keys of every stimulus", Timed),
+        fields("Keys of `noise`, `random_levels`, `poisson` and `kick`", RandomInput, Timed),
         *(fields(f"`kind: {name}`", each, RandomInput) for name, each in kinds.items()),
         "## Measures",
-        "Each is computed for every run and population, after the transient. One that is "
-        "undefined is NaN. “Poisson” gives the value for N independent Poisson trains of rate r "
-        "over a time T.",
+        "A measure is computed for every run and population, after the transient. It is NaN where "
+        "it is undefined. “Poisson” gives its value for N independent Poisson trains of rate r "
+        "over a time T. A unit of 1 means that it has none.",
+        "“Computed for” says which studies get the measure without asking: all (`always`), those "
+        "of `networks`, those of single `cells`, or those with plastic synapses (`learning`). To "
+        "get any other, list it in `analysis.also`. A `record` is stored beside the measures, to "
+        "tell how much data they rest on and whether they can be trusted.",
         measures(),
         "## Neuron models",
+        "I is the input current, and a prime marks a rate of change per ms, as in v′.",
         *models(),
         "## Configuration",
         fields("The workflow", Config),

@@ -42,10 +42,12 @@ def decays(level: Level, i: int) -> None:
 
 
 def value_of(level: Level, i: int) -> float:
+    """Return the level of neuron i."""
     return level.values[i]
 
 
 def fade(level: Level, i: int) -> None:
+    """Carry the level of neuron i into the next step, in the level's own way."""
     level.fade(level, i)
 
 

@@ -67,10 +67,12 @@ def standard_draw(pair: Any, stream: Stream, neuron: int, index: int, turn: int)
 
 
 def unchanged(x: float) -> float:
+    """Leave a number as it is. This is the `shape` of a `Sampler` that needs none."""
     return x
 
 
 def minus_exp(x: float) -> float:
+    """Turn a normal number into a negative lognormal one."""
     return -exp(x)
 
 

@@ -21,6 +21,7 @@ class Clocks(NamedTuple):
 
 
 def new_clocks(size: int, stream: Stream) -> Clocks:
+    """Make the clocks of this many sources, as they are at the start of a run."""
     bunches = math.ceil(size / _BUNCH)
     return Clocks(np.zeros(size), np.zeros(bunches), np.zeros(size, np.int64), stream)
 

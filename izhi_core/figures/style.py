@@ -90,6 +90,7 @@ def wrapped(text: str, width: int = 30) -> str:
 
 
 def is_numeric(labels: Sequence[Any]) -> bool:
+    """Tell whether all of an axis's labels are numbers. True and False are not."""
     return all(type(label) in (int, float) for label in labels)
 
 

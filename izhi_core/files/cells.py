@@ -36,6 +36,7 @@ def value_of(text: str, *, decimal_commas: bool) -> Any:
 
 
 def is_number(text: str) -> bool:
+    """Tell whether a cell's text is a number, with a decimal point or a decimal comma."""
     return type(value_of(text, decimal_commas=True)) in (int, float)
 
 

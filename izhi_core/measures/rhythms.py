@@ -33,8 +33,11 @@ def shot_noise(record: Records) -> np.ndarray:
     traits=Traits(records=("peak_frequency_hz", "peak_resolution_hz")),
 )
 def spectrum(block: "Block") -> np.ndarray:
-    """Welch's estimate for the population rate, from half-overlapping Hann segments of
-    `segment_ms`, each less its mean. Poisson: flat at 2r/N. (Welch 1967)"""
+    """This is the power spectrum of the population rate, by Welch's method.
+
+    The segments are `segment_ms` long and overlap by half. Each has its mean taken off, and gets a
+    Hann window. Poisson: flat at 2r/N. (Welch 1967)
+    """
     return block.spectrum
 
 
@@ -63,17 +66,23 @@ def _highest_peak(block: "Block") -> tuple[np.ndarray, np.ndarray]:
     traits=Traits(records=("peak_resolution_hz", "spectrum"), survives_saturation=True),
 )
 def peak_frequency_hz(block: "Block") -> np.ndarray:
-    """Where the spectrum's highest peak lies, if its prominence reaches `min_prominence`; else
-    NaN. A peak at a half or a third of that frequency is taken instead if it is at least 70% as
-    high. If the periodogram of the whole run shows that peak to be a harmonic, or has a rhythm too
-    slow for a segment, the fundamental is taken, down to two cycles in the run. One or two lone
-    volleys are no rhythm. Poisson: NaN in at least 99% of runs."""
+    """This is the frequency of the population's rhythm, or NaN if it has none.
+
+    It is that of the spectrum's highest peak, if `peak_prominence` reaches `min_prominence`. A peak
+    at a half or a third of that frequency is taken instead if it is at least 70% as high. The
+    periodogram of the whole run may show that the peak is a harmonic, or that there is a rhythm too
+    slow for a segment. Then the fundamental is taken, if the run holds at least two of its cycles.
+    One or two lone volleys are no rhythm. Poisson: NaN in at least 99% of runs.
+    """
     return block.once(_rhythm)[0]
 
 
 @built_in("Hz", "resolution of the peak frequency", "record")
 def peak_resolution_hz(block: "Block") -> np.ndarray:
-    """One over `segment_ms` or the measured time, whichever `peak_frequency_hz` was read from."""
+    """This says how finely `peak_frequency_hz` is resolved.
+
+    It is the inverse of `segment_ms` or of the measured time, whichever the peak was read from.
+    """
     return block.once(_rhythm)[1]
 
 
@@ -99,15 +108,21 @@ def _rhythm(block: "Block") -> tuple[np.ndarray, np.ndarray]:
 
 @built_in("1", "peak prominence", traits=Traits(biases=(Bias.SIZE, Bias.LENGTH)))
 def peak_prominence(block: "Block") -> np.ndarray:
-    """The highest peak's power over the spectrum's mean power. Very sharp, slow volleys spread
-    their power over many harmonics and need a longer `segment_ms`. Poisson: about 4 for two
-    segments, and nearer to 1 for more."""
+    """This is the power of the spectrum's highest peak, divided by its mean power.
+
+    Very sharp, slow volleys spread their power over many harmonics, and need a longer `segment_ms`.
+    Poisson: about 4 for two segments, and nearer to 1 for more.
+    """
     return block.once(_highest_peak)[1]
 
 
 def band_power(name: str, low_hz: float, high_hz: float) -> Measure:
-    """The spectrum integrated from `low_hz` up to but not including `high_hz`, for each of
-    `bands`. NaN if no frequency of the spectrum falls inside. Poisson: 2r/N times the width."""
+    """This is the power of the population rate in one of the `bands`.
+
+    It is the integral of the spectrum from the band's lower end up to, but not including, its upper
+    end. It is NaN if no frequency of the spectrum falls inside. Poisson: 2r/N times the band's
+    width.
+    """
 
     def compute(block: "Block") -> np.ndarray:
         frequency = frequencies_hz(block.settings.segment_ms)

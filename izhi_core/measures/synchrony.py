@@ -52,8 +52,12 @@ def _in_bins(counts: np.ndarray, width: int) -> np.ndarray:
     ),
 )
 def synchrony_chi(block: "Block") -> np.ndarray:
-    """√(Varₜ(meanᵢ v) / meanᵢ Varₜ(vᵢ)), with v sampled at each whole ms, before the reset and
-    capped at the peak. NaN without spikes. N independent neurons: 1/√N. (Golomb 2007)"""
+    """The synchrony χ is 1 if the neurons' voltages move as one, and small if they are independent.
+
+    χ² is the variance over time of the population's mean voltage, divided by the mean of each
+    neuron's own variance. The voltage is sampled at each whole ms, before any reset, and is capped
+    at the peak of a spike. χ is NaN without spikes. N independent neurons: 1/√N. (Golomb 2007)
+    """
     of_mean = block.over_time(block.voltage, lambda v: v.var(axis=-1, dtype=float))
     return np.where(block.n_spikes > 0, np.sqrt(ratio(of_mean, block.voltage_variance)), np.nan)
 
@@ -66,8 +70,11 @@ def synchrony_chi(block: "Block") -> np.ndarray:
     ),
 )
 def synchrony_chi_corrected(block: "Block") -> np.ndarray:
-    """The root of (N·χ² − 1) / (N − 1), with its sign kept so that chance averages out. Use it to
-    compare populations of different sizes. Independent neurons: 0 for any N. Identical ones: 1."""
+    """This is χ without the part that chance gives. Use it to compare populations of unequal size.
+
+    It is the root of (N·χ² − 1) / (N − 1), and keeps the sign of that so that chance averages out.
+    Independent neurons: 0 for any N. Identical ones: 1.
+    """
     square = ratio(block.size * block.once(synchrony_chi) ** 2 - 1, block.size - 1)
     return np.sign(square) * np.sqrt(np.abs(square))
 
@@ -79,9 +86,12 @@ def synchrony_chi_corrected(block: "Block") -> np.ndarray:
     traits=Traits(least_change=0.05, biases=(Bias.SIZE, Bias.LENGTH)),
 )
 def synchrony_p_value(block: "Block") -> np.ndarray:
-    """The chance that independent neurons reach this χ. For them N·χ² is a χ²-variable over its
-    degrees of freedom, which Satterthwaite's rule gives from the periodogram of the mean voltage.
-    Independent neurons: about uniform."""
+    """This is the probability that independent neurons reach so high a χ.
+
+    For them, N·χ² is distributed as a chi-squared variable divided by its degrees of freedom.
+    Satterthwaite's rule gives those from the periodogram of the mean voltage. Independent neurons:
+    about uniform between 0 and 1.
+    """
     from scipy.special import chdtrc  # here, as every call of snakemake imports this file
 
     def degrees_of_freedom(voltage: np.ndarray) -> np.ndarray:
@@ -99,10 +109,12 @@ def synchrony_p_value(block: "Block") -> np.ndarray:
     traits=Traits(least_change=0.2, can_be_negative=True, biases=(Bias.WHOLE_CYCLES,)),
 )
 def lag_ms(block: "Block") -> np.ndarray:
-    """How long the population fires after the rest of the network: the peak, within ±50 ms, of the
-    cross-correlation of their counts, smoothed over 2 ms. Of nearly equal peaks the one nearest to
-    0 is taken. NaN for `all`, with under 20 spikes on a side, and unless the peak is 4.5
-    standard errors high. Poisson: NaN."""
+    """The lag says how long after the rest of the network the population fires.
+
+    It is the peak, within ±50 ms, of the cross-correlation of their spike counts, smoothed over
+    2 ms. Of nearly equal peaks, the one nearest to 0 is taken. It is NaN for `all`, if either side
+    has under 20 spikes, or if the peak is under 4.5 standard errors high. Poisson: NaN.
+    """
     own, out = block.counts, np.full(block.size.shape, np.nan)
     rest = block.network_counts - np.where(block.is_source[..., None], 0, own)
     for runs, time in block.stretches():
@@ -142,8 +154,11 @@ def _lag(own: np.ndarray, rest: np.ndarray) -> np.ndarray:
     traits=Traits(biases=(Bias.FEW_SPIKES, Bias.SIZE), echoes="synchrony_chi"),
 )
 def fano_population(block: "Block") -> np.ndarray:
-    """Variance (ddof 0) over mean of the population's spike count in bins of `fano_bin_ms`.
-    Poisson: 1. (Fano 1947)"""
+    """The Fano factor says how much the population's spike count fluctuates.
+
+    It is the variance (ddof 0) of the count in bins of `fano_bin_ms`, divided by its mean. Poisson:
+    1. (Fano 1947)
+    """
     width = block.settings.fano_bin_ms
 
     def fano(counts: np.ndarray) -> np.ndarray | float:
@@ -158,40 +173,55 @@ def fano_population(block: "Block") -> np.ndarray:
     traits=Traits(least_change=0.002, can_be_negative=True, biases=(Bias.FEW_SPIKES,)),
 )
 def pairwise_correlation(block: "Block") -> np.ndarray:
-    """Mean Pearson correlation of spike counts in bins of `correlation_bin_ms`, over all pairs of
-    the n neurons whose counts vary. With zᵢ the standardised counts it is
-    (Var Σzᵢ − n) / (n·(n − 1)), so no pair is formed. Poisson: 0. (Cohen and Kohn 2011)"""
+    """This is the mean Pearson correlation between the spike counts of two neurons.
+
+    The bins are `correlation_bin_ms` wide, and the mean is over all pairs of the n neurons whose
+    counts vary. It is computed from the standardised counts zᵢ as (Var Σzᵢ − n) / (n·(n − 1)).
+    Poisson: 0. (Cohen and Kohn 2011)
+    """
     n, variance = block.standardised_sum()
     return ratio(variance - n, n * (n - 1))
 
 
 @built_in("1", "Spike-contrast", traits=Traits(biases=(Bias.FEW_SPIKES, Bias.SIZE, Bias.LENGTH)))
 def spike_contrast(block: "Block") -> np.ndarray:
-    """The largest product of the histogram's contrast and the share of active neurons, over
-    half-overlapping bins from T/2 down to `contrast_min_bin_ms`. NaN unless some neuron fires
-    twice. Poisson: 1/8 in long trains, as the last bin is half empty. (Ciba et al. 2018)"""
+    """Spike-contrast measures synchrony at the time scale at which it is strongest.
+
+    It is the largest product of the spike histogram's contrast and the share of active neurons,
+    over half-overlapping bins from T/2 down to `contrast_min_bin_ms`. It is NaN unless some neuron
+    fires twice. Poisson: 1/8 in long trains, as the last bin is half empty. (Ciba et al. 2018)
+    """
     return block.spike_contrast()
 
 
 @built_in("1", "SPIKE-synchronization", "on request")
 def spike_synchronization(block: "Block") -> np.ndarray:
-    """Share of spikes with a partner in another train, closer than half of the intervals around
-    the two, over all pairs of `sync_sample` evenly spaced neurons. Poisson: 0.25 at equal rates.
-    (Kreuz, Mulansky and Bozanic 2015)"""
+    """This is the share of the spikes that have a partner in another neuron's train.
+
+    Two spikes are partners if they are closer than half of the shortest interval next to either.
+    The share is taken over all pairs of `sync_sample` evenly spaced neurons. Poisson: 0.25 at equal
+    rates. (Kreuz, Mulansky and Bozanic 2015)
+    """
     return block.spike_synchronization()
 
 
 @built_in("1", "population Fano factor", dim="window_ms")
 def synchrony_over_time(block: "Block") -> np.ndarray:
-    """The Fano factor of 1 ms population counts within consecutive windows of `window_ms`, from
-    time 0 and so including the transient. Poisson: 1."""
+    """This is the Fano factor of the population's count in 1 ms bins, window by window.
+
+    The windows are `window_ms` long. They start at time 0, and so include the transient. Poisson:
+    1.
+    """
     return _fano(_in_bins(block.counts, block.settings.window_ms))
 
 
 @built_in("1", "opening synchrony over steady")
 def opening_synchrony(block: "Block") -> np.ndarray:
-    """`synchrony_over_time` in the first window, over its mean in the later windows that follow
-    the transient. Poisson: 1."""
+    """This says how much more synchronous the start of a run is than the rest.
+
+    It is `synchrony_over_time` in the first window, divided by its mean in the later windows that
+    follow the transient. Poisson: 1.
+    """
     fano = synchrony_over_time(block)
     if fano.shape[-1] < 2:
         return np.full(block.size.shape, np.nan)
@@ -202,10 +232,13 @@ def opening_synchrony(block: "Block") -> np.ndarray:
 
 @built_in("1", "regime", traits=Traits(records=("counted_fraction", "counted_intervals")))
 def regime(block: "Block") -> np.ndarray:
-    """A label after Brunel (2000): `silent` below `silent_below_hz`; else `synchronous` if
+    """The regime is a label for the population's state, after Brunel (2000).
+
+    It is `silent` if the rate is below `silent_below_hz`. Otherwise it is `synchronous` if
     `synchrony_p_value` is below 0.01 and the size-corrected χ reaches `synchronous_from_chi`, and
-    `irregular` from a CV of `irregular_from_cv`; `undefined` where one of these is NaN, as for a
-    single neuron. Poisson: asynchronous irregular."""
+    `irregular` if `cv_isi` reaches `irregular_from_cv`. It is `undefined` if one of these is NaN,
+    as for a single neuron. Poisson: asynchronous irregular.
+    """
     limits, chi, cv = block.settings, synchrony_chi_corrected(block), cv_isi(block)
     together = (chi >= limits.synchronous_from_chi) & (synchrony_p_value(block) < _CHANCE)
     regular_code = np.where(

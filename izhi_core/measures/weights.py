@@ -19,18 +19,26 @@ def _share(block: "Block", columns: slice) -> np.ndarray:
 
 @built_in("the weight's", "mean weight", "learning")
 def mean_weight(block: "Block") -> np.ndarray:
-    """The mean size of the plastic synapses onto the population at the end of the run, over all
-    plastic projections or those of `analysis.projections`."""
+    """This is the mean size of the plastic weights onto the population, at the end of the run.
+
+    It pools all plastic projections, or those that `analysis.projections` names.
+    """
     return _share(block, slice(BINS, None))
 
 
 @built_in("1", "share of strong synapses", "learning", traits=Traits(least_change=0.01))
 def strong_fraction(block: "Block") -> np.ndarray:
-    """Share of those synapses in the top tenth of the range from `w_min` to `w_max`."""
+    """This is the share of the plastic synapses onto the population that end up strong.
+
+    Their weights are in the top tenth of the range from `w_min` to `w_max`.
+    """
     return _share(block, slice(BINS - BINS // 10, BINS))
 
 
 @built_in("1", "share of weak synapses", "learning", traits=Traits(least_change=0.01))
 def weak_fraction(block: "Block") -> np.ndarray:
-    """Share of those synapses in the bottom tenth of that range."""
+    """This is the share of the plastic synapses onto the population that end up weak.
+
+    Their weights are in the bottom tenth of the range from `w_min` to `w_max`.
+    """
     return _share(block, slice(BINS // 10))

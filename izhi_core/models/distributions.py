@@ -20,18 +20,20 @@ class Drawn(Settings):
     """A drawn value follows a distribution. Give exactly one of the first four keys."""
 
     uniform: tuple[Number, Number] | None = None
-    """[from, to]."""
+    """A uniform distribution, given as [from, to]."""
     normal: tuple[Number, NonNegative] | None = None
-    """[mean, standard deviation]."""
+    """A normal distribution, given as [mean, standard deviation]."""
     lognormal: tuple[Number, NonNegative] | None = None
-    """[mean, standard deviation] of the value itself, not of its logarithm. A negative mean
-    gives the mirror image."""
+    """A lognormal distribution, given as the [mean, standard deviation] of the value itself, not of
+    its logarithm. A negative mean gives the mirror image."""
     of_r: Annotated[list[Number], Field(min_length=1)] | None = None
-    """[c0, c1, c2, …] for c0 + c1·r + c2·r² + …, with the neuron's one r from U[0,1)."""
+    """The polynomial c0 + c1·r + c2·r² + …, given as [c0, c1, c2, …]. Each neuron draws one r,
+    uniformly between 0 and 1, for all of its parameters."""
     min: Number | None = None
-    """A lower value is drawn again, which moves the mean. With `of_r` it is raised to this."""
+    """The lowest value allowed. A lower one is drawn again, which moves the mean. With `of_r` it is
+    raised to this instead."""
     max: Number | None = None
-    """The same for a higher value."""
+    """The highest value allowed. It acts in the same way as `min`."""
 
     @model_validator(mode="after")
     def _consistent(self) -> "Drawn":

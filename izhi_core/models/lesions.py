@@ -13,8 +13,8 @@ class Silence(Timed):
     fraction alone is short for `{fraction: …}`."""
 
     fraction: Fraction = 1
-    """Of the population, rounded to whole neurons and chosen at random. A larger fraction
-    includes the neurons of a smaller one."""
+    """The share of the population that is silenced. It is rounded to whole neurons, which are
+    chosen at random. A larger fraction includes the neurons of a smaller one."""
 
     @model_validator(mode="before")
     @classmethod

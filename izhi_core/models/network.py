@@ -35,12 +35,13 @@ class Network(Timing):
     to Z, and sources of spikes after all others."""
 
     populations: Annotated[dict[str, Population], Field(min_length=1)]
-    """By name."""
+    """The populations, each under a name of your choice."""
     projections: dict[str, Projection] = Field(default_factory=dict)
-    """By name."""
+    """The projections, each under a name of your choice."""
     draws: Annotated[Literal["by_name", "by_number"], AnyCase] = "by_name"
-    """What a random number belongs to: a named population, input or projection, or, as in the
-    network presets, a neuron's number in the whole network."""
+    """What each random number is tied to. `by_name` ties it to a named population, input or
+    projection. `by_number` ties it to a neuron's number in the whole network, as the presets of
+    published networks do."""
 
     @model_validator(mode="after")
     def _resolve(self) -> "Network":

@@ -50,15 +50,16 @@ class Rule(Timed):
     """These keys say when a rule acts, how fast, and within which bounds."""
 
     start_ms: NonNegative = 0
-    """When learning begins. The traces run from the start."""
+    """The time at which learning begins. Earlier spikes still leave their traces, and so can pair
+    with later ones."""
     stop_ms: Positive | None = None
-    """When it ends. Default: with the run."""
+    """The time at which it ends. Default: the end of the run."""
     pauses_ms: Annotated[list[tuple[NonNegative, Positive]], _ONE_OR_MORE_PAIRS] = Field(
         default_factory=list
     )
-    """[[from, to], …]: times in between without learning."""
+    """The periods in which learning pauses, as [[from, to], …]."""
     learning_rate: NonNegative = 1
-    """Multiplies every change."""
+    """A factor on every change of a weight."""
     w_min: NonNegative = 0
     """The least size of a weight."""
     w_max: Positive
@@ -102,10 +103,12 @@ def _holder(names: tuple[str, ...]) -> Any:
 
 
 def hebbian_arrival(w: float, post: float, p: Any) -> float:
+    """Strengthen the synapse by the trace of the target's earlier spikes."""
     return post
 
 
 def hebbian_spike(w: float, pre: float, p: Any) -> float:
+    """Strengthen the synapse by the trace of earlier arrivals, less the forgetting."""
     return pre - p.forgetting
 
 
@@ -115,30 +118,34 @@ class Hebbian(Rule):
 
     rule: Literal["hebbian"]
     learning_rate: NonNegative
-    """The change for one coincident pair."""
+    """The change of the weight for one pair of coincident spikes."""
     tau_ms: Positive = 10
-    """τ."""
+    """The time constant τ, with which a pair's effect falls off as Δt grows."""
     forgetting: NonNegative = 0
-    """Each spike of the target takes this times the learning rate from all its synapses. Above
-    the input rate times 2τ, inputs that do not coincide with it fade."""
+    """At each spike of the target, all of its synapses lose this times the learning rate. If it
+    exceeds the input rate times 2τ, inputs that do not coincide with the target's spikes fade."""
 
     def definition(self) -> Definition:
         return Definition(hebbian_arrival, hebbian_spike, self.tau_ms, self.tau_ms)
 
 
 def additive_arrival(w: float, post: float, p: Any) -> float:
+    """Weaken the synapse by the trace of the target's earlier spikes."""
     return -p.a_minus * post
 
 
 def additive_spike(w: float, pre: float, p: Any) -> float:
+    """Strengthen the synapse by the trace of earlier arrivals."""
     return p.a_plus * pre
 
 
 def multiplicative_arrival(w: float, post: float, p: Any) -> float:
+    """Weaken the synapse, and the less so the nearer it is to `w_min`."""
     return -p.a_minus * post * (w - p.w_min) / (p.w_max - p.w_min)
 
 
 def multiplicative_spike(w: float, pre: float, p: Any) -> float:
+    """Strengthen the synapse, and the less so the nearer it is to `w_max`."""
     return p.a_plus * pre * (p.w_max - w) / (p.w_max - p.w_min)
 
 
@@ -148,13 +155,13 @@ class Stdp(Rule):
 
     rule: Literal["stdp"]
     a_plus: NonNegative
-    """a₊, in the weight's unit."""
+    """The amplitude a₊ of potentiation, in the weight's unit."""
     a_minus: NonNegative
-    """a₋, likewise."""
+    """The amplitude a₋ of depression, in the weight's unit."""
     tau_plus_ms: Positive = 20
-    """τ₊."""
+    """The time constant τ₊ of potentiation."""
     tau_minus_ms: Positive = 20
-    """τ₋."""
+    """The time constant τ₋ of depression."""
     update: Annotated[Literal["additive", "multiplicative"], AnyCase] = "additive"
     """`multiplicative` scales each change by the share of the range that is left in its
     direction."""
@@ -175,10 +182,12 @@ class Stdp(Rule):
 
 
 def inhibitory_arrival(w: float, post: float, p: Any) -> float:
+    """Add the target's trace, less the mean that this trace has at `target_hz`."""
     return post - 2.0 * p.target_hz * p.tau_ms / 1000.0
 
 
 def inhibitory_spike(w: float, pre: float, p: Any) -> float:
+    """Strengthen the synapse by the trace of earlier arrivals."""
     return pre
 
 
@@ -188,11 +197,11 @@ class Inhibitory(Rule):
 
     rule: Literal["inhibitory"]
     learning_rate: NonNegative
-    """η."""
+    """The learning rate η, in the weight's unit."""
     target_hz: NonNegative = 3
-    """The rate at which the changes cancel for uncorrelated spikes."""
+    """The target's firing rate at which the changes cancel, if the spikes are uncorrelated."""
     tau_ms: Positive = 20
-    """τ."""
+    """The time constant τ, with which a pair's effect falls off as Δt grows."""
 
     def definition(self) -> Definition:
         return Definition(
@@ -210,37 +219,42 @@ def izhikevich_spike(w: float, pre: float, p: Any) -> float:
 
 
 def add_then_decay(w: float, e: float, p: Any) -> tuple[float, float]:
+    """Add the drift and the gathered changes e to the weight, and then let e decay."""
     return w + p.learning_rate * p.drift + e, p.carry_over * e
 
 
 def decay_then_add(w: float, e: float, p: Any) -> tuple[float, float]:
+    """Let the gathered changes e decay, and then add them and the drift to the weight."""
     return w + p.learning_rate * p.drift + p.carry_over * e, p.carry_over * e
 
 
 class Izhikevich2006(Rule):
-    """Izhikevich (2006): the changes of STDP gather in e. At intervals, w takes e and a drift,
-    and e decays. With Δt as for `stdp`, a pair adds a₊·e^(−(Δt − 1 ms)/τ) if Δt > 0, and else
-    takes a₋·e^(Δt/τ) away."""
+    """In the rule of Izhikevich (2006), the changes of STDP first gather in a variable e.
+
+    At intervals, e and a drift are added to the weight, and e decays. With Δt as for `stdp`, a pair
+    adds a₊·e^(−(Δt − 1 ms)/τ) if Δt > 0, and otherwise takes a₋·e^(Δt/τ) away.
+    """
 
     rule: Literal["izhikevich2006"]
     w_max: Positive = 10
     """The greatest size of a weight."""
     a_plus: NonNegative = 0.1
-    """a₊."""
+    """The amplitude a₊ of potentiation."""
     a_minus: NonNegative = 0.12
-    """a₋."""
+    """The amplitude a₋ of depression."""
     tau_ms: Annotated[Positive, Field(ge=0.1)] = 19.495725746
-    """τ. The default is the author's factor of 0.95 a ms."""
+    """The time constant τ. The default is the author's decay by a factor of 0.95 in each ms."""
     pairs: Annotated[Literal["all", "nearest"], AnyCase] = "nearest"
-    """As for `stdp`."""
+    """Which spikes form pairs, as for `stdp`."""
     every_ms: PositiveCount = 1000
-    """The interval of the weights' update."""
+    """The interval at which the weights are updated."""
     drift: NonNegative = 0.01
-    """Added at each update."""
+    """The amount that is added to every weight at each update."""
     carry_over: Annotated[NonNegative, Field(le=1)] = 0.9
-    """The share of e that an update leaves."""
+    """The share of e that remains after an update."""
     order: Annotated[Literal["add_then_decay", "decay_then_add"], AnyCase] = "add_then_decay"
-    """The author's programs differ in this."""
+    """Whether e is added to the weight before it decays, or after. The author's programs differ in
+    this."""
 
     def definition(self) -> Definition:
         return Definition(
@@ -273,11 +287,12 @@ class ShortTerm(Settings):
     """Under Tsodyks and Markram's depression and facilitation, a spike has the weight w·u·x."""
 
     u: Annotated[Positive, Field(le=1)]
-    """U: the share of the resources x that a first spike uses."""
+    """The share U of the synapse's resources x that a first spike uses."""
     tau_rec_ms: NonNegative
-    """x recovers to 1 with this time constant."""
+    """The time constant with which the resources x recover to 1."""
     tau_fac_ms: NonNegative = 0
-    """u falls back to U with this one. 0 is no facilitation."""
+    """The time constant with which the share u that a spike uses falls back to U. With 0 there is
+    no facilitation."""
 
 
 def next_release(u: float, x: float, interval_ms: float, p: Any) -> tuple[float, float]:

@@ -54,24 +54,26 @@ class Population(Settings):
     """A population is a number of neurons of one model, or of sources of spikes."""
 
     size: Count
-    """How many neurons. It may be left out where `names` lists them."""
+    """The number of neurons. It may be left out where `names` lists them."""
     model: Annotated[str, AfterValidator(_model_name)] | None = None
     """A model's name, or a Python file that defines one. Default: izhikevich."""
     cell_type: str | None = None
-    """A named set of parameters."""
+    """A named set of the model's parameters, such as `RS`."""
     parameters: dict[str, Value] = Field(default_factory=dict)
     """The model's parameters and starting values (`v0`, `u0`, …). `v0` may be `rest`."""
     current: Number = 0
     """A constant input current."""
     stimulus: Stimuli = Field(default_factory=list)
-    """Further inputs."""
+    """Inputs that are added to `current`."""
     spikes: SpikeSource | None = None
-    """Makes it a source of spikes, without a model, and no part of `all`."""
+    """If given, the population only sends these spikes. It then has no model, and is no part of
+    `all`."""
     silence: Lesion = None
-    """A lesion."""
+    """A lesion, which silences some or all of the neurons."""
     names: list[Text] | Literal["auto"] | File | None = Field(None, exclude=True)
-    """What files call its neurons, in their order: a list, or a file with a column of them.
-    `auto` sorts the names that the files use, and is the default unless those are numbers."""
+    """The names that your files use for the neurons, in the neurons' order. Give a list, or a file
+    with a column of names. `auto` sorts the names that occur in the files, and is the default
+    unless those are numbers."""
 
     @model_validator(mode="wrap")
     @classmethod

@@ -35,7 +35,8 @@ class InTurn(Settings):
     """These delays are dealt out in turn, so that each occurs equally often."""
 
     in_turn: Annotated[list[NonNegative], Field(min_length=1)]
-    """With `out_degree`: the synapses take these one after the other, source by source."""
+    """The delays, which the synapses take one after the other, source by source. This needs the
+    wiring rule `out_degree`."""
 
 
 def _delay_form(value: Any) -> str:
@@ -53,7 +54,10 @@ Delay = Annotated[
 
 
 class Projection(Settings):
-    """A projection connects one population to another: all to all, unless one rule is given."""
+    """A projection connects one population to another.
+
+    It connects every pair of neurons, unless you give one of the keys that are wiring rules.
+    """
 
     source: Text
     """The population that sends, or `all`."""
@@ -61,46 +65,52 @@ class Projection(Settings):
     """The population that receives, or `all`."""
     # A key that is annotated with a class of `models/wiring/` chooses that wiring rule.
     in_degree: Annotated[Count | None, InDegree] = None
-    """Rule: each target has this many distinct sources."""
+    """A wiring rule: each target has this many distinct sources."""
     out_degree: Annotated[Count | None, OutDegree] = None
-    """Rule: each source has this many distinct targets."""
+    """A wiring rule: each source has this many distinct targets."""
     total: Annotated[Count | None, Total] = None
-    """Rule: this many synapses, each with both ends drawn anew, so a pair may have several."""
+    """A wiring rule: there are this many synapses in all. Both ends of each are drawn at random, so
+    a pair may have several."""
     probability: Annotated[Fraction | None, Probability] = None
-    """Rule: each pair is connected with this probability."""
+    """A wiring rule: each pair is connected with this probability."""
     one_to_one: Annotated[bool, OneToOne] = False
-    """Rule: the first source to the first target, and so on."""
+    """A wiring rule: the first source connects to the first target, and so on."""
     matrix: Annotated[File | None, MatrixFile] = None
-    """Rule: a table or array of weights, a row for each source and a column for each target."""
+    """A wiring rule: a file with a table or array of weights, which has a row for each source and a
+    column for each target."""
     edges: Annotated[File | None, EdgeFile] = None
-    """Rule: a table with a row for each synapse: source, target and, optionally, weight and
-    delay."""
+    """A wiring rule: a file with a row for each synapse, which gives its source, its target and,
+    optionally, its weight and delay."""
     # What is excluded only says how to get a file's values, which alone identify a run.
     array: Text | None = Field(None, exclude=True)
-    """With a file: which array of a .npz or .mat file, or which sheet of a workbook."""
+    """The array to read if `matrix` or `edges` is a .npz or .mat file, or the sheet if it is a
+    workbook."""
     columns: dict[Literal["source", "target", "weight", "delay"], Text | None] | None = Field(
         None, exclude=True
     )
-    """With `edges`: the columns, by name or by number from 1, where their names do not show them.
-    `null` leaves one out."""
+    """Which column of `edges` holds what, if the header does not make that clear. Give each by its
+    name, or by its number from 1. `null` leaves one out."""
     numbered_from: FirstNumbers | None = Field(None, exclude=True)
-    """With `edges`: the file's number for a population's first neuron, or one for each end, as in
+    """The number that `edges` gives to a population's first neuron. The two ends may differ, as in
     `{source: 1, target: 801}`. Default: 0."""
     both_ways: bool | None = Field(None, exclude=True)
-    """With `edges`: each row also connects its target to its source, as in an undirected graph."""
+    """Whether each row of `edges` also connects its target to its source, as in an undirected
+    graph."""
     autapses: bool = True
     """Whether a neuron may connect to itself."""
     weight: Value = 1.0
-    """Fixed or drawn. Where a file has weights, a fixed factor on them."""
+    """The weight of each synapse: a number, or a drawn value. Its unit follows from the kind of
+    `synapse`. If a file gives the weights, this is a fixed factor on them."""
     delay_ms: Delay = 0.0
-    """Fixed, `{in_turn: […]}`, or drawn and then rounded to whole steps. A normal one is drawn
-    again where it is too short to act. Where a file has delays, a fixed time added to them."""
+    """The delay of each synapse: a number, `{in_turn: […]}`, or a drawn value, which is rounded to
+    whole steps. A delay from a normal distribution is drawn again if it is too short to act. If a
+    file gives the delays, this is a fixed time that is added to them."""
     synapse: Synapse = Synapse()
-    """How a spike acts."""
+    """The kind of synapse, which says how a spike acts on its target."""
     plasticity: Plasticity = None
     """A learning rule."""
     short_term: ShortTerm | None = None
-    """Depression and facilitation."""
+    """Short-term depression and facilitation of the synapses."""
 
     @model_validator(mode="after")
     def _consistent(self) -> "Projection":

@@ -38,25 +38,25 @@ class Trains(NamedTuple):
 
 
 class SpikeSource(Timed):
-    """What a population without a model sends. Give `rate_hz` or `file`."""
+    """These are the spikes that a population without a model sends. Give `rate_hz` or `file`."""
 
     rate_hz: Rate | None = None
-    """Each neuron is an independent Poisson train of this rate: a number, or one or more
-    waveforms, whose sum counts as 0 where it is negative."""
+    """Each neuron fires an independent Poisson train at this rate. Give a number, or one or more
+    waveforms such as `sines`. Waveforms are added up, and a negative sum counts as 0."""
     file: File | None = None
     """A table with a row for each spike: its time and its neuron."""
     # These only say how to get the values, so they are no part of a run's identity.
     columns: dict[Literal["time", "neuron", "offset"], Text | None] = Field(
         default_factory=dict, exclude=True
     )
-    """The file's columns, by name or by number from 1, where their names do not show them.
-    `null` leaves one out."""
+    """Which column of the file holds what, if the header does not make that clear. Give each by its
+    name, or by its number from 1. `null` leaves one out."""
     array: Text | None = Field(None, exclude=True)
-    """Which array of a .npz or .mat file, or which sheet of a workbook."""
+    """The array to read from a .npz or .mat file, or the sheet to read from a workbook."""
     neuron_file: File | None = Field(None, exclude=True)
     """A second file with the neuron of each spike, such as Kilosort's `spike_clusters.npy`."""
     time_unit: TimeUnit | None = Field(None, exclude=True)
-    """The unit of times whose header gives none. Default: ms."""
+    """The unit of the file's times, if its header gives none. Default: ms."""
     interval_ms: Positive | None = Field(None, exclude=True)
     """The length of a step, if the times count steps."""
     sampling_rate_hz: Positive | None = Field(None, exclude=True)

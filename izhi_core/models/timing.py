@@ -24,28 +24,30 @@ class Timing(Settings):
     dt_ms: Positive | None = None
     """The integrator's step. It must divide 1 ms and every interval. Default: the model's."""
     duration_ms: PositiveCount = 1000
-    """Length of a run."""
+    """The length of a run."""
     transient_ms: Count = 200
-    """Measures skip this opening time; the stored spikes do not."""
+    """The time at the start of a run that the measures leave out. Its spikes are still stored."""
     integrator: Integrator | None = None
     """How a step is taken. Default: the model's."""
     reset_style: Annotated[Literal["immediate", "hold_peak", "interpolated"], AnyCase] = "immediate"
     """What happens when v reaches the threshold."""
     precision: Annotated[Literal["float64", "float32"], AnyCase] = "float64"
-    """Of the neurons' state and parameters."""
+    """The floating-point type of the neurons' variables and parameters."""
     frozen: Annotated[Literal["nothing", "network", "noise"], AnyCase] = "nothing"
-    """The random part that every replicate takes from replicate 0."""
+    """The source of randomness that is the same in every replicate, which all take from replicate
+    0."""
     record_neurons: Annotated[list[Count], OneOrMore, Field(max_length=1000)] = Field(
         default_factory=list
     )
-    """Neurons whose variables and input current are stored at every step."""
+    """The neurons whose variables and input current are stored at every step."""
     keep_ms: tuple[Count, PositiveCount] | None = None
-    """[from, to]: store only this stretch of the run, and stop at its end. The stored times count
-    from its start."""
+    """The only stretch of the run to store, as [from, to]. The run stops at its end, and the stored
+    times count from its start."""
     weights_every_ms: PositiveCount | None = None
-    """How often plastic weights are summed up. Default: 100 times a run, at most every 100 ms."""
+    """The interval at which a summary of the plastic weights is stored. Default: a hundredth of the
+    run, but at least 100 ms."""
     keep_weights: bool = False
-    """Store every plastic synapse's last weight."""
+    """Whether to store the final weight of every plastic synapse."""
 
     @classmethod
     def _key_noun(cls) -> str:

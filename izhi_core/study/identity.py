@@ -48,10 +48,12 @@ def describe(network: Network) -> Description:
 
 
 def identify(network: Network) -> Identity:
+    """Return the network's identity, in this release and in 0.1.0."""
     return describe(network).identity()
 
 
 def network_digest(network: Network) -> str:
+    """Return the hash by which this release recognises the network."""
     return identify(network).digest
 
 

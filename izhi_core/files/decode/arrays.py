@@ -62,10 +62,12 @@ class Arrays(NamedTuple):
 
 
 def is_sparse(array: Any) -> bool:
+    """Tell whether this is one of SciPy's sparse arrays, without importing SciPy."""
     return hasattr(array, "tocsr")
 
 
 def shape_in_words(shape: tuple[int, ...]) -> str:
+    """Write an array's shape for a message, as in "3 × 1,000"."""
     return " × ".join(f"{n:,}" for n in shape) or "one number"
 
 

@@ -18,6 +18,7 @@ _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
 
 
 def read_bytes(path: Path, max_mb: float) -> bytes:
+    """Read a whole file, and refuse one that is larger than `max_mb`."""
     try:
         if path.stat().st_size > max_mb * 2**20:
             raise IzhiError(f"{path}: larger than the limit of {max_mb:g} MB. Split it.")
@@ -27,10 +28,12 @@ def read_bytes(path: Path, max_mb: float) -> bytes:
 
 
 def unreadable(path: Path, error: OSError) -> IzhiError:
+    """Make the error for a file that the operating system cannot read."""
     return IzhiError(f"{path}: cannot be read ({error.strerror}). Check the path.")
 
 
 def read_text(path: Path, *, max_mb: float) -> str:
+    """Read a whole file as text, and work out its encoding."""
     return decode_text(read_bytes(path, max_mb), path, save_as="UTF-8 text")
 
 

@@ -38,6 +38,7 @@ def columns_called(table: Table, wanted: str) -> list[int]:
 
 
 def unknown_column(table: Table, wanted: str) -> IzhiError:
+    """Make the error for a column that the user has named and the table does not have."""
     known = [name or str(i + 1) for i, name in enumerate(table.names)]
     return IzhiError(f"{table.top}: {unknown('column', wanted, known)}")
 

@@ -21,12 +21,14 @@ def numbers_in(table: Table, column: int) -> np.ndarray:
 
 
 def numbers_or_nan(table: Table, column: int) -> np.ndarray:
+    """Read a column as numbers, with NaN for each cell that holds none."""
     if table.is_text(column):
         return parse_numbers(table.columns[column], decimal_commas=table.decimal_commas)
     return table.columns[column].astype(float)
 
 
 def has_fractions(table: Table, column: int) -> bool:
+    """Tell whether any number in the column is not whole."""
     values = numbers_or_nan(table, column)
     return bool((np.isfinite(values) & (values != values.round())).any())
 

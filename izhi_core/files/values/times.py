@@ -106,6 +106,8 @@ def _counted_times(table: Table, column: int, said: TimeScale, interval_ms: floa
 
 
 def gives_times_already(table: Table, column: int) -> IzhiError:
+    """Make the error for a sampling rate or interval that is given for a file with its own
+    times."""
     return IzhiError(
         f"{table.top}: {table.called(column)} gives the times already. "
         "Remove `interval_ms` or `sampling_rate_hz`."

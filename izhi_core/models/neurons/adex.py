@@ -10,6 +10,8 @@ _LARGEST_EXPONENT = 30.0
 
 
 def derivative(state: State, current: float, p: Any) -> State:
+    """The equations are c_m·v′ = g_leak·(e_leak − v + delta_t·e^((v − v_t)/delta_t)) − w + I and
+    tau_w_ms·w′ = a·(v − e_leak) − w."""
     v, w = state
     v = min(v, p.v_peak)  # a step overshoots the peak by millions of mV, which must not reach w
     upswing = p.delta_t * exp(min((v - p.v_t) / p.delta_t, _LARGEST_EXPONENT))
@@ -18,11 +20,13 @@ def derivative(state: State, current: float, p: Any) -> State:
 
 
 def reset(state: State, p: Any) -> State:
+    """After a spike, v is set to v_reset and w grows by b."""
     _, w = state
     return p.v_reset, w + p.b
 
 
 def initial(v: float, p: Any) -> State:
+    """Start at the leak's reversal potential, without adaptation."""
     return p.e_leak, 0.0
 
 

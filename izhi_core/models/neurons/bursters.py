@@ -7,6 +7,8 @@ from izhi_core.models.neurons.model import Model, Parameter, State
 
 
 def hindmarsh_rose(state: State, current: float, p: Any) -> State:
+    """The equations are v′ = y − a·v³ + b·v² − z + I, y′ = c − d·v² − y and
+    z′ = r·(s·(v − x_rest) − z)."""
     x, y, z = state
     return (
         y - p.a * x * x * x + p.b * x * x - z + current,
@@ -16,6 +18,7 @@ def hindmarsh_rose(state: State, current: float, p: Any) -> State:
 
 
 def hindmarsh_rose_initial(x: float, p: Any) -> State:
+    """Start with y and z at their steady values for this x."""
     return x, p.c - p.d * x * x, p.s * (x - p.x_rest)
 
 
@@ -41,14 +44,18 @@ HINDMARSH_ROSE = Model(
 
 
 def r_steady(v: float) -> float:
+    """Return the value at which the recovery variable r settles."""
     return 1.24 + 3.7 * v + 3.2 * v * v
 
 
 def t_steady(v: float) -> float:
+    """Return the value at which the calcium gate t settles."""
     return 8.0 * (v + 0.725) * (v + 0.725)
 
 
 def wilson(state: State, current: float, p: Any) -> State:
+    """The voltage follows I less four currents: sodium, potassium (gated by r), calcium (gated by
+    t) and an afterhyperpolarising one (gated by h)."""
     v, r, t, h = state
     sodium = (17.8 + 47.6 * v + 33.8 * v * v) * (v - 0.5)
     potassium = 26.0 * r * (v + 0.95)
@@ -63,6 +70,7 @@ def wilson(state: State, current: float, p: Any) -> State:
 
 
 def wilson_initial(v: float, p: Any) -> State:
+    """Start with every gate at its steady value for this v."""
     return v, r_steady(v), t_steady(v), 3.0 * t_steady(v)
 
 

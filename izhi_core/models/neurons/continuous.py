@@ -22,11 +22,13 @@ def detection(level: float, unit: str = "mV") -> Parameter:
 
 
 def fitzhugh_nagumo(state: State, current: float, p: Any) -> State:
+    """The equations are v′ = v − v³/3 − w + I and tau_ms·w′ = b0 + b1·v − w."""
     v, w = state
     return v - v * v * v / 3.0 - w + current, (p.b0 + p.b1 * v - w) / p.tau_ms
 
 
 def fitzhugh_nagumo_initial(v: float, p: Any) -> State:
+    """Start on the nullcline of w."""
     return v, p.b0 + p.b1 * v
 
 
@@ -52,6 +54,8 @@ def opening(v: float, half: float, slope: float) -> float:
 
 
 def morris_lecar(state: State, current: float, p: Any) -> State:
+    """The voltage follows I less three currents: calcium, which opens at once, potassium (gated by
+    n) and a leak."""
     v, n = state
     calcium = p.g_ca * opening(v, p.v1, p.v2) * (v - p.e_ca)
     ionic = calcium + p.g_k * n * (v - p.e_k) + p.g_leak * (v - p.e_leak)
@@ -60,6 +64,7 @@ def morris_lecar(state: State, current: float, p: Any) -> State:
 
 
 def morris_lecar_initial(v: float, p: Any) -> State:
+    """Start with n at its steady value for this v."""
     return v, opening(v, p.v3, p.v4)
 
 
@@ -91,14 +96,17 @@ MORRIS_LECAR_2 = _morris_lecar(g_ca=4.4, v3=2, v4=30, phi=0.04)
 
 # Opening and closing rates, with rest at 0 mV. exprel carries α_m and α_n through their 0/0.
 def m_rates(v: float) -> tuple[float, float]:
+    """Return the opening and closing rates of the sodium activation m, per ms."""
     return 1.0 / exprel((25.0 - v) / 10.0), 4.0 * exp(-v / 18.0)
 
 
 def h_rates(v: float) -> tuple[float, float]:
+    """Return the opening and closing rates of the sodium inactivation h, per ms."""
     return 0.07 * exp(-v / 20.0), 1.0 / (exp((30.0 - v) / 10.0) + 1.0)
 
 
 def n_rates(v: float) -> tuple[float, float]:
+    """Return the opening and closing rates of the potassium activation n, per ms."""
     return 0.1 / exprel((10.0 - v) / 10.0), 0.125 * exp(-v / 80.0)
 
 
@@ -122,12 +130,15 @@ def membrane(v: float, m: float, h: float, n: float, current: float, p: Any) -> 
 
 
 def hodgkin_huxley(state: State, current: float, p: Any) -> State:
+    """The voltage follows c_m·v′ = I − g_na·m³·h·(v − e_na) − g_k·n⁴·(v − e_k)
+    − g_leak·(v − e_leak), where v is measured from rest."""
     v, m, h, n = state
     dv = membrane(v, m, h, n, current, p)
     return dv, gate(m, m_rates(v)), gate(h, h_rates(v)), gate(n, n_rates(v))
 
 
 def hodgkin_huxley_initial(v: float, p: Any) -> State:
+    """Start with every gate at its steady value for this v."""
     return v, steady(m_rates(v)), steady(h_rates(v)), steady(n_rates(v))
 
 
@@ -148,13 +159,14 @@ HODGKIN_HUXLEY = Model(
 
 
 def reduced(state: State, current: float, p: Any) -> State:
-    """Take m to be instantaneous, and h to be a straight line in n."""
+    """This is Hodgkin and Huxley's model with an instantaneous m, and h a straight line in n."""
     v, n = state
     h = p.h_offset - p.h_slope * n
     return membrane(v, steady(m_rates(v)), h, n, current, p), gate(n, n_rates(v))
 
 
 def reduced_initial(v: float, p: Any) -> State:
+    """Start with n at its steady value for this v."""
     return v, steady(n_rates(v))
 
 

@@ -6,14 +6,17 @@ from izhi_core.models.neurons.model import Model, Parameter, State
 
 
 def only_v(v: float, p: Any) -> State:
+    """Start a model whose only variable is v."""
     return (v,)
 
 
 def v_and_zero(v: float, p: Any) -> State:
+    """Start with the second variable at 0."""
     return v, 0.0
 
 
 def reset_v(state: State, p: Any) -> State:
+    """After a spike, v is set to v_reset."""
     return (p.v_reset,)
 
 
@@ -29,6 +32,7 @@ _CAPACITANCE = Parameter(0.207, "nF", "membrane capacitance", positive=True)
 
 
 def perfect(state: State, current: float, p: Any) -> State:
+    """The equation is c_m·v′ = I, without a leak or a refractory time."""
     return (current / p.c_m,)
 
 
@@ -45,6 +49,7 @@ PERFECT = Model(
 
 
 def leaky(state: State, current: float, p: Any) -> State:
+    """The equation is c_m·v′ = (e_leak − v)/r_m + I."""
     (v,) = state
     return ((p.e_leak - v + p.r_m * current) / (p.r_m * p.c_m),)
 
@@ -67,12 +72,15 @@ LEAKY = Model(
 
 
 def adaptive(state: State, current: float, p: Any) -> State:
+    """The equations are c_m·v′ = (e_leak − v)/r_m − g·(v − e_adapt) + I and
+    tau_adapt_ms·g′ = −g."""
     v, g = state
     (dv,) = leaky((v,), current - g * (v - p.e_adapt), p)
     return dv, -g / p.tau_adapt_ms
 
 
 def adaptive_reset(state: State, p: Any) -> State:
+    """After a spike, v is set to v_reset and g grows by g_step."""
     return p.v_reset, state[1] + p.g_step
 
 
@@ -94,6 +102,7 @@ ADAPTIVE = Model(
 
 
 def quadratic(state: State, current: float, p: Any) -> State:
+    """The equation is v′ = k·(v − v_rest)·(v − v_critical) + I."""
     (v,) = state
     return (p.k * (v - p.v_rest) * (v - p.v_critical) + current,)
 
@@ -116,7 +125,8 @@ QUADRATIC = Model(
 
 
 def or_burst(state: State, current: float, p: Any) -> State:
-    """Add a T-type calcium current, which flows above v_h until its gate h has closed."""
+    """A leaky neuron has a T-type calcium current, which flows above v_h until its gate h
+    closes."""
     v, h = state
     is_open = v > p.v_h
     calcium = p.g_t * h * (v - p.e_t) if is_open else 0.0
@@ -125,10 +135,12 @@ def or_burst(state: State, current: float, p: Any) -> State:
 
 
 def or_burst_reset(state: State, p: Any) -> State:
+    """After a spike, v is set to v_reset and h is left as it is."""
     return p.v_reset, state[1]
 
 
 def or_burst_initial(v: float, p: Any) -> State:
+    """Start with the gate h at its steady value for this v."""
     return v, 1.0 if v <= p.v_h else 0.0
 
 
@@ -155,12 +167,13 @@ OR_BURST = Model(
 
 
 def resonate(state: State, current: float, p: Any) -> State:
-    """Evaluate z' = (b + iω) z + I, with z = x + iv."""
+    """The equation is z′ = (b + i·omega)·z + I, for the complex number z = x + i·v."""
     v, x = state
     return p.omega * x + p.b * v, p.b * x - p.omega * v + current
 
 
 def resonate_reset(state: State, p: Any) -> State:
+    """After a spike, v is set to v_reset and x to 0."""
     return p.v_reset, 0.0
 
 

@@ -7,20 +7,24 @@ from izhi_core.models.neurons.model import Model, Parameter, State
 
 
 def voltage_rate(v: float, u: float, current: float, p: Any) -> float:
+    """Return the rate of change of v, which all variants of the model share."""
     return p.k2 * (v * v) + p.k1 * v + p.k0 - u + current
 
 
 def derivative(state: State, current: float, p: Any) -> State:
+    """The equations are v′ = k2·v² + k1·v + k0 − u + I and u′ = a·(b·v − u)."""
     v, u = state
     return voltage_rate(v, u, current, p), p.a * (p.b * v - u)
 
 
 def reset(state: State, p: Any) -> State:
+    """After a spike, v is set to c and u grows by d."""
     _, u = state
     return p.c, u + p.d
 
 
 def initial(v: float, p: Any) -> State:
+    """Start with u at its steady value for this v."""
     return v, p.b * v
 
 
@@ -86,6 +90,7 @@ IZHIKEVICH = Model(
 
 
 def accommodating_derivative(state: State, current: float, p: Any) -> State:
+    """The equations are v′ = k2·v² + k1·v + k0 − u + I and u′ = a·b·(v + 65)."""
     v, u = state
     return voltage_rate(v, u, current, p), p.a * (p.b * (v + 65.0))
 
@@ -99,6 +104,8 @@ ACCOMMODATION = replace(
 
 
 def multi_derivative(state: State, current: float, p: Any) -> State:
+    """The equations are v′ = k2·v² + k1·v + k0 − (u + u2 + u3) + I and u′ = a·(b·v − u), and
+    likewise for u2 and u3."""
     v, u, u2, u3 = state
     return (
         voltage_rate(v, u + u2 + u3, current, p),
@@ -109,11 +116,13 @@ def multi_derivative(state: State, current: float, p: Any) -> State:
 
 
 def multi_reset(state: State, p: Any) -> State:
+    """After a spike, v is set to c, and u, u2 and u3 grow by d, d2 and d3."""
     _, u, u2, u3 = state
     return p.c, u + p.d, u2 + p.d2, u3 + p.d3
 
 
 def multi_initial(v: float, p: Any) -> State:
+    """Start with each recovery variable at its steady value for this v."""
     return v, p.b * v, p.b2 * v, p.b3 * v
 
 

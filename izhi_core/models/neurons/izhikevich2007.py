@@ -10,6 +10,8 @@ from izhi_core.models.neurons.model import Model, Parameter, StartAt, State
 
 
 def derivative(state: State, current: float, p: Any) -> State:
+    """The equations are C·v′ = k·(v − v_r)·(v − v_t) − u + I and u′ = a·(b·(v − v_r) − u). Some
+    cell types change them through the parameters from v_peak_per_u on."""
     v, u = state
     v = min(v, peak(state, p))  # a step's overshoot beyond the peak must not reach u
     b = p.b_above if v > p.v_b else p.b
@@ -19,16 +21,19 @@ def derivative(state: State, current: float, p: Any) -> State:
 
 
 def peak(state: State, p: Any) -> float:
+    """Return the peak of a spike, which in some cell types moves with u."""
     _, u = state
     return p.v_peak + p.v_peak_per_u * u
 
 
 def reset(state: State, p: Any) -> State:
+    """After a spike, v is set to c + c_per_u·u, and u grows by d, up to u_max."""
     _, u = state
     return p.c + p.c_per_u * u, min(u + p.d, p.u_max)
 
 
 def initial(v: float, p: Any) -> State:
+    """Start at rest."""
     return p.v_r, 0.0
 
 

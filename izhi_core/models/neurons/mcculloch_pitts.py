@@ -7,13 +7,17 @@ from izhi_core.models.neurons.model import Model, Parameter, State
 
 
 def summed_input(state: State, current: float, p: Any) -> State:
-    """Make the input the next v. Weights have seven digits, so a miss by less still counts."""
+    """At each step, v becomes the summed input.
+
+    Weights have seven digits, so an input that misses the threshold by less still reaches it.
+    """
     is_all_but = 0 < p.v_threshold - current < 1e-6 * max(abs(p.v_threshold), 1.0)
     return (p.v_threshold if is_all_but else current,)
 
 
 def unchanged(state: State, p: Any) -> State:
-    """Reset nothing. Without any reset, spikes at successive ticks would count as one."""
+    """A spike resets nothing."""
+    # Without any `reset`, spikes at successive ticks would count as one.
     return state
 
 

@@ -22,15 +22,16 @@ class Brunel2000(TwoPopulations):
     g: NonNegative = 5
     """An inhibitory synapse is this many times as strong as an excitatory one."""
     eta: NonNegative = 2
-    """External rate, over the rate that alone would bring the mean voltage to the threshold."""
+    """The rate of the external input, as a multiple of the rate that alone would bring the mean
+    voltage to the threshold."""
     n_neurons: PositiveCount = 12500
-    """Size of the network. Four fifths are excitatory."""
+    """The number of neurons. Four fifths are excitatory."""
     in_degree: Count = 1250
-    """Recurrent inputs to each neuron. Four fifths are excitatory."""
+    """The number of recurrent inputs to each neuron. Four fifths are excitatory."""
     weight_mv: Positive = 0.1
-    """Jump of v at an excitatory spike."""
+    """The jump of v that an excitatory spike causes in its target."""
     delay_ms: Positive = 1.5
-    """Of every synapse."""
+    """The delay of every synapse."""
 
     def parts(self) -> dict[str, Any]:
         tau_ms, threshold_mv = 20, 20

@@ -25,19 +25,20 @@ class Cell(Preset):
     model_config = ConfigDict(extra="allow")
 
     transient_ms: Count = 0
-    """Measures skip this opening time; the stored spikes do not."""
+    """The time at the start of a run that the measures leave out. Its spikes are still stored."""
     model: str | None = None
     """A model's name, or a Python file that defines one. Default: izhikevich."""
     cell_type: str | None = None
-    """A named set of parameters. Those given beside it take precedence."""
+    """A named set of the model's parameters, such as `RS`. Any parameter that you give yourself
+    takes precedence."""
     current: Number = 0
     """A constant input current."""
     current_scale: Number = 1
-    """Multiplies `current`, so that one axis can serve models with different units."""
+    """A factor on `current`, so that one axis can serve models with different units."""
     stimulus: Stimuli = Field(default_factory=list)
     """Inputs added to `current`."""
     traces: bool = False
-    """Store the variables and the input current at every step."""
+    """Whether to store the variables and the input current at every step."""
 
     def parts(self) -> dict[str, Any]:
         cell = {

@@ -29,49 +29,52 @@ class Izhikevich2003(TwoPopulations):
     integrator: Integrator = "izhikevich2003"
     """How a step is taken."""
     n_neurons: PositiveCount = 1000
-    """Size of the network."""
+    """The number of neurons."""
     excitatory_ratio: Fraction = 0.8
-    """The excitatory count is this times `n_neurons`, rounded."""
+    """The share of the neurons that are excitatory. Their number is rounded."""
     thalamic_gain_exc: NonNegative = 5
-    """Standard deviation of an excitatory neuron's Gaussian input current."""
+    """The standard deviation of an excitatory neuron's Gaussian input current."""
     thalamic_gain_inh: NonNegative = 2
-    """The same for an inhibitory neuron."""
+    """The standard deviation of an inhibitory neuron's Gaussian input current."""
     weight_exc: NonNegative = 0.5
-    """An excitatory synapse weighs this times U[0,1)."""
+    """Each excitatory weight is drawn uniformly between 0 and this."""
     weight_inh: NonNegative = 1
-    """An inhibitory synapse weighs minus this times U[0,1)."""
+    """Each inhibitory weight is drawn uniformly between 0 and minus this."""
     noise_interval_ms: Positive = 1
     """The thalamic noise is redrawn at this interval."""
     pulse_ms: Positive = 1
-    """A spike is a current of its weight for this long."""
+    """How long a spike acts on its target, as a current equal to the weight."""
     step_scaling: Annotated[Literal["physical", "per_step"], AnyCase] = "physical"
     """`per_step` redraws the noise and ends pulses at every step, as most scripts do."""
     in_degree: Count | None = None
-    """Sparse wiring: inputs to each neuron, split by `excitatory_ratio`."""
+    """If given, each neuron has only this many inputs, of which the share `excitatory_ratio` is
+    excitatory."""
     connection_probability: Fraction | None = None
-    """Sparse wiring: the chance that a pair is connected."""
+    """If given, each pair of neurons is connected only with this probability."""
     weight_scaling: Annotated[Literal["none", "1/k", "1/sqrt(k)"], AnyCase] = "none"
-    """Multiply weights by 1000/K or its root, for K inputs a neuron. The default K is 1000."""
+    """How the weights follow K, the number of inputs to a neuron. `1/k` multiplies them by 1000/K,
+    and `1/sqrt(k)` by the root of that. The default network has K = 1000."""
     delay_ms: NonNegative = 0
-    """Time from a spike to the start of its pulse."""
+    """The time from a spike to the start of its pulse."""
     delay_max_ms: NonNegative | None = None
     """If given, each synapse draws its delay between `delay_ms` and this."""
     drive_exc: Number = 0
     """A constant current into each excitatory neuron."""
     drive_inh: Number = 0
-    """The same for each inhibitory neuron."""
+    """A constant current into each inhibitory neuron."""
     cells: Annotated[Literal["mixed", "pure"], AnyCase] = "mixed"
-    """The paper's mixture, or only RS and FS cells."""
+    """`mixed` draws each neuron's parameters as the paper does. `pure` has only regular-spiking
+    (RS) and fast-spiking (FS) cells."""
     v0_spread_mv: NonNegative = 0
-    """Each neuron starts uniformly within this of −65 mV."""
+    """Each neuron's starting voltage is drawn uniformly within this distance of −65 mV."""
     strength_ee: NonNegative = 1
-    """Factor on the weights from excitatory to excitatory neurons. 0 cuts the pathway."""
+    """A factor on the weights from excitatory to excitatory neurons. 0 cuts the pathway."""
     strength_ei: NonNegative = 1
-    """The same from excitatory to inhibitory."""
+    """A factor on the weights from excitatory to inhibitory neurons."""
     strength_ie: NonNegative = 1
-    """The same from inhibitory to excitatory."""
+    """A factor on the weights from inhibitory to excitatory neurons."""
     strength_ii: NonNegative = 1
-    """The same from inhibitory to inhibitory."""
+    """A factor on the weights from inhibitory to inhibitory neurons."""
     stimulus_exc: Stimuli = Field(default_factory=list)
     """Further inputs to the excitatory neurons."""
     stimulus_inh: Stimuli = Field(default_factory=list)

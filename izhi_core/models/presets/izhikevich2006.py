@@ -22,23 +22,23 @@ class Polychronous(TwoPopulations):
     integrator: Integrator = "izhikevich2003"
     """How a step is taken."""
     duration_ms: PositiveCount = 10_000
-    """Length of a run."""
+    """The length of a run."""
     n_neurons: PositiveCount = 1000
-    """Size of the network. Four fifths are excitatory."""
+    """The number of neurons. Four fifths are excitatory."""
     out_degree: Count = 100
-    """Each neuron's targets. Those of an inhibitory neuron are all excitatory."""
+    """The number of targets of each neuron. Those of an inhibitory neuron are all excitatory."""
     weight_exc: NonNegative = 6
-    """Of an excitatory synapse at the start, as a current for 1 ms."""
+    """The starting weight of every excitatory synapse, as a current that lasts for 1 ms."""
     weight_inh: NonNegative = 5
-    """An inhibitory synapse weighs minus this."""
+    """The size of every inhibitory weight. The weight itself is negative."""
     delay_max_ms: Count = Field(19, le=1000)
-    """Excitatory delays take each whole ms from 0 to this equally often. The paper counts the
-    pulse too, and so has 1 to 20."""
+    """The longest excitatory delay. Each whole number of ms from 0 to this occurs equally often.
+    The paper includes the 1 ms of the pulse, and so speaks of 1 to 20 ms."""
     thalamic_input: Number = 20
-    """The current that one neuron, drawn anew, gets in each ms."""
+    """In each ms, one neuron is drawn at random and gets this current."""
     plasticity: Plasticity = Field(_OWN_RULE, validate_default=True)
-    """Of the excitatory synapses, or for `inhibitory` of the others. Without a `rule` it is the
-    paper's, and `none` fixes them."""
+    """The learning rule. `inhibitory` acts on the inhibitory synapses, and any other rule on the
+    excitatory ones. If you name no `rule`, it is the paper's. `none` keeps all weights fixed."""
     stimulus_exc: Stimuli = Field(default_factory=list)
     """Further inputs to the excitatory neurons."""
     stimulus_inh: Stimuli = Field(default_factory=list)

@@ -65,12 +65,13 @@ class Potjans2014(Preset):
     integrator: Integrator = "rk2"
     """How a step is taken."""
     duration_ms: PositiveCount = 1500
-    """Length of a run."""
+    """The length of a run."""
     transient_ms: Count = 500
-    """Measures skip this opening time; the stored spikes do not."""
+    """The time at the start of a run that the measures leave out. Its spikes are still stored."""
     scale: Annotated[Positive, Field(ge=0.001, le=4)] = 1
-    """Factor on the neurons and on each one's inputs. Weights grow by 1/√scale, and a constant
-    current makes up the mean input that is lost at the full model's rates."""
+    """A factor on the number of neurons, and on the number of inputs to each. Weights grow by
+    1/√scale, and a constant current makes up the mean input that is lost at the full model's
+    rates."""
     g: NonNegative = 4
     """An inhibitory synapse is this many times as strong as an excitatory one."""
     background: Annotated[Literal["poisson", "constant"], AnyCase] = "poisson"
@@ -78,12 +79,12 @@ class Potjans2014(Preset):
     background_hz: NonNegative = 8
     """The rate of each input from outside."""
     thalamus_hz: NonNegative = 0
-    """Above 0, adds 902 thalamic sources that fire at this rate in `thalamus_ms`. The paper has
-    120."""
+    """A rate above 0 adds 902 thalamic sources, which fire at this rate during `thalamus_ms`. The
+    paper has 120 Hz."""
     thalamus_ms: tuple[NonNegative, Positive] = (700, 710)
-    """[from, to]."""
+    """The time during which the thalamus fires, as [from, to]."""
     silence: dict[str, Lesion] = Field(default_factory=dict)
-    """Lesions, by population."""
+    """The lesion of each population that has one, by the population's name."""
 
     @field_validator("silence")
     @classmethod

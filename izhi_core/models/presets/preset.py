@@ -29,4 +29,4 @@ class TwoPopulations(Preset):
     silence_exc: Lesion = None
     """A lesion of the excitatory neurons: a fraction, or `{fraction, start_ms, stop_ms}`."""
     silence_inh: Lesion = None
-    """The same for the inhibitory neurons."""
+    """A lesion of the inhibitory neurons, written like `silence_exc`."""

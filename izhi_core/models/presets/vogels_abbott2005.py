@@ -25,19 +25,21 @@ class VogelsAbbott2005(TwoPopulations):
     integrator: Integrator = "rk2"
     """How a step is taken."""
     synapses: Annotated[Literal["conductance", "current"], AnyCase] = "conductance"
-    """COBA, which a random start sets going, or CUBA, whose cells rest above their threshold."""
+    """`conductance` gives the benchmark COBA, which a random start sets going. `current` gives
+    CUBA, whose cells rest above their threshold."""
     n_neurons: PositiveCount = 4000
-    """Size of the network. Four fifths are excitatory."""
+    """The number of neurons. Four fifths are excitatory."""
     connection_probability: Fraction = 0.02
     """The chance that a pair is connected."""
     strength_exc: NonNegative = 1
-    """Factor on the excitatory weight: 6 nS, or 16.2 pA."""
+    """A factor on the excitatory weight, which is 6 nS in COBA and 16.2 pA in CUBA."""
     strength_inh: NonNegative = 1
-    """Factor on the inhibitory weight: 67 nS, or −90 pA."""
+    """A factor on the inhibitory weight, which is 67 nS in COBA and −90 pA in CUBA."""
     delay_ms: NonNegative = 0
-    """Of every synapse."""
+    """The delay of every synapse."""
     refractory_ms: NonNegative = 5
-    """Time at the reset after a spike. Brian2's 5 ms at its step of 0.1 ms are 4.9 here."""
+    """How long v is held at its reset after a spike. To match 5 ms in Brian2 at a step of 0.1 ms,
+    give 4.9."""
 
     def parts(self) -> dict[str, Any]:
         start: dict[str, Any] = {"e_leak": -49, "v0": {"uniform": [-60, -50]}}

@@ -15,7 +15,8 @@ class RandomInput(Timed):
     """These inputs draw random numbers, which stay the same between the conditions of a study."""
 
     name: Text | None = None
-    """Ties its random numbers to this name. Useful where a population has two alike."""
+    """A name to which the input's random numbers are tied. It is useful if a population has two
+    inputs of the same kind."""
 
     @property
     def family(self) -> str:
@@ -33,11 +34,11 @@ class Noise(RandomInput):
 
     kind: Literal["noise"]
     sd: NonNegative
-    """Its standard deviation."""
+    """The standard deviation of the current."""
     mean: Number = 0
-    """Its mean."""
+    """The mean of the current."""
     interval_ms: Positive = 1
-    """It is redrawn at the multiples of this time."""
+    """The current is redrawn at the multiples of this time."""
 
     @property
     def family(self) -> str:
@@ -57,7 +58,7 @@ class RandomLevels(RandomInput):
     high: Number
     """The highest level."""
     interval_ms: Positive
-    """It is redrawn at the multiples of this time."""
+    """The current is redrawn at the multiples of this time."""
 
     @property
     def family(self) -> str:
@@ -73,11 +74,11 @@ class Poisson(RandomInput):
 
     kind: Literal["poisson"]
     rate_hz: Annotated[NonNegative, Field(le=1e8)]
-    """Of all of a neuron's inputs together."""
+    """The rate of all the spikes that one neuron receives from this input."""
     weight: Number
-    """Of each spike."""
+    """The weight of each spike, as for a projection."""
     synapse: Synapse = Synapse()
-    """How a spike acts."""
+    """The kind of synapse, which says how a spike acts on its target."""
 
     @model_validator(mode="after")
     def _possible(self) -> "Poisson":
@@ -99,7 +100,7 @@ class Kick(RandomInput):
 
     kind: Literal["kick"]
     amplitude: Number
-    """The current."""
+    """The size of the current, in the model's unit."""
     interval_ms: Positive = 1
     """A neuron is drawn at the multiples of this time."""
 

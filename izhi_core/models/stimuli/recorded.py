@@ -34,25 +34,26 @@ def clock_of(settings: Any) -> Clock:
 
 
 class Recorded(Waveform):
-    """A current from a file, linear between its rows and zero outside them."""
+    """This current is read from a file. It is linear between the rows, and zero outside them."""
 
     kind: Literal["recorded"]
     file: File
-    """A table or array of time (from `start_ms`) and current. Its values identify the run."""
+    """A table or array of times and currents. The times count from `start_ms`. A stored run is
+    recognised by the file's values, not by its name."""
     gain: Number = 1
-    """Multiplies the file's current, which is never converted otherwise."""
+    """A factor on the file's current. izhi does not convert the current's unit in any other way."""
     # These only say how to get the values, so they are no part of a run's identity.
     column: Text | None = Field(None, exclude=True)
     """The current's column, by name or by number from 1, if the file has several."""
     columns: dict[Literal["time", "current"], Text | None] = Field(
         default_factory=dict, exclude=True
     )
-    """The file's columns, by name or by number from 1, where their names do not show them.
-    `{time: null}` says that none is the time."""
+    """Which column of the file holds what, if the header does not make that clear. Give each by its
+    name, or by its number from 1. `{time: null}` says that none is the time."""
     array: Text | None = Field(None, exclude=True)
-    """Which array of a .npz or .mat file, or which sheet of a workbook."""
+    """The array to read from a .npz or .mat file, or the sheet to read from a workbook."""
     time_unit: TimeUnit | None = Field(None, exclude=True)
-    """The unit of times whose header gives none. Default: ms."""
+    """The unit of the file's times, if its header gives none. Default: ms."""
     interval_ms: Positive | None = Field(None, exclude=True)
     """The sampling interval of a file without times."""
     sampling_rate_hz: Positive | None = Field(None, exclude=True)

@@ -22,12 +22,12 @@ class StepSpan(NamedTuple):
 
 
 class Timed(Settings):
-    """These keys say when it is on."""
+    """These keys say when something starts and stops."""
 
     start_ms: NonNegative = 0
-    """When it begins."""
+    """The time at which it begins."""
     stop_ms: Positive | None = None
-    """When it ends. Default: with the run."""
+    """The time at which it ends. Default: the end of the run."""
 
     @model_validator(mode="after")
     def _in_order(self) -> "Timed":

@@ -71,7 +71,7 @@ class Step(Waveform):
 
     kind: Literal["step"]
     amplitude: Number
-    """The current."""
+    """The size of the current, in the model's unit."""
 
     def current(self, since_ms: np.ndarray) -> float:
         return self.amplitude
@@ -82,9 +82,9 @@ class Pulse(Waveform):
 
     kind: Literal["pulse"]
     amplitude: Number
-    """The current."""
+    """The size of the current, in the model's unit."""
     width_ms: Positive
-    """How long it lasts."""
+    """How long the pulse lasts."""
 
     def end_ms(self) -> float:
         return min(super().end_ms(), self.start_ms + self.width_ms)
@@ -100,11 +100,11 @@ class PulseTrain(Waveform):
     amplitude: Number
     """The current during a pulse."""
     width_ms: Positive
-    """How long each lasts."""
+    """How long each pulse lasts."""
     period_ms: Positive
-    """From one pulse's onset to the next."""
+    """The time from the onset of one pulse to that of the next."""
     count: PositiveCount | None = None
-    """How many. Default: until `stop_ms`."""
+    """The number of pulses. Default: they go on until `stop_ms`."""
 
     def end_ms(self) -> float:
         return min(super().end_ms(), self.start_ms + (self.count or np.inf) * self.period_ms)
@@ -129,9 +129,9 @@ class Ramp(Waveform):
 
     kind: Literal["ramp"]
     slope_per_ms: Number
-    """Its change per ms."""
+    """The change of the current in each ms."""
     offset: Number = 0
-    """Its value at `start_ms`."""
+    """The current at `start_ms`."""
 
     def current(self, since_ms: np.ndarray) -> np.ndarray:
         return self.offset + self.slope_per_ms * since_ms
@@ -149,11 +149,11 @@ class Sines(Waveform):
 
     kind: Literal["sines"]
     frequency_hz: Annotated[list[NonNegative], OneOrMore, Field(min_length=1)]
-    """One for each sine."""
+    """The frequency of each sine."""
     amplitude: Annotated[list[Number], OneOrMore]
-    """One for all, or one for each."""
+    """The amplitude: one for all sines, or one for each."""
     phase_deg: Annotated[list[Number], OneOrMore] = [0]
-    """At `start_ms`. One for all, or one for each."""
+    """The phase at `start_ms`: one for all sines, or one for each."""
     offset: Number = 0
     """A constant added to the sum."""
 
@@ -197,11 +197,11 @@ class Triangle(Waveform):
 
     kind: Literal["triangle"]
     low: Number
-    """Its value at `start_ms`."""
+    """The current at `start_ms`."""
     high: Number
-    """Its value half a period later."""
+    """The current half a period later."""
     period_ms: Positive
-    """Of one rise and fall."""
+    """The time that one rise and fall take together."""
 
     def current(self, since_ms: np.ndarray) -> np.ndarray:
         wave = maths.triangle(since_ms / self.period_ms - 0.25)

@@ -46,10 +46,10 @@ class Synapse(Settings):
 
     kind: Annotated[KindName, AnyCase] = Field(default="pulse", description=_MEANINGS)
     tau_ms: Positive = 1
-    """τ. A delta synapse has none."""
+    """The time constant τ, which for a pulse is its length. A delta synapse has none."""
     reversal_mv: Number | None = None
-    """Makes that a conductance g, in the model's unit of current per mV, which gives the current
-    g · (`reversal_mv` − v)."""
+    """If given, a spike opens a conductance g in place of a current, and the current is
+    g · (`reversal_mv` − v). The weight is then in the model's unit of current per mV."""
     name: Text | None = None
     """A recorded neuron's conductances of this name are stored as `trace_g_<name>`. Default: by
     the reversal potential, as in `trace_g_0mv` and `trace_g_minus80mv`."""

@@ -23,37 +23,41 @@ Names = Annotated[list[Annotated[str, AnyCase]], OneOrMore]
 
 
 class Analysis(Settings):
-    """Changing these simulates nothing."""
+    """These keys say how runs are measured. If you change them, no run is simulated again."""
 
     measures: Annotated[Names, Field(min_length=1)] | None = None
-    """The measures to compute; `band_power` stands for every band. Default: the usual ones."""
+    """The measures to compute. `band_power` stands for the power in every band. Default: those that
+    the table of measures lists for this kind of study."""
     also: Names = []
-    """Measures to compute beside those."""
+    """Further measures to compute, in addition to `measures` or its default."""
     custom: Annotated[list[File], OneOrMore] = []
     """Python files with measures of your own."""
     headline: Names = []
-    """Measures that lead the report and get heat maps and forest plots. Default: the first four."""
+    """The measures that lead the report, and get heat maps and forest plots. Default: the first
+    four measures."""
     population: Text | None = None
-    """Whose measures lead the findings and figures. Default: the populations that change."""
+    """The population whose measures lead the findings and figures. Default: the populations that
+    change."""
     smallest_effect_percent: Positive = 10
-    """A smaller change from the baseline does not matter. The report says "no effect" only where
-    the interval rules out one of this size."""
+    """The smallest change that matters, as a percentage of the baseline. The report says "no
+    effect" only where the interval rules out one of this size."""
     fano_bin_ms: PositiveCount = 1
-    """Bin of `fano_population`."""
+    """The width of the bins in which `fano_population` counts spikes."""
     correlation_bin_ms: PositiveCount = 5
-    """Bin of `pairwise_correlation`."""
+    """The width of the bins in which `pairwise_correlation` counts spikes."""
     contrast_min_bin_ms: Annotated[Positive, Field(ge=0.5)] = 10
-    """Smallest bin of `spike_contrast`."""
+    """The width of the smallest bins that `spike_contrast` tries."""
     sync_sample: Annotated[PositiveCount, Field(ge=2)] = 50
-    """Neurons used for `spike_synchronization`."""
+    """The number of neurons from which `spike_synchronization` is computed."""
     burst_isi_ms: Positive = 10
-    """Longest interval inside a burst."""
+    """The longest interval between two spikes of one burst."""
     window_ms: Annotated[PositiveCount, Field(ge=2)] = 100
-    """Window of `synchrony_over_time`."""
+    """The length of each window of `synchrony_over_time`."""
     segment_ms: Annotated[PositiveCount, Field(ge=10, le=100_000)] = 500
-    """Segment of the spectrum, whose resolution is 1000 / this in Hz."""
+    """The length of the segments whose spectra are averaged. The spectrum's resolution in Hz is
+    1000 divided by this."""
     min_prominence: NonNegative = 10
-    """A lower peak is no rhythm."""
+    """A peak of the spectrum counts as a rhythm only if it is this many times the mean power."""
     bands: dict[str, tuple[NonNegative, Positive]] = {
         "delta": (1, 4),
         "theta": (4, 8),
@@ -61,17 +65,20 @@ class Analysis(Settings):
         "beta": (13, 30),
         "gamma": (30, 100),
     }
-    """[from, to) in Hz. Each gives a measure `power_<name>`."""
+    """Named bands of frequency, as [from, to] in Hz without the upper end. Each gives a measure
+    `power_<name>`."""
     silent_below_hz: Positive = 0.1
-    """Threshold of `regime`."""
+    """`regime` calls a population silent if its rate is below this."""
     synchronous_from_chi: Positive = 0.3
-    """Threshold of `regime`, on the size-corrected χ."""
+    """`regime` calls a population synchronous only if its size-corrected χ reaches this."""
     irregular_from_cv: Positive = 0.25
-    """Threshold of `regime`."""
+    """`regime` calls firing irregular if `cv_isi` reaches this."""
     projections: Annotated[list[Text], OneOrMore, Field(min_length=1)] | None = None
-    """The plastic projections that the measures of weights take together. Default: all."""
+    """The plastic projections whose synapses are pooled in the measures of weights. Default: all of
+    them."""
     readout: Text | None = None
-    """A stimulus axis, whose values a perceptron is to tell apart from the spike counts."""
+    """The name of an axis that changes the stimulus. A perceptron is trained to tell its values
+    apart from the neurons' spike counts."""
     readout_shuffles: Annotated[int, Field(ge=39, le=100_000), BeforeValidator(as_number)] = 199
     """How often the readout is retrained on shuffled labels, to test it against chance."""
 

@@ -57,7 +57,7 @@ def _length_at(span: Span, value: float) -> float:
 
 
 class Find(Settings):
-    """Where a measure crosses a level, once for each condition of the study."""
+    """`find` locates the threshold at which a measure crosses a level, in each condition."""
 
     along: dict[str, Span]
     """One parameter, and the range to search. `{start: 0.1, stop: 1000, log: true}` searches it on
@@ -65,14 +65,15 @@ class Find(Settings):
     where: dict[str, Number]
     """One measure and its level. The threshold is where half of the runs are above it."""
     within: Positive | None = None
-    """Half the width of the 95% interval, in the parameter's units. Default: a hundredth of the
-    range, which on a log scale is at most 2% of the threshold."""
+    """How precisely to locate the threshold: half the width of its 95% interval, in the parameter's
+    units. Default: a hundredth of the range, and on a log scale at most 2% of the threshold."""
     population: str = "all"
-    """Whose measure."""
+    """The population in which the measure is taken."""
     step: Positive | None = None
-    """Try only multiples of this, as a delay needs."""
+    """If given, only multiples of this are tried. A delay needs it, as it must be a whole number of
+    time steps."""
     max_runs: Annotated[int, Field(ge=50, le=MOST_RUNS), BeforeValidator(as_number)] = 1000
-    """The budget for each threshold."""
+    """The most runs that the search for one threshold may use."""
 
     @model_validator(mode="after")
     def _consistent(self) -> "Find":
@@ -165,19 +166,20 @@ class Find(Settings):
 
 
 class Fit(Settings):
-    """The parameters that give target measures, once for each condition of the study."""
+    """`fit` searches for the parameters that give the measures their targets, in each condition."""
 
     ranges: Annotated[dict[str, Span], Field(min_length=1, max_length=12)]
     """The parameters to fit, and the interval of each."""
     targets: Annotated[dict[str, Number], Field(min_length=1)]
     """The mean that each measure should have."""
     within: dict[str, Positive] = {}
-    """How far a measure may be off, in its units. Default: 5% of its target."""
+    """How far each measure may be from its target, in the measure's units. Default: 5% of the
+    target."""
     population: str = "all"
-    """Whose measures."""
+    """The population in which the measures are taken."""
     max_runs: Annotated[PositiveCount, Field(le=MOST_RUNS)] | None = None
-    """The budget for each fit, without its confirmation. For each parameter, at least 100 and by
-    default 500."""
+    """The most runs that one fit may use, not counting those that confirm it. It must be at least
+    100 for each parameter. Default: 500 for each parameter."""
 
     @model_validator(mode="after")
     def _consistent(self) -> "Fit":
@@ -222,14 +224,16 @@ class Fit(Settings):
 
 
 class Until(Settings):
-    """`replicates` that are added until the effects are known well enough."""
+    """With these keys, replicates are added until the effects are known precisely enough."""
 
     until: Annotated[dict[str, Positive], Field(min_length=1)]
-    """For each measure, half the width that the 95% intervals of its effects may have."""
+    """The precision to reach for each measure: half the width of the 95% intervals of its
+    effects."""
     max: Annotated[PositiveCount, Field(ge=2)] = 200
-    """The most replicates."""
+    """The most replicates to run, even if that precision is not reached."""
     min: Annotated[PositiveCount, Field(ge=2)] | None = None
-    """The replicates to start with. Default: 10. It does not stop before 28, unless at `max`."""
+    """The number of replicates to start with. Default: 10. The study does not stop before it has
+    28, unless `max` is lower."""
 
     @model_validator(mode="after")
     def _consistent(self) -> "Until":

@@ -35,9 +35,9 @@ class Range(Settings):
     step: Positive | None = None
     """The distance between values."""
     num: PositiveCount | None = None
-    """How many values."""
+    """The number of values."""
     log: bool = False
-    """Space `num` values by a constant factor."""
+    """Whether the `num` values are spaced by a constant factor, in place of a constant distance."""
 
     @model_validator(mode="after")
     def _consistent(self) -> "Range":
@@ -51,11 +51,11 @@ class Span(Settings):
     """A span is the interval that a parameter is taken from. `[start, stop]` is short for it."""
 
     start: Number
-    """One end."""
+    """One end of the interval."""
     stop: Number
-    """The other end."""
+    """The other end of the interval."""
     log: bool = False
-    """Sample or search the logarithm uniformly."""
+    """Whether to sample or search on a logarithmic scale."""
 
     @model_validator(mode="before")
     @classmethod

@@ -28,9 +28,10 @@ class Sample(Settings):
     """A sample spreads points evenly over several parameters at once."""
 
     method: Annotated[Literal["sobol", "lhs"], AnyCase] = "sobol"
-    """A Sobol sequence, which keeps its points when `size` grows, or a Latin hypercube."""
+    """How the points are placed. `sobol` is a Sobol sequence, which keeps its points when `size`
+    grows. `lhs` is a Latin hypercube."""
     size: PositiveCount
-    """How many points. Powers of two suit Sobol best."""
+    """The number of points. Powers of two suit Sobol best."""
     ranges: Annotated[dict[str, Span], Field(min_length=1, max_length=100)]
     """The interval of each parameter."""
 
@@ -41,30 +42,33 @@ class Expectation(Settings):
     SELECTIONS: ClassVar[tuple[str, ...]] = ("at", "from_", "to", "versus")  # they name conditions
 
     claim: Text
-    """In your words."""
+    """The hypothesis, in your own words."""
     measure: Annotated[str, AnyCase]
-    """The measure that decides it."""
+    """The measure that decides the hypothesis."""
     population: str = "all"
-    """Whose measure. `from` and `to` may name one too, to compare populations."""
+    """The population in which the measure is taken. To compare two populations, name one in `from`
+    and one in `to`."""
     at: dict[str, Any] = {}
-    """Axis values that hold on both sides. Other axes are at their baseline."""
+    """The values of axes that `from` and `to` share. Any other axis is at its baseline."""
     from_: dict[str, Any] = Field({}, alias="from")
     """The condition to compare against. Default: the baseline."""
     to: dict[str, Any] = {}
-    """The condition to compare."""
+    """The condition that is compared with `from`."""
     versus: dict[str, Any] = {}
-    """For an interaction: judge the effect at `at` less the same effect at these axis values. It
-    `rises` if the effect is more positive at `at`."""
+    """Other values of axes, to test an interaction. What is judged is then the effect at `at` minus
+    the same effect at these values. That difference `rises` if the effect is more positive at
+    `at`."""
     change: Annotated[Literal["rises", "falls", "stays"], AnyCase] | None = None
     """What the measure does between `from` and `to`."""
     margin: NonNegative | None = None
-    """`stays` within this, or `rises` or `falls` by more than this, in the measure's units."""
+    """A change in the measure's units. `stays` means a change within this, and `rises` or `falls` a
+    change by more than this."""
     margin_percent: NonNegative | None = None
-    """The same, as a percentage of the value at `from`, or of the effect at `versus`."""
+    """The margin as a percentage of the value at `from`, or of the effect at `versus`."""
     between: tuple[Number | None, Number | None] | None = None
-    """The measure lies in [low, high]. Leave one empty (`null`) for an open end."""
+    """The interval [low, high] in which the measure should lie. Write `null` for an open end."""
     of: Annotated[Literal["mean", "sd"], AnyCase] = "mean"
-    """Judge the mean over replicates, or their standard deviation."""
+    """Whether to judge the mean over the replicates, or their standard deviation."""
 
     @model_validator(mode="after")
     def _consistent(self) -> "Expectation":
@@ -103,42 +107,44 @@ class StudySpec(Settings):
     """A study file has these keys. Every one is optional."""
 
     description: Text = ""
-    """Shown at the top of the report."""
+    """This text is shown at the top of the report."""
     preset: Annotated[str, AnyCase] = "izhikevich2003"
     """The kind of network: one of the presets below."""
     base: dict[str, Any] = {}
-    """Fixed parameters."""
+    """The parameters that are the same in every condition, unless an axis changes them."""
     grid: dict[str, Any] = {}
-    """Every combination of these values: for each parameter a list, a range or one value."""
+    """The study runs every combination of these values. Give each parameter a list, a range or one
+    value."""
     cases: dict[str, dict[str, Any] | None] | str = {}
-    """Named sets of overrides, or a CSV, TSV or xlsx table with a row for each."""
+    """Named conditions, each with the parameters in which it differs from `base`. It may also be a
+    CSV, TSV or xlsx table with a row for each case."""
     vary: dict[str, Any] = {}
-    """One parameter at a time: each value becomes a case."""
+    """Values to try for one parameter at a time. Each value becomes a case."""
     sample: Sample | None = None
-    """A space-filling sample."""
+    """Points that are spread evenly over the ranges of several parameters."""
     windows: dict[str, tuple[Count, PositiveCount]] = {}
     """Named stretches [from, to] of each run, in ms. They become the axis `window`, and only they
     are stored."""
     baseline: dict[str, Any] = {}
-    """Each axis's value in the condition that the others are compared with."""
+    """The condition that the others are compared with, given by its value on each axis."""
     replicates: PositiveCount | Until = 1
-    """Runs of each condition, each with its own neurons, weights and noise: a number, or
-    `{until: …}`. With `fit` they confirm the result, and the default is 20."""
+    """How many times each condition is run, each time with new neurons, weights and noise. Give a
+    number, or `{until: …}`. With `fit` these runs confirm the result, and the default is 20."""
     find: Find | None = None
-    """Locate a threshold."""
+    """A search for the value of a parameter at which a measure crosses a level."""
     fit: Fit | None = None
-    """Find the parameters that give target measures."""
+    """A search for the parameters that give the measures their target values."""
     checks: Annotated[list[Annotated[Literal["step", "duration"], AnyCase]], OneOrMore] = []
-    """Run the conditions behind each finding again: `step` at a quarter of the step, `duration`
-    for four times as long."""
+    """Further tests of each finding. `step` runs its conditions again at a quarter of the step, and
+    `duration` runs them for four times as long."""
     seed: Seed = 0
-    """Seeds every random number, the sample's included."""
+    """The seed of every random number, including those that place the points of a `sample`."""
     analysis: Analysis = Field(default_factory=Analysis)
     """Which measures to compute, and how."""
     raster_window_ms: tuple[NonNegative, Positive] | None = None
     """The time that rasters show, as [from, to]. Default: the first 2,000 ms."""
     expect: Annotated[list[Expectation], OneOrMore] = []
-    """Hypotheses to judge."""
+    """Your hypotheses, on each of which the report gives a verdict."""
 
     @property
     def until(self) -> Until | None:
