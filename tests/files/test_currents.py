@@ -183,7 +183,7 @@ def test_a_step_in_seconds_is_the_run_of_the_step_in_ms(saved):
         ("# time in seconds, converted to ms\nt,I", {}, "read as ms, but line 1 says"),
     ],
 )
-def test_a_doubtful_unit_is_said_and_changes_no_value(project, saved, header, keys, warning):
+def test_an_uncertain_unit_is_said_and_changes_no_value(project, saved, header, keys, warning):
     studies = [
         load_study(project.study(preset="cell", base=cell(saved(text), **keys)))
         for text in (f"{header}\n0,1\n50,2\n", "0,1\n50,2\n")
@@ -193,7 +193,7 @@ def test_a_doubtful_unit_is_said_and_changes_no_value(project, saved, header, ke
     assert all(re.search(f"yaml:4: .*{warning}", each) for each in studies[0].warnings)
 
 
-def test_times_that_look_like_seconds_are_doubted_in_python_too(saved):
+def test_times_that_look_like_seconds_get_a_warning_in_python_too(saved):
     path = saved("".join(f"{k / 10_000},1\n" for k in range(100)))
     with pytest.warns(RuntimeWarning) as caught:
         simulate(preset="cell", **cell(path))
@@ -236,7 +236,7 @@ def test_one_column_below_a_comment(saved):
         ("time_ms;current\n0;1\n1.000;2", "may separate thousands"),
     ],
 )
-def test_a_current_that_could_be_read_another_way_is_doubted(saved, text, warning):
+def test_a_current_that_could_be_read_another_way_gets_a_warning(saved, text, warning):
     with pytest.warns(RuntimeWarning, match=warning):
         simulate(preset="cell", **cell(saved(text)))
 

@@ -110,19 +110,19 @@ def test_a_matrix_is_refused_for_its_real_cause(project, saved, text, message):
     assert f"f.csv{message}" in str(error.value)
 
 
-def test_a_blank_among_written_zeros_is_doubted(saved):
-    (doubt,) = read_matrix(saved("0,1,2\n0,0,\n4,0,0\n"), (3, 3)).reading.warnings
-    assert "f.csv:2: a blank cell is read as no synapse" in doubt
+def test_a_blank_among_written_zeros_gets_a_warning(saved):
+    (warning,) = read_matrix(saved("0,1,2\n0,0,\n4,0,0\n"), (3, 3)).reading.warnings
+    assert "f.csv:2: a blank cell is read as no synapse" in warning
 
 
 @pytest.mark.parametrize(
-    ("corner", "is_doubted"),
+    ("corner", "warns"),
     [("post\\pre", True), ("target", True), ("To / From", True), ("pre\\post", False), ("", False)],
 )
-def test_a_corner_that_calls_the_rows_targets_is_doubted(saved, corner, is_doubted):
+def test_a_corner_that_calls_the_rows_targets_gets_a_warning(saved, corner, warns):
     text = f"{corner},A,B,C\nA,0,1,0\nB,0,0,2\nC,3,0,0\n"
-    doubts = read_matrix(saved(text), (3, 3)).reading.warnings
-    assert ["Transpose the table" in each for each in doubts] == [True] * is_doubted
+    warnings = read_matrix(saved(text), (3, 3)).reading.warnings
+    assert ["Transpose the table" in each for each in warnings] == ([True] if warns else [])
 
 
 def test_a_named_array_is_the_run_of_the_clean_file(tmp_path):
@@ -195,7 +195,7 @@ def test_names_in_a_comment_put_a_matrix_in_order(tmp_path):
     np.testing.assert_array_equal(dense(found, (4, 4)), MATRIX)
 
 
-def test_labels_that_are_none_of_the_names_are_doubted(tmp_path):
+def test_labels_that_are_none_of_the_names_get_a_warning(tmp_path):
     MATRIX.to_csv(tmp_path / "p.csv")
     with pytest.warns(RuntimeWarning, match="none of the population's names"):
         built(**by_matrix(["a", "b", "c", "d"], tmp_path / "p.csv"))

@@ -30,7 +30,7 @@ def test_names_in_any_layout(saved, content):
         ("motor_neuron\ninter_neuron\n", "'motor_neuron' is read as the header"),
     ],
 )
-def test_a_first_row_that_may_or_may_not_be_the_header_is_doubted(saved, content, message):
+def test_a_first_row_that_may_or_may_not_be_the_header_gets_a_warning(saved, content, message):
     (warning,) = read_names(saved(content)).reading.warnings
     assert message in warning
 

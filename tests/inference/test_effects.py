@@ -1,3 +1,5 @@
+"""Effects against the baseline: their tests, their intervals and their families."""
+
 import numpy as np
 import pytest
 from made_up import synthetic

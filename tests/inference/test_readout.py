@@ -1,3 +1,5 @@
+"""The readout, from the perceptron of `measures/readout.py` to its findings and its figure."""
+
 import sys
 
 import numpy as np

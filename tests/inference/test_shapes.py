@@ -1,3 +1,5 @@
+"""The shapes of curves, recognised in noise."""
+
 import numpy as np
 import pytest
 from made_up import runs

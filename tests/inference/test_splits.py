@@ -1,3 +1,5 @@
+"""Runs that fall into two groups, and the claim that tells of them."""
+
 import numpy as np
 import pytest
 from made_up import labels_of, runs, sweep_of

@@ -1,3 +1,5 @@
+"""A sweep's axes of one value."""
+
 import numpy as np
 import pandas as pd
 from made_up import runs, sweep_of

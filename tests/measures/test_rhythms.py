@@ -1,8 +1,9 @@
-"""The peak frequency, on rates whose rhythm is known."""
+"""The peak frequency (`rhythms.py` and `fundamental.py`), on rates whose rhythm is known."""
 
 import numpy as np
 import pytest
 from helpers import dataset_of
+from measures.trains import measured, poisson_trains
 
 from izhi_core import analyse
 from izhi_core.measures import spectra
@@ -67,3 +68,33 @@ def test_a_weak_slow_rhythm_is_no_fundamental_of_a_strong_fast_one(slow, fast):
     t = np.arange(6000) / 1000
     drive = 0.3 * np.sin(2 * np.pi * slow * t) + 0.9 * np.sin(2 * np.pi * fast * t)
     assert abs(peak_of(20 * np.exp(drive))[0] - fast) <= 1
+
+
+def test_noise_has_no_peak_and_a_rhythm_has_its_own():
+    rng = np.random.default_rng(0)
+    peaks = [
+        measured(
+            poisson_trains(rng, 20, 100, 800), 800, measures="peak_frequency_hz"
+        ).peak_frequency_hz
+        for _ in range(100)
+    ]
+    assert np.isfinite(peaks).sum() <= 1
+    trains = [
+        t[rng.random(len(t)) < (1 + np.sin(2 * np.pi * 0.04 * t)) / 2]
+        for t in poisson_trains(rng, 200, 20, 1000)
+    ]
+    gamma = measured(
+        trains,
+        bands={"around": [35, 45], "narrow": [40.5, 41]},
+        measures=["peak_frequency_hz", "band_power"],
+    )
+    assert gamma.peak_frequency_hz == 40
+    assert gamma.power_around == pytest.approx(10**2 / 2, rel=0.2)
+    assert np.isnan(gamma.power_narrow)
+
+
+def test_sharp_volleys_are_reported_at_their_own_rate_not_a_harmonic():
+    volleys = np.arange(50, 3950, 1000 / 9)  # between two frequencies, while 18 Hz is on one
+    ours = measured(volleys + np.random.default_rng(0).normal(0, 3, (500, len(volleys))), 4000)
+    assert ours.spectrum.idxmax() == 18
+    assert ours.peak_frequency_hz in (8, 10)

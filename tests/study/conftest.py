@@ -1,4 +1,5 @@
 import pytest
+from files.conftest import saved  # noqa: F401  (a fixture, for the tables of cases)
 
 from izhi_core.pipeline.studies import load_study
 

@@ -52,24 +52,24 @@ def test_a_workbook_is_refused_where_it_could_be_misread(project):
         cases_of(project, workbook(project, [*SHEET, ["double", "=2*B2", 0.7]]))
 
 
-def test_a_merged_cell_and_a_commented_note_are_doubted(saved, tmp_path):
+def test_a_merged_cell_and_a_commented_note_get_a_warning(saved, tmp_path):
     book = openpyxl.Workbook()
     for row in (["My cases"], ["case", "current"], ["x", 5], ["y", None]):
         book.active.append(row)
     for cells in ("A1:B1", "B3:B4"):
         book.active.merge_cells(cells)
     book.save(tmp_path / "t.xlsx")
-    (doubt,) = read_cases(tmp_path / "t.xlsx", str).reading.warnings
-    assert "B3:B4 are merged" in doubt
+    (warning,) = read_cases(tmp_path / "t.xlsx", str).reading.warnings
+    assert "B3:B4 are merged" in warning
     table = saved("notes,case,current\n# check this,x,2\n,y,3\n")
     assert "looks like a case" in read_cases(table, str).reading.warnings[0]
 
 
 @pytest.mark.parametrize(
-    ("second", "hidden", "is_doubted"),
+    ("second", "hidden", "warns"),
     [(OTHER_SHEET, None, True), (OTHER_SHEET, 1, False), ([["Only a note"]], None, False)],
 )
-def test_a_second_table_is_not_passed_over_in_silence(project, second, hidden, is_doubted):
+def test_a_second_table_is_not_passed_over_in_silence(project, second, hidden, warns):
     path = project.folder / workbook(project, SHEET, second, hidden=hidden)
     warnings = read_cases(path, str).reading.warnings
-    assert ["and not that on 's1'" in each for each in warnings] == ([True] if is_doubted else [])
+    assert ["and not that on 's1'" in each for each in warnings] == ([True] if warns else [])

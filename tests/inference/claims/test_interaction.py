@@ -1,3 +1,5 @@
+"""When two effects count as an interaction."""
+
 import numpy as np
 import pytest
 from made_up import claims_of, labels_of, runs

@@ -15,6 +15,6 @@ from izhi_core.pipeline.studies import load_study
         ({"a": [0.02, 0.03, True]}, "not a number"),
     ],
 )
-def test_a_mistake_in_a_later_sibling_is_refused(tmp_path, grid, message):
+def test_a_mistake_in_a_later_cell_of_a_family_is_refused(tmp_path, grid, message):
     with pytest.raises(izhi_core.IzhiError, match=message):
         load_study(Project(tmp_path).study(preset="cell", grid=grid))

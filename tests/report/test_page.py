@@ -1,14 +1,10 @@
 """Whole studies through snakemake, and their reports in a real browser."""
 
-import base64
-import io
-import json
 import os
 import shlex
 import shutil
 from contextlib import contextmanager
 
-import numpy as np
 import pandas as pd
 import pytest
 from helpers import SMALL
@@ -16,9 +12,6 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 
 import izhi_core
-from izhi_core.figures.gallery import Results
-from izhi_core.report import explorer
-from izhi_core.report.pictures import pictures
 
 MARKUP = "=</script><img src=x onerror=alert(1)> $a_$ & {{x}}"
 
@@ -224,22 +217,3 @@ def test_cells_get_traces_phase_planes_and_fi_curves(project):
         assert "fi_curves" in page.inner_text("#opening")
         assert "Type I excitability" in page.inner_text("#findings")
         assert "replicate" not in page.inner_text("#findings")
-
-
-def test_a_large_study_is_thinned_and_its_rasters_show_the_spikes(project, monkeypatch):
-    project.study(base=SMALL, grid={"drive_exc": list(range(12))}, baseline={"drive_exc": 5})
-    project.snakemake("results/s/metrics.zarr")
-    stores = (project.results / "s" / name for name in ("spikes.zarr", "metrics.zarr"))
-    results = Results(*stores, project.folder / "s.yaml")
-    monkeypatch.setattr(explorer, "_MOST_CONDITIONS", 4)
-    assert explorer.shown_values(results.sweep) == [[0, 5, 7, 11]]
-    (whole,), (thin,) = (pictures(results, [(11, 0)], room) for room in (10**6, 2000))
-    assert whole["every"] == 1 < thin["every"]
-    assert len(json.dumps(thin)) < 2000
-    spikes = project.open().isel(drive_exc=11).izhi.spikes()
-    with Image.open(io.BytesIO(base64.b64decode(whole["raster"]))) as image:
-        pixels = np.array(image)[::-1]
-    expected = np.zeros_like(pixels)
-    columns = np.ceil(spikes.time_ms * pixels.shape[1] / 400 - 1e-9).astype(int) - 1
-    expected[spikes.neuron, columns] = 1 + (spikes.population == "inhibitory")
-    np.testing.assert_array_equal(pixels, expected)

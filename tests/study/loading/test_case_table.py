@@ -1,4 +1,4 @@
-"""Tables of cases, which `study/loading/case_table.py` reads."""
+"""Tables of cases, however they are saved and laid out."""
 
 import pytest
 from files.samples import SAME_CASES, cases_of, saved_forms
