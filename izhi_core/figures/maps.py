@@ -67,7 +67,7 @@ def _mark(panel: Any, holds: np.ndarray, marker: str, offset: float) -> None:
 @themed
 def heat_maps(sweep: Sweep, measure: str) -> Figure:
     """Draw a measure's mean over each pair of axes, on one colour scale."""
-    means, doubts = summary(sweep, measure).mean, in_doubt(sweep, measure)
+    means, is_in_doubt = summary(sweep, measure).mean, in_doubt(sweep, measure)
     maps = {pair: means[_plane(sweep, pair)] for pair in sweep.pairs}
     known = np.concatenate([each[np.isfinite(each)] for each in maps.values()])
     low, high = (known.min(), known.max()) if len(known) else (0, 1)
@@ -76,8 +76,8 @@ def heat_maps(sweep: Sweep, measure: str) -> Figure:
     figure, axes = panels(len(maps), columns=4, size=(3.0, 2.4) if len(maps) > 1 else (5, 3.8))
     for panel, (pair, values) in zip(axes, maps.items(), strict=True):
         _draw_map(panel, sweep, values, pair, cmap="viridis", norm=norm)
-        _mark(panel, doubts[_plane(sweep, pair)], "o", offset=0.85)
-    if any(doubts[_plane(sweep, pair)].any() for pair in maps):
+        _mark(panel, is_in_doubt[_plane(sweep, pair)], "o", offset=0.85)
+    if any(is_in_doubt[_plane(sweep, pair)].any() for pair in maps):
         footnote(figure, f"white dot: {IN_DOUBT}")
     scale = ScalarMappable(norm, "viridis")
     bar = figure.colorbar(scale, ax=axes, aspect=30, pad=0.02, fraction=0.04)

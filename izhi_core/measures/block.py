@@ -27,9 +27,11 @@ STEP = "run_step_ms"
 
 
 class Block:
-    """Some runs that are measured together.
+    """A block holds some runs that are measured together. Every built-in measure is given one.
 
-    Its arrays run over the runs in C order, then over the populations, then over time.
+    Its arrays run over the runs in C order, then over the populations, then over time. A measure
+    of single neurons starts from `neurons`, and ends with `mean_over_neurons`. A measure of the
+    population's activity applies a function to `counts`, `rate` or `voltage` with `over_time`.
     """
 
     def __init__(self, spikes: xr.Dataset, settings: Analysis) -> None:
@@ -51,19 +53,22 @@ class Block:
 
     @lazy
     def rate(self) -> np.ndarray:
+        """Read the population rate in each ms, in Hz."""
         return self._read("population_rate_hz")
 
     @lazy
     def voltage(self) -> np.ndarray:
+        """Read the population's mean voltage at each ms."""
         return self._read("mean_voltage_mv")
 
     @lazy
     def voltage_variance(self) -> np.ndarray:
+        """Read the variance of a neuron's voltage over time, averaged over the population."""
         return self._read("voltage_variance_mv2")
 
     @lazy
     def is_source(self) -> np.ndarray:
-        """Whether a simulated population only sends spikes, and so is no part of the network."""
+        """Tell which simulated populations only send spikes, and so are no part of the network."""
         is_simulated = "preset" in json.loads(self._spikes.attrs.get("study", "{}"))
         return self.is_valid & np.isnan(self.voltage_variance) & is_simulated
 
@@ -79,10 +84,12 @@ class Block:
 
     @lazy
     def n_spikes(self) -> np.ndarray:
+        """Count each population's spikes after the transient."""
         return np.rint(self.mean_over_neurons(self.neurons.count) * self.size)
 
     @lazy
     def spectrum(self) -> np.ndarray:
+        """Estimate the spectrum of each population's rate after the transient."""
         segment = self.settings.segment_ms
         return self.over_time(self.rate, lambda x: spectra.welch(x, segment), segment // 2 + 1)
 
@@ -188,10 +195,10 @@ class Block:
         """Give how many neurons' binned counts vary, and the variance of their z-scores' sum."""
         bin_ms = self.settings.correlation_bin_ms
         n_bins = self.span_ms // bin_ms
-        sums = np.zeros((4, self._frame.offset[-1]), np.int64)
+        sums = kernels.BinSums(*np.zeros((4, self._frame.offset[-1]), np.int64))
         self._pass(kernels.add_bin_squares, bin_ms, n_bins, sums)
         bins = self.for_each_neuron(n_bins)
-        weights = ratio(bins, np.sqrt(bins * sums[1] - sums[0] * sums[0]))
+        weights = ratio(bins, np.sqrt(bins * sums.squares - sums.total * sums.total))
         counts = np.zeros((*self.size.shape, n_bins.max() + 1))
         self._pass(kernels.add_weighted_counts, bin_ms, np.nan_to_num(weights), counts)
         variance = np.full(self.size.shape, np.nan)
@@ -200,12 +207,14 @@ class Block:
         return self._reduce(weights)[0], variance
 
     def spike_contrast(self) -> np.ndarray:
+        """Compute Spike-contrast for each run and population."""
         cells = self.neurons
         shortest = self._reduce(np.where(cells.count > 1, cells.shortest_interval, np.nan))[2]
         smallest_bin = self.settings.contrast_min_bin_ms
         return contrast.spike_contrast(self._pieces(), self._frame, shortest, smallest_bin)
 
     def spike_synchronization(self) -> np.ndarray:
+        """Compute SPIKE-synchronization for each run and population, from a sample of neurons."""
         out = np.full(self.size.shape, np.nan)
         for index, spikes in self._populations():
             n = min(self.settings.sync_sample, spikes.n_neurons)

@@ -15,7 +15,10 @@ def _nearest_gap(train: np.ndarray, i: int, span_ms: float) -> float:
 def count_coincidences(
     _: int, times: np.ndarray, starts: np.ndarray, span_ms: float, out: np.ndarray
 ) -> None:
-    """Count the spikes that have a partner, over all ordered pairs of trains."""
+    """Count the spikes that have a partner, over all ordered pairs of trains.
+
+    `times` holds one train after the other, and `starts` says where each begins.
+    """
     for a in range(len(starts) - 1):
         for b in range(len(starts) - 1):
             own, other = times[starts[a] : starts[a + 1]], times[starts[b] : starts[b + 1]]
@@ -33,7 +36,7 @@ def count_coincidences(
 def spike_synchronization(
     time_ms: np.ndarray, train: np.ndarray, n_trains: int, span_ms: float
 ) -> float:
-    """Compute it from spikes in time order, whose trains are numbered from 0 in `train`."""
+    """Compute SPIKE-synchronization from spikes in time order, and each one's train from 0 on."""
     if n_trains < 2 or not len(time_ms):
         return np.nan
     order = np.argsort(train, kind="stable")

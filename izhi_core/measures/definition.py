@@ -14,7 +14,7 @@ Records = Callable[[str], "np.ndarray"]
 
 
 class Bias(Enum):
-    """A way in which a measure can mislead. `inference/limits.py` finds out where it does."""
+    """A bias is a way in which a measure can mislead. `inference/limits.py` finds where it does."""
 
     FEW_TRAINS = auto()  # it leaves out the neurons with under three spikes
     FEW_INTERVALS = auto()  # of n intervals, it comes out too low by about one part in n
@@ -27,7 +27,7 @@ class Bias(Enum):
 
 
 class Traits(NamedTuple):
-    """What must be known about a measure in order to judge its values."""
+    """The traits say what must be known about a measure in order to judge its values."""
 
     # A smaller change never matters. Near 0, a percentage alone would say nothing.
     least_change: float = 0
@@ -72,14 +72,43 @@ class Measure(NamedTuple):
 
 
 class PopulationSpikes(NamedTuple):
-    """What a user's measure is given: one population in one run, after the transient."""
+    """A measure of your own is given this: one population in one run, after the transient.
+
+    Attributes:
+        time_ms: The time of each spike, counted from the start of the run.
+        neuron: The neuron that fired each spike, numbered from 0 within the population.
+        n_neurons: The size of the population, with the neurons that never fire.
+        start_ms: The end of the transient. Every spike is later than this.
+        stop_ms: The end of the run.
+        rate_hz: The population rate in each ms from `start_ms` to `stop_ms`.
+        mean_voltage_mv: The neurons' mean voltage at each of those ms. It is NaN where there are
+            only spikes.
+
+    Example:
+        To try a measure out, give it spikes whose answer you know.
+
+        >>> import numpy as np
+        >>> def share_active(spikes):
+        ...     return len(np.unique(spikes.neuron)) / spikes.n_neurons
+        >>> spikes = PopulationSpikes(
+        ...     time_ms=np.array([1.0, 2.0]),
+        ...     neuron=np.array([3, 3]),
+        ...     n_neurons=4,
+        ...     start_ms=0,
+        ...     stop_ms=2,
+        ...     rate_hz=np.array([250.0, 250.0]),
+        ...     mean_voltage_mv=np.full(2, np.nan),
+        ... )
+        >>> share_active(spikes)
+        0.25
+    """
 
     time_ms: "np.ndarray"
-    neuron: "np.ndarray"  # numbered from 0 within the population
+    neuron: "np.ndarray"
     n_neurons: int
     start_ms: int
     stop_ms: int
-    rate_hz: "np.ndarray"  # in 1 ms bins
+    rate_hz: "np.ndarray"
     mean_voltage_mv: "np.ndarray"
 
 

@@ -3,6 +3,9 @@
 Welch's segments cannot see a rhythm slower than two cycles a segment, and the highest line of a
 train of volleys is often a harmonic. The whole run resolves the lines. A frequency is the
 fundamental of a higher line if it is a line itself and so are most of its multiples up to there.
+
+A *line* is a narrow peak of the periodogram `power`. Frequencies are indices into that array: `top`
+is the line to be explained, and `spacing` is the frequency that is tried as its fundamental.
 """
 
 import numpy as np
@@ -97,11 +100,8 @@ def search(
         if stands_out and (is_slow or np.isnan(peak)) and power[top] > 0:
             found = _fundamental_of(power, top)
             # A lone line that the segments could see, and did not find prominent, is no rhythm.
-            if (
-                found == top
-                and not is_slow
-                and _surprise(_contrast(power, top, 2), top) < _SURPRISE
-            ):
+            is_lone = found == top and not is_slow
+            if is_lone and _surprise(_contrast(power, top, 2), top) < _SURPRISE:
                 found = np.nan
         if np.isnan(found) and not np.isnan(peak):
             found = _fundamental_of(power, _highest(power, peak - step, peak + step))
@@ -122,7 +122,7 @@ def fundamental_hz(
 
 
 def is_lone_volley(rate_hz: np.ndarray, peak_hz: np.ndarray) -> np.ndarray:
-    """Whether the peak is only the shape of one or two volleys, which do not recur at its rate.
+    """Tell whether the peak is only the shape of one or two volleys, which do not recur.
 
     That is so if two periods, of four or more, hold nearly all of the variance.
     """
@@ -136,6 +136,5 @@ def is_lone_volley(rate_hz: np.ndarray, peak_hz: np.ndarray) -> np.ndarray:
     for _ in range(2):
         distance = np.abs(np.arange(bins) - left.argmax(-1, keepdims=True))
         left = np.where(distance > period / 2, left, 0)
-    return (left.sum(-1) < _LEFT_BY_VOLLEYS * total) & ((period >= 4) & (4 * period <= bins))[
-        ..., 0
-    ]
+    can_be_judged = (period >= 4) & (4 * period <= bins)
+    return (left.sum(-1) < _LEFT_BY_VOLLEYS * total) & can_be_judged[..., 0]

@@ -1,4 +1,12 @@
-"""Compiled passes over spikes. Each takes one piece and adds to sums that outlive it."""
+"""These compiled loops go over spikes, and gather the sums from which measures are computed.
+
+The spikes of a block of runs may not fit into memory, so they come in pieces. Each `add_…` kernel
+takes one `Piece`, and adds its spikes to arrays that the caller keeps from piece to piece. A piece
+has a *span* of spikes for each run in it, in the order of time.
+
+`jit.call` gives every kernel a number as its first argument, which these do not need. An index is
+cast to `np.uint64` where that spares numba its test for a negative one.
+"""
 
 from typing import Any, NamedTuple
 
@@ -8,11 +16,14 @@ from izhi_core.store.reading import Piece
 
 
 class Frame(NamedTuple):
-    """Where each run lies. Its neuron i has the place offset[run] + i in arrays over neurons."""
+    """A frame says which neurons and which stretch of time belong to each run of a block.
 
-    offset: np.ndarray
-    first: np.ndarray  # run × population
-    size: np.ndarray
+    An array over neurons holds those of all runs, one run after the other.
+    """
+
+    offset: np.ndarray  # a run's neuron i is at offset[run] + i in such an array
+    first: np.ndarray  # the number of each population's first neuron, as run × population
+    size: np.ndarray  # the number of its neurons, as run × population
     transient_ms: np.ndarray
     duration_ms: np.ndarray
 
@@ -28,27 +39,37 @@ class NeuronStats(NamedTuple):
     shortest_interval: np.ndarray
     longest_interval: np.ndarray
     mean_interval: np.ndarray
-    interval_squares: np.ndarray  # about the mean
-    local_variation: np.ndarray
-    bursts: np.ndarray
-    in_bursts: np.ndarray
-    crowded: np.ndarray  # intervals of a few steps at most
+    interval_squares: np.ndarray  # the sum of the intervals' squared distances from their mean
+    local_variation: np.ndarray  # the sum of (difference / sum)² over consecutive intervals
+    bursts: np.ndarray  # the number of bursts
+    in_bursts: np.ndarray  # the number of spikes in them
+    crowded: np.ndarray  # the number of intervals that last a few steps at most
 
 
 class Pauses(NamedTuple):
-    """A pause is an interval over twice as long as the next."""
+    """These describe each neuron's pauses, which are intervals over twice as long as the next."""
 
     number: np.ndarray
-    first: np.ndarray
+    first: np.ndarray  # the length of the first pause, in ms
     last: np.ndarray
     shortest: np.ndarray
     longest_other: np.ndarray  # of the intervals that are no pause, the last one aside
-    last_ms: np.ndarray
+    last_ms: np.ndarray  # the time of the latest spike so far
     last_interval: np.ndarray
+
+
+class BinSums(NamedTuple):
+    """These sums over bins of time give the variance of each neuron's spike count."""
+
+    total: np.ndarray  # the sum of the counts
+    squares: np.ndarray  # the sum of their squares
+    last_bin: np.ndarray  # the bin of the latest spike so far
+    last_count: np.ndarray  # the count in that bin
 
 
 def first_from(times: np.ndarray, start: int, stop: int, value: float) -> int:
     """Find the first index in [start, stop) whose time is at least `value`, or else `stop`."""
+    # This is a binary search. It multiplies in place of an `if`, which would be mispredicted.
     length = stop - start
     while length > 0:
         half = length >> 1
@@ -66,6 +87,7 @@ def measured_span(piece: Piece, k: int, frame: Frame) -> tuple[int, int, int]:
 
 def holds(frame: Frame, run: int, population: int, neuron: int) -> Any:
     """Tell whether the neuron belongs to the population."""
+    # Without a sign, a neuron before the first wraps round to a huge number. So one test will do.
     return np.uint64(neuron - frame.first[run, population]) < np.uint64(frame.size[run, population])
 
 
@@ -76,9 +98,12 @@ def add_intervals(
     for k in range(len(piece.spans)):
         run, start, stop = measured_span(piece, k, frame)
         for s in range(start, stop):
-            i, time_ms = np.uint64(frame.offset[run] + piece.neuron[s]), piece.time_ms[s]
-            earlier, interval = stats.count[i], time_ms - stats.last_ms[i]
-            stats.count[i], stats.last_ms[i] = earlier + 1, time_ms
+            i = np.uint64(frame.offset[run] + piece.neuron[s])
+            time_ms = piece.time_ms[s]
+            earlier = stats.count[i]  # how many spikes this neuron has had
+            interval = time_ms - stats.last_ms[i]
+            stats.count[i] = earlier + 1
+            stats.last_ms[i] = time_ms
             if earlier == 0:
                 stats.first_ms[i] = time_ms
                 continue
@@ -96,9 +121,9 @@ def add_intervals(
             stats.interval_squares[i] += change * (interval - stats.mean_interval[i])
             stats.crowded[i] += interval <= crowded_ms[run]
             if interval <= burst_ms:
-                opens = earlier == 1 or previous > burst_ms
-                stats.bursts[i] += opens
-                stats.in_bursts[i] += 1 + opens
+                starts_burst = earlier == 1 or previous > burst_ms
+                stats.bursts[i] += starts_burst
+                stats.in_bursts[i] += 1 + starts_burst  # a burst's first interval has two spikes
 
 
 def add_pauses(_: int, piece: Piece, frame: Frame, pauses: Pauses) -> None:
@@ -114,7 +139,8 @@ def add_pauses(_: int, piece: Piece, frame: Frame, pauses: Pauses) -> None:
                 if pauses.number[i] == 0:
                     pauses.first[i] = pauses.shortest[i] = previous
                 pauses.number[i] += 1
-                pauses.last[i], pauses.shortest[i] = previous, min(pauses.shortest[i], previous)
+                pauses.last[i] = previous
+                pauses.shortest[i] = min(pauses.shortest[i], previous)
             else:
                 pauses.longest_other[i] = max(pauses.longest_other[i], previous)
 
@@ -126,7 +152,7 @@ def reduce_neurons(_: int, frame: Frame, values: np.ndarray, out: np.ndarray) ->
             start = frame.offset[run] + frame.first[run, p]
             count, total, least = 0, 0.0, np.inf
             for value in values[start : start + frame.size[run, p]]:
-                is_number = value == value
+                is_number = not np.isnan(value)
                 count += is_number
                 total += value if is_number else 0.0
                 least = value if value < least else least
@@ -139,21 +165,20 @@ def bin_of(time_ms: float, frame: Frame, run: int, bin_ms: int) -> int:
 
 
 def add_bin_squares(
-    _: int, piece: Piece, frame: Frame, bin_ms: int, n_bins: np.ndarray, sums: np.ndarray
+    _: int, piece: Piece, frame: Frame, bin_ms: int, n_bins: np.ndarray, sums: BinSums
 ) -> None:
-    """Add to the rows of `sums`: each neuron's Σx and Σx² over bins, its last bin, and its x."""
+    """Add the piece's spikes to their neurons' `sums`, over each run's whole bins."""
     for k in range(len(piece.spans)):
         run, start, stop = measured_span(piece, k, frame)
         for s in range(start, stop):
-            i, index = (
-                frame.offset[run] + piece.neuron[s],
-                bin_of(piece.time_ms[s], frame, run, bin_ms),
-            )
+            i = frame.offset[run] + piece.neuron[s]
+            index = bin_of(piece.time_ms[s], frame, run, bin_ms)
             if index < n_bins[run]:
-                before = sums[3, i] if sums[2, i] == index else 0
-                sums[0, i] += 1
-                sums[1, i] += 2 * before + 1
-                sums[2, i], sums[3, i] = index, before + 1
+                before = sums.last_count[i] if sums.last_bin[i] == index else 0
+                sums.total[i] += 1
+                sums.squares[i] += 2 * before + 1  # which is (before + 1)² − before²
+                sums.last_bin[i] = index
+                sums.last_count[i] = before + 1
 
 
 def add_weighted_counts(

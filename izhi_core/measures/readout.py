@@ -21,7 +21,7 @@ _PASSES = 30  # over the training runs, whether or not they can be separated
 
 
 def held_out_hits(counts: np.ndarray, labellings: np.ndarray) -> np.ndarray:
-    """Whether each run gets its label from a perceptron that was trained on other replicates.
+    """Tell which runs get their own label from a perceptron that was trained on other replicates.
 
     `counts` is replicate × stimulus × neuron. `labellings` and the result are labelling ×
     replicate × stimulus.
@@ -45,8 +45,11 @@ def held_out_hits(counts: np.ndarray, labellings: np.ndarray) -> np.ndarray:
 
 
 def _in_span(train: np.ndarray, test: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A perceptron's weights are a sum of training runs. In a basis of these it learns the same,
-    at a cost that does not grow with the number of neurons."""
+    """Express the runs in a basis of the training runs.
+
+    A perceptron's weights are a sum of training runs. So it learns the same in that basis, at a
+    cost that does not grow with the number of neurons.
+    """
     if train.shape[1] <= len(train):
         return train, test
     basis = np.linalg.qr(train.T).Q

@@ -71,7 +71,7 @@ class NeuronNames(NamedTuple):
             f"numbered {first} to {self.size - 1 + first}. {advice}"
         )
 
-    def doubt_numbering(self, labels: Labels, numbered_from: int | None) -> list[str]:
+    def warnings_of_numbering(self, labels: Labels, numbered_from: int | None) -> list[str]:
         """Warn if a column is named as NEST names it, which counts from 1, and is read from 0."""
         table = labels.table
         words = words_of(table.own_name(labels.column))
@@ -84,7 +84,7 @@ class NeuronNames(NamedTuple):
             "as `numbered_from`."
         ]
 
-    def doubt_names(self) -> str | None:
+    def warning_of_unnamed(self) -> str | None:
         """Warn if the names are gathered from files that leave some neurons out."""
         if self.names is None or len(self.names) >= self.size:
             return None

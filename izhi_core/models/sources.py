@@ -9,7 +9,7 @@ from pydantic import Discriminator, Field, PrivateAttr, Tag, field_serializer, m
 from izhi_core.errors import IzhiError, SettingError
 from izhi_core.files.reading import Reading, digest_of
 from izhi_core.files.spikes import SpikeList, read_spikes
-from izhi_core.files.values.times import doubt_of_seconds
+from izhi_core.files.values.times import warning_of_seconds
 from izhi_core.models.neuron_names import ELSEWHERE, FirstNumber, NeuronNames
 from izhi_core.models.stimuli import Stimuli, Waveform
 from izhi_core.models.stimuli.recorded import TimeUnit, clock_of
@@ -29,7 +29,7 @@ Rate = Annotated[
 
 
 class Trains(NamedTuple):
-    """The spikes of a file, sorted by time and then by neuron."""
+    """These are the spikes of a file, sorted by time and then by neuron."""
 
     times_ms: np.ndarray
     neurons: np.ndarray
@@ -96,7 +96,7 @@ class SpikeSource(Timed):
 
     @property
     def listed(self) -> SpikeList:
-        """What the file holds, of this and any other population."""
+        """Read all the spikes of the file, including those of other populations."""
         columns = tuple(self.columns.items())
         return read_spikes(self.file, self.array, columns, clock_of(self), self.neuron_file)
 
@@ -139,12 +139,13 @@ def steps_of(trains: Trains, steps_per_ms: int) -> np.ndarray:
 def _trains_of(
     spikes: SpikeList, names: NeuronNames, numbered_from: int | None, duration_ms: int
 ) -> Trains:
+    """Pick one population's spikes from a file's, number and sort them, and warn of oddities."""
     times, table, reading = spikes.times_ms, spikes.table, spikes.reading.copy()
     _check_times(spikes, duration_ms, reading)
     if spikes.neurons:
         neurons = names.numbers(spikes.neurons, numbered_from)
-        reading.warnings += names.doubt_numbering(spikes.neurons, numbered_from)
-        too_few = names.doubt_names()
+        reading.warnings += names.warnings_of_numbering(spikes.neurons, numbered_from)
+        too_few = names.warning_of_unnamed()
         if too_few:
             reading.warnings.append(f"{table.path}: {too_few}")
     elif names.size == 1 or not len(times):
@@ -156,7 +157,7 @@ def _trains_of(
         )
     order = np.lexsort((neurons, times))
     order = order[neurons[order] != ELSEWHERE]
-    times, neurons = times[order] + 0.0, neurons[order]
+    times, neurons = times[order] + 0.0, neurons[order]  # so that −0.0 hashes as 0.0
     if not len(order):
         reading.warnings.append(
             f"{table.path}: there is no spike of '{names.population}', which stays silent. "
@@ -185,6 +186,6 @@ def _check_times(spikes: SpikeList, duration_ms: int, reading: Reading) -> None:
             f"{table.place(outside[0])}: the spike at {times[outside[0]]:,g} ms lies outside the "
             f"run, from 0 to {duration_ms:,} ms. {advice}"
         )
-    doubt = doubt_of_seconds(times, duration_ms) if spikes.is_unit_assumed else None
-    if doubt:
-        reading.warnings.append(f"{table.top}: {doubt}")
+    warning = warning_of_seconds(times, duration_ms) if spikes.is_unit_assumed else None
+    if warning:
+        reading.warnings.append(f"{table.top}: {warning}")

@@ -223,6 +223,6 @@ def of_edge_names(source: NeuronNames, target: NeuronNames) -> Warnings:
         )
         yield SettingWarning(("edges",), message)
     for end in [source] if source == target else [source, target]:
-        too_few = end.doubt_names()
+        too_few = end.warning_of_unnamed()
         if too_few:
             yield SettingWarning(("edges",), too_few)

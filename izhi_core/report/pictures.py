@@ -5,7 +5,7 @@ import io
 import math
 from collections.abc import Iterator
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -18,8 +18,25 @@ from izhi_core.store.reading import read_pieces
 
 Run = tuple[int, ...]  # an index on each axis, then a replicate
 
-_MOST_DOTS = 16_000
-_LARGE, _SMALL = (480, 200), (240, 100)  # pixels
+
+class _Size(NamedTuple):
+    """This is the size of an image, in pixels."""
+
+    width: int
+    height: int
+
+
+class _Voltage(NamedTuple):
+    """This is one cell's voltage over time, with the title of its axis."""
+
+    time_ms: np.ndarray
+    v: np.ndarray
+    title: str
+
+
+_FEWEST_DOTS, _MOST_DOTS = 100, 16_000
+_TALLEST_ROW = 20  # pixels, for the spikes of one neuron
+_LARGE, _SMALL = _Size(480, 200), _Size(240, 100)
 _BYTES_FOR_LARGE = 6000
 
 
@@ -29,43 +46,70 @@ def encoded(values: np.ndarray | bytes) -> str:
 
 
 def pictures(results: Results, runs: list[Run], bytes_each: float) -> list[dict[str, Any]]:
-    """Make a picture of each run. A raster shows only some neurons if it would be too large."""
+    """Make a picture of each run, which may take about `bytes_each` of the page.
+
+    A picture has its `window` of time, a `raster`, and a `line`. The line is a network's rate, or a
+    single cell's voltage. If the cells have recorded traces, there are no rasters.
+    """
     if not runs:
         return []
-    spikes, dims = results.spikes.isel(results.sweep.fixed), (*results.sweep.axes, "replicate")
+    spikes = results.spikes.isel(results.sweep.fixed)
+    dims = (*results.sweep.axes, "replicate")
 
     def of_runs(name: str) -> np.ndarray:
         """Read one variable of the wanted runs."""
         return spikes[name].variable.compute().transpose(*dims, ...).values[*np.array(runs).T]
 
-    windows = [shown_time(results.window_ms, float(each)) for each in of_runs("run_duration_ms")]
+    durations_ms = of_runs("run_duration_ms")
+    windows = [shown_time(results.window_ms, float(each)) for each in durations_ms]
     size = _LARGE if bytes_each >= _BYTES_FOR_LARGE else _SMALL
     found: list[dict[str, Any]] = [{"window": window} for window in windows]
-    for k, origin_ms in enumerate(of_runs("run_start_ms") if "run_start_ms" in spikes else ()):
-        found[k]["after"] = after_origin(origin_ms)
-    for k, voltage in _voltages(spikes, dims, runs) if results.only_cells else ():
-        found[k]["line"] = _line(*voltage, windows[k], size[0])
-    if results.only_cells and "trace_v" in spikes:
-        return found
+    if "run_start_ms" in spikes:
+        for k, origin_ms in enumerate(of_runs("run_start_ms")):
+            found[k]["after"] = after_origin(origin_ms)
+    if results.only_cells:
+        for k, voltage in _voltages(spikes, dims, runs):
+            found[k]["line"] = _voltage_line(voltage, windows[k], size.width)
+        if "trace_v" in spikes:
+            return found
+
     first, sizes = of_runs("population_start"), of_runs("population_size")
-    counts, spans = of_runs("spike_count"), np.diff(windows)[:, 0]
-    # A dot takes up to two bytes of the page.
-    dots = min(_MOST_DOTS, max((bytes_each - 3 * size[0]) / 2, 100))
-    colours = ["#ffffff", *population_colours(results.sweep.populations).values()]
-    palette = [part for colour in colours[:256] for part in ImageColor.getrgb(colour)]
-    every = (counts * spans / of_runs("run_duration_ms") // dots).astype(int) + 1
+    counts = of_runs("spike_count")
+    spikes_in_window = counts * np.diff(windows)[:, 0] / durations_ms
+    every = (spikes_in_window // _room_for_dots(bytes_each, size)).astype(int) + 1
     rasters = [
         _Raster(windows[k], first[k], sizes[k], int(every[k]), size) for k in range(len(runs))
     ]
     for piece in read_pieces(spikes, of_runs("spike_start"), counts):
         for k, start, stop in piece.spans.tolist():
             rasters[k].add(piece.time_ms[start:stop], piece.neuron[start:stop])
-    # A cell keeps its voltage in place of the rate.
+    palette = _palette(results.sweep.populations)
+    # A cell's voltage is in `found` already, and takes the place of the rate as its line.
     return [raster.picture(palette) | each for each, raster in zip(found, rasters, strict=True)]
 
 
+def _room_for_dots(bytes_each: float, size: _Size) -> float:
+    """Say how many spikes a raster may show. Each takes up to two of the bytes that are left."""
+    bytes_left = bytes_each - 3 * size.width
+    return min(_MOST_DOTS, max(bytes_left / 2, _FEWEST_DOTS))
+
+
+def _palette(populations: list[str]) -> list[int]:
+    """List the red, green and blue of the background, and then those of each population."""
+    colours = ["#ffffff", *population_colours(populations).values()]
+    return [part for colour in colours[:256] for part in ImageColor.getrgb(colour)]
+
+
 class _Raster:
-    """A small image of one run's spikes, which are added piece by piece."""
+    """This is a small image of one run's spikes, with their rate. They are added piece by piece.
+
+    Args:
+        window: The start and the end of the time that is shown, in ms.
+        first: The number of each population's first neuron. The last population is `all`.
+        sizes: The number of neurons in each population.
+        every: Only one neuron in this many gets dots, unless that would leave fewer than ten.
+        size: The largest size of the image.
+    """
 
     def __init__(
         self,
@@ -73,50 +117,58 @@ class _Raster:
         first: np.ndarray,
         sizes: np.ndarray,
         every: int,
-        size: tuple[int, int],
+        size: _Size,
     ) -> None:
-        self._window, self._first, self._sizes = window, first, sizes
-        self._n = max(int((first + sizes).max()), 1)
-        self._every = min(every, max(self._n // 10, 1))
-        self._width, self._height = size
-        self._rows = min(self._n, self._height)
-        self._pixels = np.zeros((self._rows, self._width), np.uint8)
-        self._counts = np.zeros(min(self._width, math.ceil(window[1] - window[0])))
+        self._window, self._first, self._sizes, self._size = window, first, sizes, size
+        self._span_ms = window[1] - window[0]
+        self._n_neurons = max(int((first + sizes).max()), 1)
+        self._every = min(every, max(self._n_neurons // 10, 1))
+        self._n_rows = min(self._n_neurons, size.height)
+        self._pixels = np.zeros((self._n_rows, size.width), np.uint8)  # indices into the palette
+        self._rate_hz = np.zeros(min(size.width, math.ceil(self._span_ms)))
+        # Bins are whole ms, or they would hold different numbers of steps.
+        self._bin_ms = math.ceil(self._span_ms / len(self._rate_hz))
 
     def add(self, time_ms: np.ndarray, neuron: np.ndarray) -> None:
-        start, stop = self._window
+        """Add some of the run's spikes, which are in the order of time."""
         inside = slice(*np.searchsorted(time_ms, self._window, "right"))
-        share, neuron = (time_ms[inside] - start) / (stop - start) * (1 - 1e-9), neuron[inside]
-        # Bins of whole ms, or they would hold different numbers of steps.
-        width = math.ceil((stop - start) / len(self._counts))
-        bins = (share * (stop - start) / width).astype(int)
-        cells = max(self._sizes[-1], 1)  # sources of spikes come after them
-        counts = np.bincount(bins[neuron < cells], minlength=len(self._counts))
-        self._counts += counts * 1000 / width / cells
-        kept = neuron % self._every == 0
-        share, neuron = share[kept], neuron[kept].astype(np.int64)
+        # A spike's position runs from 0 to just below 1, so that the last stays in the image.
+        position = (time_ms[inside] - self._window[0]) / self._span_ms * (1 - 1e-9)
+        self._add_to_rate(position, neuron[inside])
+        self._add_dots(position, neuron[inside])
+
+    def _add_to_rate(self, position: np.ndarray, neuron: np.ndarray) -> None:
+        bins = (position * self._span_ms / self._bin_ms).astype(int)
+        n_cells = max(self._sizes[-1], 1)  # sources of spikes come after them, and do not count
+        counts = np.bincount(bins[neuron < n_cells], minlength=len(self._rate_hz))
+        self._rate_hz += counts * 1000 / self._bin_ms / n_cells
+
+    def _add_dots(self, position: np.ndarray, neuron: np.ndarray) -> None:
+        is_shown = neuron % self._every == 0
+        position, neuron = position[is_shown], neuron[is_shown].astype(np.int64)
         colour = np.zeros(len(neuron), np.uint8)
-        for p in reversed(range(len(self._first))):  # `all` is last, and so the fallback
-            colour[(neuron >= self._first[p]) & (neuron < self._first[p] + self._sizes[p])] = (
-                p % 255 + 1
-            )
-        self._pixels[neuron * self._rows // self._n, (share * self._width).astype(int)] = colour
+        for p in reversed(range(len(self._first))):  # `all` is painted first, and so painted over
+            is_member = (neuron >= self._first[p]) & (neuron < self._first[p] + self._sizes[p])
+            colour[is_member] = p % 255 + 1
+        row = neuron * self._n_rows // self._n_neurons
+        column = (position * self._size.width).astype(int)
+        self._pixels[row, column] = colour
 
     def picture(self, palette: list[int]) -> dict[str, Any]:
-        image = Image.fromarray(self._pixels[::-1].repeat(min(self._height // self._rows, 20), 0))
+        """Pack the image as a PNG, with neuron 0 at the bottom, and the rate as a line."""
+        row_height = min(self._size.height // self._n_rows, _TALLEST_ROW)
+        image = Image.fromarray(self._pixels[::-1].repeat(row_height, axis=0))
         image.putpalette(palette)
         buffer = io.BytesIO()
         image.save(buffer, "png", compress_level=4)
-        start, stop = self._window
-        width = math.ceil((stop - start) / len(self._counts))
-        rate = self._counts[: max(int((stop - start) // width), 1)]
+        n_whole_bins = max(int(self._span_ms // self._bin_ms), 1)
+        rate_hz = self._rate_hz[:n_whole_bins]
+        reach = min(len(rate_hz) * self._bin_ms / self._span_ms, 1)
         return {
             "raster": encoded(buffer.getvalue()),
-            "neurons": self._n,
+            "neurons": self._n_neurons,
             "every": self._every,
-            "line": _packed(
-                rate, min(len(rate) * width / (stop - start), 1), f"Hz, in {width} ms", 0
-            ),
+            "line": _packed(rate_hz, reach, f"Hz, in {self._bin_ms} ms", low=0),
         }
 
 
@@ -127,20 +179,20 @@ def _packed(values: np.ndarray, reach: float, title: str, low: float) -> dict[st
     return {"levels": encoded(levels), "range": [low, high], "reach": reach, "title": title}
 
 
-def _line(
-    time_ms: np.ndarray, v: np.ndarray, title: str, window: tuple[float, float], width: int
+def _voltage_line(
+    voltage: _Voltage, window: tuple[float, float], width: int
 ) -> dict[str, Any] | None:
     """Pack a voltage. Each column keeps its lowest and highest value, so that no spike is lost."""
+    time_ms, v, title = voltage
     kept = np.isfinite(v) & (time_ms >= window[0]) & (time_ms <= window[1])
     if kept.sum() < 2:
         return None
-    reach, v = (
-        float((time_ms[kept][-1] - window[0]) / (window[1] - window[0])),
-        v[kept].astype(float),
-    )
+    reach = float((time_ms[kept][-1] - window[0]) / (window[1] - window[0]))
+    v = v[kept].astype(float)
     if len(v) > 2 * width:
         edges = np.linspace(0, len(v), width, endpoint=False).astype(int)
         low, high = np.minimum.reduceat(v, edges), np.maximum.reduceat(v, edges)
+        # In a column where v ends lower than it starts, the highest value comes first.
         falls = v[np.append(edges[1:], len(v)) - 1] < v[edges]
         v = np.where(falls, [high, low], [low, high]).T.ravel()
     return _packed(v, reach, title, float(v.min()))
@@ -148,30 +200,29 @@ def _line(
 
 def _voltages(
     spikes: xr.Dataset, dims: tuple[str, ...], runs: list[Run]
-) -> Iterator[tuple[int, tuple[np.ndarray, np.ndarray, str]]]:
-    """Yield each cell's trace if it was recorded, else its voltage at each ms."""
+) -> Iterator[tuple[int, _Voltage]]:
+    """Yield each run's place in `runs`, with its recorded trace or else its voltage at each ms."""
     left = set(range(len(runs)))
-    for name, time, one in (
+    for name, time, the_cell in (
         ("trace_v", "trace_time_ms", {"neuron": 0}),
         ("mean_voltage_mv", "time_ms", {"population": -1}),
     ):
         if name not in spikes:
             continue
         variable, time_ms = spikes[name].variable, spikes[time].values
+        title = "v at each ms" if time == "time_ms" else f"v ({variable.attrs['units']})"
         chunks = np.array([variable.encoding["preferred_chunks"][dim] for dim in dims])
 
         def corner(k: int, chunks: np.ndarray = chunks) -> tuple[int, ...]:
+            """Give the index at which the stored chunk with run k starts."""
             return tuple((runs[k] // chunks * chunks).tolist())
 
         # A chunk holds many runs, and is read once for them all.
         for start, members in groupby(sorted(left, key=corner), corner):
             block = dict(zip(dims, map(slice, start, start + chunks), strict=True))
-            values = variable.isel(block | one).compute().transpose(*dims, time).values
+            values = variable.isel(block | the_cell).compute().transpose(*dims, time).values
             for k in members:
                 v = values[tuple(np.subtract(runs[k], start))]
                 if np.isfinite(v).any():
                     left.remove(k)
-                    title = (
-                        "v at each ms" if time == "time_ms" else f"v ({variable.attrs['units']})"
-                    )
-                    yield k, (time_ms, v, title)
+                    yield k, _Voltage(time_ms, v, title)

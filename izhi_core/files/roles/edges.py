@@ -150,16 +150,16 @@ def _by_place(
         )
     else:
         warn_of_guess(table, guessed, _NAME_THEM, reading)
-    doubt = _doubt_of_order(table, guessed)
-    if doubt:
+    reason = _why_not_usual_order(table, guessed)
+    if reason:
         reading.warnings.append(
-            f"{table.top}: the columns are read as {listed(list(guessed))}, but {doubt}. "
+            f"{table.top}: the columns are read as {listed(list(guessed))}, but {reason}. "
             + _NAME_THEM
         )
     return guessed
 
 
-def _doubt_of_order(table: Table, guessed: dict[str, int]) -> str | None:
+def _why_not_usual_order(table: Table, guessed: dict[str, int]) -> str | None:
     """Say what in a file without names suggests that its columns are not in the usual order."""
     if guessed.get("source") == 0 and "weight" in guessed and _may_start_with_index(table):
         return "the first counts up like the index that pandas and R write before them"

@@ -82,13 +82,13 @@ def times_in(table: Table, column: int, clock: Clock, reading: Reading) -> Times
     unit, line = _unit_in_comments(table, column)
     if unit:
         return Times(_converted(times, unit), f"{called}, in {unit} (line {line})")
-    doubt = _why_not_ms(table, column, said, reading)
-    if doubt:
-        reading.warnings.append(f"{table.top}: the times are read as ms, but {doubt}. {SAY_UNIT}")
-    return Times(times, f"{called}, without a unit and so in ms", is_assumed=not doubt)
+    reason = _why_not_ms(table, column, said, reading)
+    if reason:
+        reading.warnings.append(f"{table.top}: the times are read as ms, but {reason}. {SAY_UNIT}")
+    return Times(times, f"{called}, without a unit and so in ms", is_assumed=not reason)
 
 
-def doubt_of_seconds(times_ms: np.ndarray, duration_ms: int) -> str | None:
+def warning_of_seconds(times_ms: np.ndarray, duration_ms: int) -> str | None:
     """Give a warning for times without a unit that fill as little of the run as seconds would."""
     if len(times_ms) < 2 or not 0 < times_ms.max() <= duration_ms * _LEAST_SHARE_OF_RUN:
         return None

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, field_serializer, model_validator
 from izhi_core.errors import SettingError
 from izhi_core.files import units
 from izhi_core.files.currents import Choices, Current, read_current
-from izhi_core.files.values.times import Clock, doubt_of_seconds
+from izhi_core.files.values.times import Clock, warning_of_seconds
 from izhi_core.models.stimuli.recording import Recording, recording_of
 from izhi_core.models.stimuli.waveforms import Waveform
 from izhi_core.settings import File, Number, Positive, Text, under
@@ -103,9 +103,9 @@ class Recorded(Waveform):
     def absence(self, duration_ms: int) -> str | None:
         """Give a warning if its times lie wholly outside the run, or fill next to none of it."""
         times = self.content.values[:, 0]
-        doubt = doubt_of_seconds(times, duration_ms) if self.content.is_unit_assumed else None
-        if doubt:
-            return f"{self.file.name}: {doubt}"
+        warning = warning_of_seconds(times, duration_ms) if self.content.is_unit_assumed else None
+        if warning:
+            return f"{self.file.name}: {warning}"
         first, last = self._recording.times[[0, -1]]
         if first < duration_ms and last >= 0:
             return None

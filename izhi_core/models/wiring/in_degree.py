@@ -23,15 +23,20 @@ class InDegree(DrawnRule):
 
 
 def choose_sources(target: int, barred: int, choice: Choice) -> int:
-    """Choose k distinct sources from k random words, by Floyd's algorithm."""
+    """Choose k distinct sources from k random words, by Floyd's algorithm.
+
+    Turn j draws one of the places from 0 to `top`, which grows by one each turn. If that place is
+    taken, it takes `top` itself, which cannot be. Every set of k places is then equally likely.
+    """
     k, chosen, taken, words = choice.setting, choice.chosen, choice.marks, choice.words
+    n_allowed = len(taken) - (barred >= 0)
     fill_run(words, k, choice.stream, target, 0)
     for j in range(k):
-        top = len(taken) - (barred >= 0) - k + j
-        source = below(words[j & 3, j >> 2], top + 1)
+        top = n_allowed - k + j
+        source = below(words[j & 3, j >> 2], top + 1)  # `fill_run` puts word j there
         source = top if taken[source] else source
         taken[source], chosen[j] = 1, source
-    for j in range(k):
+    for j in range(k):  # Clear the marks for the next target, and turn places into neurons.
         taken[chosen[j]] = 0
         chosen[j] = skip_barred(barred, int(chosen[j]))
     return k
