@@ -128,6 +128,9 @@ SECOND_RHYTHM_RISE = 1.5
 RISE_IN_ERRORS = 3.5
 # A harmonic may lie this share of its frequency off the exact multiple.
 RHYTHM_WANDER = 0.04
+# A rhythm is said to come, go or move only if its power, relative to the rest of the spectrum or to
+# the other rhythm, clearly changes by this factor. A lesser change may just cross a line above.
+CHANGE_OF_RHYTHM = 2
 # A condition has a regime only if this share of its runs have it, so that it is no coin's toss.
 AGREEING_REGIMES = 2 / 3
 
@@ -149,6 +152,8 @@ SPLIT_ENOUGH_SDS = 30
 # step's keeps a quarter at a quarter of the step. One that is wholly transient keeps a quarter in
 # runs four times as long, but a half if its measure is the root of a variance, as χ is.
 FADED_BELOW = {"step": 0.5, "duration": 0.75}
+# An effect that is still clear has all but vanished only if it keeps less than this share.
+VANISHED_BELOW = 0.1
 # An effect that holds has another size if it clearly differs by this share of the larger one.
 OTHER_SIZE = 0.3
 # A step has not converged if a value is this far off that at the finest step.

@@ -13,8 +13,8 @@ import pandas as pd
 
 from izhi_core.inference import criteria
 from izhi_core.inference.scales import PEAK, resolution
-from izhi_core.inference.statistics import mean_of
-from izhi_core.inference.sweep import Index, Sweep, per_sweep
+from izhi_core.inference.statistics import estimate, mean_of
+from izhi_core.inference.sweep import Index, Place, Sweep, per_sweep
 from izhi_core.measures.arithmetic import ratio
 from izhi_core.measures.rhythms import mean_rate_hz, shot_noise
 from izhi_core.store.arrays import block_shape, blocks
@@ -80,6 +80,34 @@ def rhythms_table(sweep: Sweep) -> pd.DataFrame:
     found = rhythms(sweep)
     table = sweep.table(PEAK, np.isfinite(found.strongest_hz), **found._asdict())
     return table.drop(columns="measure")
+
+
+def is_same_rhythm(one_hz: float, other_hz: float, resolution_hz: float) -> bool:
+    """Tell whether two frequencies are too close to count as two rhythms. NaN is like no other."""
+    reach = max(criteria.SAME_RHYTHM * max(one_hz, other_hz), resolution_hz)
+    return bool(abs(one_hz - other_hz) <= reach)
+
+
+def is_clearly_stronger(sweep: Sweep, here: Place, there: Place, hz: float, than_hz: float) -> bool:
+    """Test whether the power at `hz` stands higher `here` than `there`, by replicate.
+
+    It is taken relative to the power at `than_hz`, or to all the rest if that is NaN.
+    """
+    if "spectrum" not in sweep.metrics:
+        return False
+    frequency = sweep.metrics.frequency_hz.values[1:]
+    band = _near(frequency, np.array(hz), frequency[0])
+    other = ~band if np.isnan(than_hz) else _near(frequency, np.array(than_hz), frequency[0])
+
+    def contrast(place: Place) -> np.ndarray:
+        at = dict(zip(("population", *sweep.axes), sweep.index(place), strict=True))
+        spectra = sweep.metrics.spectrum.variable.isel(at).transpose("replicate", "frequency_hz")
+        power = spectra.values[:, 1:]
+        share = ratio(power[:, band].sum(-1), power[:, other].sum(-1))
+        return np.log(np.where(share > 0, share, np.nan))
+
+    change = estimate(contrast(here) - contrast(there))
+    return bool(change.low > 0 and change.mean >= np.log(criteria.CHANGE_OF_RHYTHM))
 
 
 def _near(many_hz: np.ndarray, rhythm_hz: np.ndarray, step_hz: np.ndarray | float) -> np.ndarray:

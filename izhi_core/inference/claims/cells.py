@@ -11,8 +11,8 @@ from izhi_core.inference.evidence import Evidence, Statistic, observe, summary
 from izhi_core.inference.excitability import NOTES, RATE, FiCurve, fi_curves, has_fi_curves
 from izhi_core.inference.onsets import CURRENT, Onset
 from izhi_core.inference.sweep import Place, Sweep
-from izhi_core.inference.wording import amount, capital, label, number, sentences, setting, span
-from izhi_core.wording import counted, listed
+from izhi_core.inference.wording import amount, capital, label, number, sentences, setting
+from izhi_core.wording import listed
 
 _MOST_NAMED = 12
 
@@ -53,17 +53,18 @@ class CellType(Claim):
             )
         if not names:
             return "The type of the cell is undecided"
-        return f"The type of {counted(len(self.curves), 'f–I curve')} is undecided: {names}"
+        return f"The type is undecided for {names}"
 
     def detail(self) -> str:
         slowest = sorted(curve.approach.slowest_rate_hz for curve in self.curves)
-        rates = f"{span(number(slowest[0]), number(slowest[-1]))} Hz"
+        low, high = number(slowest[0]), number(slowest[-1])
+        rates = f"{low} Hz" if low == high else f"between {low} and {high} Hz"
         onsets = {
             Onset.FALLS_TO_ZERO: f"Towards the rheobase the rate falls to {rates}, as low as "
             "the runs can show.",
             Onset.KEEPS_FALLING: "Towards the rheobase the rate keeps falling, but only with the "
-            f"logarithm of the distance: the curve seems to jump, yet it passes {rates}.",
-            Onset.JUMPS: f"Right above the rheobase the firing starts at about {rates}.",
+            f"logarithm of the distance. So the curve seems to jump, yet gets down to {rates}.",
+            Onset.JUMPS: f"Right above the rheobase the firing starts with a jump, to {rates}.",
         }
         where = ""
         if len(self.curves) == 1 and self.evidence:

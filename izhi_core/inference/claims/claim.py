@@ -30,6 +30,7 @@ class Outcome(StrEnum):
 
     HOLDS = "holds"
     RESIZED = "holds at another size"
+    OTHER_STATE = "holds in another state"
     STILL_NONE = "still no effect"
     FADES = "fades"
     VANISHES = "vanishes"
@@ -40,7 +41,7 @@ class Outcome(StrEnum):
 
     @property
     def held(self) -> bool:
-        return self in (Outcome.HOLDS, Outcome.RESIZED, Outcome.STILL_NONE)
+        return self in (Outcome.HOLDS, Outcome.RESIZED, Outcome.OTHER_STATE, Outcome.STILL_NONE)
 
 
 @dataclass(frozen=True)

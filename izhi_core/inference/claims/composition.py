@@ -36,10 +36,11 @@ class Composition(Claim):
         if self.axis == "case":
             cause = setting(sweep, self.axis, stop)
         mostly = "mostly " if self.may_change else ""
+        verb = "raises" if lead.estimate > 0 else "lowers"
         return capital(
-            f"{cause} shifts {the(sweep, lead.measure)} of the whole network"
-            f"{context(sweep, lead.places[1], self.axis)} {mostly}by changing the populations' "
-            "shares of it"
+            f"{cause} {verb} {the(sweep, lead.measure)} of the whole network"
+            f"{context(sweep, lead.places[1], self.axis)} {mostly}by changing the "
+            "populations' shares of it"
         )
 
     def detail(self) -> str:

@@ -1,6 +1,6 @@
 """Claims that only describe: the baseline's state, and values where no effect can be tested."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,14 @@ from izhi_core.inference.claims.rechecking import recheck_values
 from izhi_core.inference.evidence import Evidence, Statistic, is_worth_a_row, observe, summary
 from izhi_core.inference.limits import Limit
 from izhi_core.inference.scales import PEAK
-from izhi_core.inference.states import State, regime_in_words, rhythm_in_words, state_of
+from izhi_core.inference.states import (
+    State,
+    is_still,
+    regime_in_words,
+    rhythm_in_words,
+    state_in_words,
+    state_of,
+)
 from izhi_core.inference.statistics import mean_of
 from izhi_core.inference.sweep import Place, Sweep
 from izhi_core.inference.truth_tables import truth_table
@@ -29,11 +36,17 @@ class Baseline(Claim):
     place: Place
     state: State
 
+    @property
+    def tells_state(self) -> bool:
+        """Tell whether the title is about the state. Otherwise it gives a value."""
+        is_known = bool(self.state.synchrony) or not np.isnan(self.state.rhythm_hz)
+        return is_known and not self.sweep.only_cells
+
     def title(self) -> str:
         sweep, population = self.sweep, self.place.population
         who = "the network" if population == sweep.whole else quoted(population)
         regime, rhythm = regime_in_words(self.state), rhythm_in_words(self.state)
-        if sweep.only_cells or not (regime or rhythm):
+        if not self.tells_state:
             text = self._value() or "the runs give no sound value"
         elif regime and rhythm:
             joint = "but has" if self.state.synchrony == "asynchronous" else "with"
@@ -52,16 +65,18 @@ class Baseline(Claim):
         return ""
 
     def detail(self) -> str:
-        is_in_title = self.sweep.only_cells or not regime_in_words(self.state) + rhythm_in_words(
-            self.state
-        )
-        return "" if is_in_title or not self._value() else capital(self._value()) + "."
+        value = self._value()
+        return f"{capital(value)}." if value and self.tells_state else ""
 
     def recheck(self, there: Sweep, check: str) -> Check | None:
         verdict, state = recheck_values(self, there, check), state_of(there, self.place)
-        is_known = self.state.synchrony and state.synchrony
-        if verdict and is_known and state.synchrony != self.state.synchrony:
-            return Check(check, Outcome.DIFFERS, verdict.again, instead=state.synchrony)
+        if verdict is None or not self.tells_state:
+            return verdict
+        if not is_still(self.state, state):
+            return Check(check, Outcome.DIFFERS, verdict.again, instead=state_in_words(state))
+        # The claim is the state, so a number that moves qualifies it and does not overturn it.
+        if verdict.decisive and verdict.decisive.n:
+            return replace(verdict, outcome=Outcome.RESIZED)
         return verdict
 
 
@@ -136,6 +151,8 @@ class Values(Claim):
         names = [label(self.sweep, self.axis, place.at[self.axis]) for place in silent]
         if names:
             return f"There is no spike at {listed(names)}."
+        if self.axis == "case" and scope.is_gallery(self.sweep):
+            return "Each case has its own settings, so these values do not rank the kinds of cell."
         sound = sorted(
             (row for row in self.evidence if not row.limits), key=lambda row: row.estimate
         )

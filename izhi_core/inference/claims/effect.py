@@ -1,6 +1,6 @@
 """The claim that an axis, or one case, changes a measure."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,15 +8,25 @@ import pandas as pd
 
 from izhi_core.inference import criteria, limits
 from izhi_core.inference.claims import comparisons, scope
-from izhi_core.inference.claims.claim import Check, Claim, Curve, Picture, Rank
+from izhi_core.inference.claims.claim import Check, Claim, Curve, Outcome, Picture, Rank
 from izhi_core.inference.claims.comparisons import evidence_of, largest, observe_fairly
 from izhi_core.inference.claims.rechecking import recheck_changes
 from izhi_core.inference.effects import STEP
 from izhi_core.inference.evidence import Evidence, is_worth_a_row, observe, reported
 from izhi_core.inference.limits import MISLEADING, Limit
-from izhi_core.inference.scales import resolution
+from izhi_core.inference.scales import PEAK, resolution
 from izhi_core.inference.shapes import Shape, shape_of
-from izhi_core.inference.states import State, regime_in_words, rhythm_in_words, state_of
+from izhi_core.inference.states import (
+    RhythmChange,
+    State,
+    is_still,
+    regime_in_words,
+    rhythm_change,
+    rhythm_change_in_words,
+    rhythm_in_words,
+    state_in_words,
+    state_of,
+)
 from izhi_core.inference.sweep import Place, Sweep, per_sweep
 from izhi_core.inference.wording import (
     amount,
@@ -44,6 +54,7 @@ class Effect(Claim):
     kind = "effect"
     shape: Shape = Shape.PLAIN
     new_state: State | None = None  # at the lead's second place, if it differs from the first
+    rhythm: RhythmChange | None = None  # between the lead's places, if nothing else tells of it
     is_over_sample: bool = False
 
     def title(self) -> str:
@@ -93,6 +104,7 @@ class Effect(Claim):
             self._on_other_windows(),
             self._on_saturated_rate(),
             self._on_new_state(),
+            rhythm_change_in_words(self.sweep, self.rhythm) if self.rhythm else "",
             "The values are means over the sample's points." if self.is_over_sample else "",
         )
 
@@ -100,9 +112,8 @@ class Effect(Claim):
         clauses = []
         for row in self.evidence[1 : self.stated]:
             where = context(self.sweep, row.places[0], self.axis)
-            if self.axis != WINDOW and row.places[0].at.get(WINDOW) != self.lead.places[0].at.get(
-                WINDOW
-            ):
+            window = row.places[0].at.get(WINDOW)
+            if self.axis != WINDOW and window != self.lead.places[0].at.get(WINDOW):
                 after = amount(self.sweep, row.measure, row.means[1])
                 change = f"from {number(row.means[0])} to {after}"
                 clauses.append(
@@ -143,11 +154,22 @@ class Effect(Claim):
 
     def limit(self) -> str:
         if Limit.SATURATED in self.lead.limits:
-            return "The step sets a saturated rate, not the model, so do not quote its value."
+            return (
+                "Saturated neurons fire as fast as the step lets them, so do not quote their rate."
+            )
         return super().limit()
 
     def recheck(self, there: Sweep, check: str) -> Check:
-        return recheck_changes(self, there, check)
+        verdict = recheck_changes(self, there, check)
+        if verdict.outcome is not Outcome.HOLDS:
+            return verdict
+        state = state_of(there, self.lead.places[1])
+        if self.new_state and not is_still(self.new_state, state):
+            instead = f"the new state is {state_in_words(state)}"
+            return replace(verdict, outcome=Outcome.OTHER_STATE, instead=instead)
+        if self.rhythm and not self.rhythm.is_like(rhythm_change(there, *self.lead.places)):
+            return replace(verdict, outcome=Outcome.OTHER_STATE, instead="not that of the rhythm")
+        return verdict
 
     def pictures(self) -> list[Picture]:
         return [self.picture(place, self.axis) for place in self.lead.places]
@@ -224,6 +246,7 @@ def effect_rows(sweep: Sweep) -> pd.DataFrame:
 def _effect(
     sweep: Sweep, table: pd.DataFrame, effects: pd.DataFrame, *, is_over_sample: bool
 ) -> Effect:
+    """Make the claim of one cause, from its `effects` among the `table` of all comparisons."""
     row = comparisons.leading_row(sweep, table, effects)
     axis, is_aside = row.axis, sweep.asked_population not in (None, row.population)
     shape, stated = _with_shape(sweep, axis, evidence_of(sweep, row))
@@ -260,6 +283,8 @@ def _effect(
     weight = stated[0].size
     if is_saturated or axis == WINDOW:
         weight *= criteria.LESSER_WEIGHT
+    new_state = _new_state(sweep, before, after)
+    is_rhythm_told = new_state is not None or row.measure == PEAK
     return Effect(
         sweep=sweep,
         rank=Rank.ASIDE if is_aside else Rank.EFFECT,
@@ -271,7 +296,8 @@ def _effect(
         stated=len(stated),
         weight=weight,
         shape=shape,
-        new_state=_new_state(sweep, before, after),
+        new_state=new_state,
+        rhythm=None if is_rhythm_told else rhythm_change(sweep, before, after),
         is_over_sample=is_over_sample,
     )
 
@@ -279,16 +305,15 @@ def _effect(
 def _new_state(sweep: Sweep, before: Place, after: Place) -> State | None:
     """Give the second state if synchrony comes or goes, and χ does more than cross a line."""
     old, new = state_of(sweep, before), state_of(sweep, after)
-    if {old.synchrony, new.synchrony} != {
-        "asynchronous",
-        "synchronous",
-    } or CHI not in sweep.measures:
+    has_crossed = {old.synchrony, new.synchrony} == {"asynchronous", "synchronous"}
+    if not has_crossed or CHI not in sweep.measures:
         return None
     change = observe_fairly(sweep, CHI, before, after)
     return new if _is_telling(change) and change.size >= criteria.CHANGE_OF_STATE else None
 
 
 def _is_telling(row: Evidence) -> bool:
+    """Tell whether a change is clear, of a size that matters, and unbiased."""
     return row.excludes_zero and row.is_large and not row.is_misleading
 
 

@@ -14,7 +14,7 @@ from izhi_core.inference.claims.rechecking import recheck_changes
 from izhi_core.inference.effects import STEP
 from izhi_core.inference.evidence import observe
 from izhi_core.inference.sweep import Sweep
-from izhi_core.inference.wording import amount, context, label, number, setting, the
+from izhi_core.inference.wording import amount, context, label, setting, the
 from izhi_core.study.conditions.axes import WINDOW
 
 
@@ -37,7 +37,8 @@ class Interaction(Claim):
         start, stop = (label(sweep, self.varied, place.at[self.varied]) for place in usual.places)
         usual_at, other_at = (row.places[0].at[self.moderator] for row in (usual, there))
         return (
-            f"From {start} to {stop} it changes by {number(usual.estimate, '+')} at "
+            f"From {start} to {stop} it changes by "
+            f"{amount(sweep, self.measure, usual.estimate, '+')} at "
             f"{setting(sweep, self.moderator, usual_at)}, but by "
             f"{amount(sweep, self.measure, there.estimate, '+')} at "
             f"{label(sweep, self.moderator, other_at)}."

@@ -15,6 +15,7 @@ from izhi_core.inference.claims.composition import composition_rows
 from izhi_core.inference.claims.effect import effect_rows
 from izhi_core.inference.evidence import observe_again
 from izhi_core.inference.limits import Limit
+from izhi_core.inference.states import RhythmChange, rhythm_change, rhythm_change_in_words
 from izhi_core.inference.statistics import estimate, replicates_needed
 from izhi_core.inference.sweep import Place, Sweep
 from izhi_core.inference.wording import (
@@ -80,6 +81,7 @@ class NoEffect(_NullResult):
     measures: tuple[str, ...]
     open_measures: tuple[str, ...]
     has_small_effect: bool
+    rhythm: RhythmChange | None  # which can come or go while those measures stay
 
     @property
     def population(self) -> str:
@@ -114,7 +116,10 @@ class NoEffect(_NullResult):
             everywhere.append("window")
         where = f" in every {listed(everywhere)}" if everywhere else ""
         small = ", though there is a smaller one" if self.has_small_effect else ""
-        return f"A change of {size} is ruled out{where}{small}."
+        return sentences(
+            f"A change of {size} is ruled out{where}{small}.",
+            rhythm_change_in_words(sweep, self.rhythm) if self.rhythm else "",
+        )
 
     def limit(self) -> str:
         if not self.open_measures:
@@ -236,6 +241,7 @@ def _null_result(sweep: Sweep, axis: str, rows: pd.DataFrame) -> Claim:
             measures=tuple(ruled_out),
             open_measures=tuple(name for name in usable if name not in ruled_out),
             has_small_effect=bool(rows.is_clear[rows.measure.isin(ruled_out)].any()),
+            rhythm=_first_rhythm_change(sweep, rows),
         )
     lead = _most_in_doubt(sweep, rows[rows.has_pairs])
     table = comparisons.comparisons(sweep)
@@ -249,6 +255,14 @@ def _null_result(sweep: Sweep, axis: str, rows: pd.DataFrame) -> Claim:
         lost=lost,
         comparisons=round(1 / np.clip(share, 1 / len(table) / 2, 1)),
     )
+
+
+def _first_rhythm_change(sweep: Sweep, rows: pd.DataFrame) -> RhythmChange | None:
+    """Look for one in the population that the report shows, or else in the only one compared."""
+    population = sweep.shown if (rows.population == sweep.shown).any() else rows.population.iloc[0]
+    own = rows[rows.population == population].drop_duplicates(["start", "position"])
+    changes = (rhythm_change(sweep, *comparisons.places_of(sweep, row)) for row in own.itertuples())
+    return next((each for each in changes if each), None)
 
 
 def _most_in_doubt(sweep: Sweep, rows: pd.DataFrame) -> Any:

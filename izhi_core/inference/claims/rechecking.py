@@ -5,6 +5,7 @@ import numpy as np
 from izhi_core.inference import criteria
 from izhi_core.inference.claims.claim import Check, Claim, Outcome
 from izhi_core.inference.evidence import Evidence, observe_again
+from izhi_core.inference.limits import Limit
 from izhi_core.inference.scales import resolution
 from izhi_core.inference.statistics import estimate
 from izhi_core.inference.sweep import Sweep
@@ -20,9 +21,12 @@ def fate_of_change(here: Evidence, there: Evidence, check: str) -> Outcome:
     if remains and kept < 0:
         return Outcome.REVERSES
     if differs and kept < criteria.FADED_BELOW[check]:
-        return Outcome.FADES if remains else Outcome.VANISHES
+        is_left = there.excludes_zero and kept >= criteria.VANISHED_BELOW
+        return Outcome.FADES if remains or is_left else Outcome.VANISHES
     if not there.excludes_zero or kept < 0:
         return Outcome.UNCONFIRMED
+    if Limit.SATURATED in here.limits:  # the claim gives no size, only that it saturates
+        return Outcome.HOLDS if Limit.SATURATED in there.limits else Outcome.RESIZED
     if differs and min(kept, 1 / kept) < 1 - criteria.OTHER_SIZE:
         return Outcome.RESIZED
     return Outcome.HOLDS

@@ -27,6 +27,7 @@ _QUALIFIERS = {
 }
 _FATES = {
     Outcome.RESIZED: "it holds, but not its size",
+    Outcome.OTHER_STATE: "the change holds",
     Outcome.FADES: "it fades",
     Outcome.VANISHES: "it all but vanishes",
     Outcome.REVERSES: "it reverses",
@@ -98,14 +99,17 @@ def _qualifier(claim: Claim) -> str:
 
 
 def checks_in_words(claim: Claim, checks: Sequence[Check] | None = None) -> str:
-    """Say what the claim's checks, or some of them, gave. Confirmations share one sentence."""
+    """Say what the claim's checks, or some of them, gave. Objections come first."""
     checks = claim.checks if checks is None else checks
     holds = [_there(each) for each in checks if each.outcome is Outcome.HOLDS]
     still_none = [_there(each) for each in checks if each.outcome is Outcome.STILL_NONE]
+    objections = [_objection(claim, each) for each in checks if each.outcome in _FATES]
+    confirmed = "It does hold" if objections else "This holds"
+    either = "" if objections else " either"
     return sentences(
-        f"This holds {listed(holds)}." if holds else "",
-        f"No effect shows {listed(still_none, last='or')} either." if still_none else "",
-        *(_objection(claim, each) for each in checks if each.outcome in _FATES),
+        *objections,
+        f"{confirmed} {listed(holds)}." if holds else "",
+        f"No effect shows {listed(still_none, last='or')}{either}." if still_none else "",
     )
 
 
@@ -119,6 +123,8 @@ def _there(check: Check) -> str:
 
 def _objection(claim: Claim, check: Check) -> str:
     there, row = capital(_there(check)), check.decisive
+    if check.outcome is Outcome.OTHER_STATE:
+        return f"{there} {_FATES[check.outcome]}, but {check.instead}."
     if check.instead:
         return f"{there} it is {check.instead}."
     fate = _FATES[check.outcome]
@@ -135,8 +141,12 @@ def _objection(claim: Claim, check: Check) -> str:
     if row.statistic in _BRACKETED:
         units = ""
     numbers = _estimate(claim, row, units)
-    if check.outcome is Outcome.DIFFERS:
-        return f"{there} {name} is {numbers} instead."
+    is_new_value = check.outcome is Outcome.RESIZED and row.statistic is Statistic.MEAN
+    if is_new_value or check.outcome is Outcome.DIFFERS:
+        own = [each for each in claim.evidence if _identity(each) == _identity(row)]
+        instead = f", not {claim.write(own[0].estimate)}{units}" if own else " instead"
+        same = "the state is the same, but " if is_new_value else ""
+        return f"{there} {same}{name} is {numbers}{instead}."
     if row.statistic is Statistic.INTERACTION:
         return f"{there} {fate}: the two effects differ by {numbers}."
     return (

@@ -11,7 +11,8 @@ from izhi_core.inference.limits import saturated_runs
 from izhi_core.inference.splits import is_split, splits, state_measures
 from izhi_core.inference.statistics import share_interval
 from izhi_core.inference.sweep import Place, Sweep
-from izhi_core.inference.wording import amount, condition, percent, sentences, the
+from izhi_core.inference.wording import amount, capital, condition, percent, sentences, the
+from izhi_core.wording import counted
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,13 +30,15 @@ class Split(Claim):
         sweep, index = self.sweep, self.sweep.index(self.lead.places[0])
         found = splits(sweep, self.measure)
         high = f"near {amount(sweep, self.measure, found.high_mean[index])}"
+        saturated = ""
         if saturated_runs(sweep)[index]:
-            high = "far higher, with saturated firing,"
+            high, saturated = "far higher", ", where the firing is saturated"
         total = np.prod(sweep.shape[1:])
         return sentences(
-            f"In {found.n_low[index]} runs {the(sweep, self.measure, self.population)} is near "
-            f"{amount(sweep, self.measure, found.low_mean[index])}, and it is {high} in "
-            f"{found.n_high[index]}, so quote their shares and not their mean.",
+            f"{capital(the(sweep, self.measure, self.population))} is near "
+            f"{amount(sweep, self.measure, found.low_mean[index])} in "
+            f"{counted(found.n_low[index], 'run')}, and {high} in {found.n_high[index]}"
+            f"{saturated}. Quote these shares, not the mean.",
             f"This happens in {self.conditions:,} of {total:,} conditions, which splits.csv lists."
             if self.conditions > 1
             else "",

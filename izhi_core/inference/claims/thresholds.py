@@ -72,11 +72,12 @@ class Thresholds(_OfSearch):
         if len({each.rises for each in found}) > 1:
             verb = "crosses"
         values = sorted(each.value for each in found)
-        where = span(value_of(find, values[0]), value_of(find, values[-1]))
+        low, high = value_of(find, values[0]), value_of(find, values[-1])
+        where = low if low == high else f"between {low} and {high}"
         if len(found) < len(every):
-            where += f" in {len(found):,} of {len(every):,} conditions"
-        elif value_of(find, values[0]) != value_of(find, values[-1]):
-            where += ", by condition"
+            where += f", in {len(found):,} of {len(every):,} conditions"
+        elif low != high:
+            where += ", depending on the condition"
         return f"{name} {verb} {level} at {find.parameter} {where}"
 
     def detail(self) -> str:
@@ -109,9 +110,7 @@ class Thresholds(_OfSearch):
         is_exact = answers.record(there)["is_exact"]
         moved = {}
         for old, new in (pair for pair in pairs if pair[0].is_found and pair[1].is_found):
-            halves = [(each.threshold.high - each.threshold.low) / 2 for each in (old, new)]
-            # Two brackets add up, and two estimates are independent.
-            half = sum(halves) if is_exact else math.hypot(*halves)
+            half = _half_width(old, new, is_exact=is_exact)
             shift = abs(new.threshold.value - old.threshold.value)
             if shift > half * TOUCHING:
                 moved[shift] = new
@@ -139,14 +138,16 @@ class Thresholds(_OfSearch):
 
 @dataclass(frozen=True, kw_only=True)
 class ThresholdShift(_OfSearch):
-    """How the threshold runs along one axis, with the others at their baseline."""
+    """How the threshold runs along one axis, with the others at their baseline.
+
+    If it is flat there, the rows after the stated one give the same change at their other values.
+    """
 
     boundary: Boundary
 
     def title(self) -> str:
         sweep, axis, shape = self.sweep, self.axis, self.boundary.shape
         start, stop = (place.at[axis] for place in self.lead.places)
-        by = self.write(abs(self.lead.estimate), "+").removeprefix("+")
         cause = "the case" if axis == "case" else axis
         if shape is Shape.FLAT:
             text = f"the threshold does not clearly move with {cause}"
@@ -157,12 +158,19 @@ class ThresholdShift(_OfSearch):
             text = f"the threshold moves both ways along {axis}"
         else:
             verb = "rises" if self.lead.estimate > 0 else "falls"
-            text = f"the threshold {verb} by {by} from {setting(sweep, axis, start)} to "
-            text += label(sweep, axis, stop)
+            old, new = map(self.write, self.lead.means)
+            text = (
+                f"the threshold {verb} from {old} at {setting(sweep, axis, start)} "
+                f"to {new} at {setting(sweep, axis, stop)}"
+            )
         has_others = len(answers.searched_axes(sweep)) > 1
         return f"with the other axes at their baseline, {text}" if has_others else text
 
     def detail(self) -> str:
+        elsewhere = sorted(row.estimate for row in self.evidence[self.stated :])
+        if elsewhere:
+            changes = span(self.write(elsewhere[0], "+"), self.write(elsewhere[-1], "+"))
+            return f"Away from that baseline it changes by {changes}."
         if not self.boundary.turn_between:
             return ""
         first, second = (
@@ -241,27 +249,54 @@ def _shift_along(sweep: Sweep, find: Find, axis: str) -> ThresholdShift | None:
     boundary = boundary_of(order, thresholds, is_exact=answers.record(sweep)["is_exact"])
     if boundary is None:
         return None
-    rows = []
-    for shift in boundary.shifts:
-        ends = line[shift.start], line[shift.stop]
-        rows.append(
-            Evidence(
-                Statistic.THRESHOLD_CHANGE,
-                find.measure,
-                tuple(Place(find.population, each.at) for each in ends),
-                estimate=shift.change,
-                low=shift.change - shift.half_width,
-                high=shift.change + shift.half_width,
-                n=sum(each.runs for each in ends),
-                means=tuple(each.threshold.value for each in ends),
-            )
-        )
+    rows = [
+        _change(find, line[shift.start], line[shift.stop], shift.half_width)
+        for shift in boundary.shifts
+    ]
+    elsewhere = (
+        _same_change_elsewhere(sweep, find, axis, rows[0]) if boundary.shape is Shape.FLAT else []
+    )
     return ThresholdShift(
         sweep=sweep,
         rank=Rank.ANSWER,
         axis=axis,
-        evidence=tuple(rows),
+        evidence=(*rows, *elsewhere),
         stated=len(rows),
         find=find,
         boundary=boundary,
     )
+
+
+def _change(find: Find, before: Located, after: Located, half_width: float) -> Evidence:
+    means = before.threshold.value, after.threshold.value
+    change = means[1] - means[0]
+    return Evidence(
+        Statistic.THRESHOLD_CHANGE,
+        find.measure,
+        (Place(find.population, before.at), Place(find.population, after.at)),
+        estimate=change,
+        low=change - half_width,
+        high=change + half_width,
+        n=before.runs + after.runs,
+        means=means,
+    )
+
+
+def _half_width(one: Located, other: Located, *, is_exact: bool) -> float:
+    """Give that of the difference of two thresholds. Brackets add up; estimates are independent."""
+    halves = [(each.threshold.high - each.threshold.low) / 2 for each in (one, other)]
+    return sum(halves) if is_exact else math.hypot(*halves)
+
+
+def _same_change_elsewhere(sweep: Sweep, find: Find, axis: str, lead: Evidence) -> list[Evidence]:
+    """Compare the lead's two values of the axis at every other setting of the other axes."""
+    start, stop = (place.at[axis] for place in lead.places)
+    found = {
+        Place(find.population, each.at): each for each in answers.located(sweep) if each.is_found
+    }
+    is_exact, rows = answers.record(sweep)["is_exact"], []
+    for place, before in found.items():
+        after = found.get(place.moved({axis: stop}))
+        if after and place.at[axis] == start and place != lead.places[0]:
+            rows.append(_change(find, before, after, _half_width(before, after, is_exact=is_exact)))
+    return rows

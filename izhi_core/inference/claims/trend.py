@@ -16,8 +16,9 @@ from izhi_core.inference.limits import MISLEADING
 from izhi_core.inference.shapes import Shape
 from izhi_core.inference.statistics import Estimate, estimate, holm, mean_of
 from izhi_core.inference.sweep import Place, Sweep
-from izhi_core.inference.wording import capital, context, number, the
+from izhi_core.inference.wording import capital, context, number, quoted, sentences, the
 from izhi_core.measures.arithmetic import ratio
+from izhi_core.wording import listed
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,7 +42,10 @@ class _OfParameter(Claim):
 
 @dataclass(frozen=True, kw_only=True)
 class Trend(_OfParameter):
-    """A measure rises or falls with a parameter, once the others are allowed for."""
+    """A measure rises or falls with a parameter, once the others are allowed for.
+
+    The stated rows after the first are the populations in which it goes the other way.
+    """
 
     kind = "effect"
     shape: Shape
@@ -56,9 +60,12 @@ class Trend(_OfParameter):
         )
 
     def detail(self) -> str:
-        return (
+        opposed = listed([quoted(row.population) for row in self.evidence[1 : self.stated]])
+        verb = "falls" if self.lead.estimate > 0 else "rises"
+        return sentences(
             f"Allowing for the other parameters, their rank correlation over {self.lead.n:,} "
-            f"points is {number(self.lead.estimate)}."
+            f"points is {number(self.lead.estimate)}.",
+            f"In {opposed} it {verb} instead." if opposed else "",
         )
 
     def limit(self) -> str:
@@ -70,12 +77,14 @@ class Trend(_OfParameter):
 
     def recheck(self, there: Sweep, check: str) -> Check:
         again = self._again(there)
-        holds = again[0].low * again[0].high > 0 and again[0].estimate * self.lead.estimate > 0
-        is_weaker = abs(again[0].estimate) < min(abs(self.lead.low), abs(self.lead.high))
-        kept = again[0].estimate / self.lead.estimate
-        if is_weaker and kept < criteria.FADED_BELOW[check]:
-            return Check(check, Outcome.FADES if holds else Outcome.VANISHES, again, again[0])
-        return Check(check, Outcome.HOLDS if holds else Outcome.UNCONFIRMED, again, again[0])
+        for old, new in zip(self.evidence[: self.stated], again, strict=False):
+            holds = new.low * new.high > 0 and new.estimate * old.estimate > 0
+            is_weaker = abs(new.estimate) < min(abs(old.low), abs(old.high))
+            if is_weaker and new.estimate / old.estimate < criteria.FADED_BELOW[check]:
+                return Check(check, Outcome.FADES if holds else Outcome.VANISHES, again, new)
+            if not holds:
+                return Check(check, Outcome.UNCONFIRMED, again, new)
+        return Check(check, Outcome.HOLDS, again, again[0])
 
     def curve(self) -> Curve:
         return Curve(self.measure, self.axis, self.lead.places[0].moved({"sample": 0}))
@@ -206,11 +215,18 @@ def _trend(sweep: Sweep, name: str, rows: pd.DataFrame) -> Trend:
         lead = comparisons.largest(alike[alike.population == sweep.whole])
     is_beside = (rows.measure == lead.measure) | (rows.place == lead.place)
     others = rows[is_beside & rows.prcc.notna()].drop(index=lead.name)
+    is_alongside = pd.Series(
+        [place.at == lead.place.at for place in others.place], others.index, bool
+    )
+    is_opposed = others.is_effect & (others.measure == lead.measure) & (others.prcc * lead.prcc < 0)
+    is_opposed &= is_alongside & (others.population != sweep.whole)
+    others = pd.concat([others[is_opposed], others[~is_opposed]])
     return Trend(
         sweep=sweep,
         rank=Rank.EFFECT if sweep.asked_population in (None, lead.population) else Rank.ASIDE,
         axis=name,
         evidence=tuple(_evidence(row, row.place) for row in (lead, *others.itertuples())),
+        stated=1 + int(is_opposed.sum()),
         weight=lead["size"],
         shape=_shape(sweep, name, lead.measure, lead.place),
     )

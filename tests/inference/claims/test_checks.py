@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
 from made_up import claims_of, metrics_of, runs
@@ -20,6 +21,7 @@ from izhi_core.study.keys.spec import Expectation
         ([10, 20], [10, 20], Outcome.HOLDS),
         ([10, 20], [10, 90], Outcome.RESIZED),
         ([10, 20], [10, 13], Outcome.FADES),
+        ([10, 13], [10, 10.75], Outcome.FADES),  # a quarter is left, though too little to matter
         ([10, 20], [10, 10], Outcome.VANISHES),
         ([10, 20], [10, 5], Outcome.REVERSES),
         ([10, 10], [12, 12], Outcome.STILL_NONE),
@@ -31,6 +33,14 @@ def test_an_axis_of_steps_checks_every_other_finding(coarse, fine, outcome):
     (check,) = next(each for each in found if each.axis == "x").checks
     assert (check.name, check.setting_ms, check.outcome) == ("step", 0.1, outcome)
     assert not next(each for each in found if each.axis == "dt_ms").checks
+
+
+@pytest.mark.parametrize(("is_saturated", "outcome"), [(1, Outcome.HOLDS), (0, Outcome.RESIZED)])
+def test_a_rise_into_saturation_has_no_size_to_lose(is_saturated, outcome):
+    records = {"saturated_fraction": np.array([[0, 1], [0, is_saturated]])[..., None]}
+    found = claims_of(runs([[10, 300], [10, 900]]), records=records, dt_ms=[1, 0.1], x=[0, 1])
+    (check,) = next(each for each in found if each.axis == "x").checks
+    assert check.outcome is outcome
 
 
 def test_the_checks_of_an_earlier_release_are_passed_over():

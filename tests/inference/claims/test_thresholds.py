@@ -11,7 +11,8 @@ from izhi_core.inference.claims.render import findings
 from izhi_core.inference.sweep import Sweep
 
 
-def searched(thresholds):
+def searched(thresholds, **axes):
+    axes = axes or {"g": range(len(thresholds))}
     log = {"replicate": [0, 1], "x": [0, 1], "rate_hz": [1, 9], "saturated_fraction": [0, 0]}
     searches = [
         {
@@ -22,7 +23,7 @@ def searched(thresholds):
     ]
     find = {"along": {"x": [0, 1]}, "where": {"rate_hz": 5}, "within": 0.01}
     record = {"find": find, "is_exact": False, "searches": searches}
-    metrics = metrics_of(np.ones((len(thresholds), 2, 1)), g=range(len(thresholds)), x=[0, 1])
+    metrics = metrics_of(np.ones((*map(len, axes.values()), 2, 1)), **axes, x=[0, 1])
     return Sweep(metrics.assign_attrs(search=json.dumps(record)))
 
 
@@ -42,3 +43,11 @@ def test_a_check_tells_a_moved_threshold_from_a_faded_shift():
         ([0.3, 0.4], [Outcome.DIFFERS, Outcome.FADES]),
     ):
         assert [each.recheck(searched(there), "step").outcome for each in claims] == outcomes
+
+
+def test_a_threshold_that_stays_at_the_baseline_shows_how_it_moves_elsewhere():
+    found = findings(searched([0.3, 0.3, 0.5, 0.7], g=[0, 1], h=[0, 1]))
+    flat = next(each.claim for each in found if each.claim.axis == "h")
+    assert (flat.boundary.shape, flat.stated) == (Shape.FLAT, 1)
+    assert [round(row.estimate, 6) for row in flat.evidence] == [0, 0.2]
+    assert labels_of(flat, "g", 1) == [1, 1]

@@ -41,3 +41,12 @@ def test_a_peak_is_not_told_as_a_fall():
 def test_a_perfect_correlation_of_no_size_is_no_effect():
     x = np.random.default_rng(1).random(64)
     assert of_sample(runs(10 + x / 100, 2, 0), {"x": x})[0].kind == "no_effect"
+
+
+def test_a_population_that_goes_the_other_way_is_stated():
+    x = np.random.default_rng(1).random(64)
+    noise = np.random.default_rng(2).normal(size=(2, 64))
+    means = np.stack([20 - 10 * x, 10 + 5 * x + noise[0], 10 + noise[1], 18 - 7 * x], axis=1)
+    first = of_sample(runs(means, 2), {"x": x}, population=["E", "I", "other", "all"])[0]
+    stated = [(row.population, row.estimate > 0) for row in first.evidence[: first.stated]]
+    assert stated == [("E", False), ("I", True)]
