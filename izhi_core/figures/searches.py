@@ -21,7 +21,7 @@ from izhi_core.figures.style import (
     wrapped,
 )
 from izhi_core.inference import answers
-from izhi_core.inference.crossings import Outcome
+from izhi_core.inference.crossings import SearchOutcome
 from izhi_core.inference.effects import STEP
 from izhi_core.inference.sweep import Sweep
 from izhi_core.study.keys.questions import Find, Fit
@@ -32,9 +32,9 @@ _MOST_PANELS = 12
 _ERROR_SCALE = (1, 30)
 _MARK = "#D55E00"  # the colour of an answer
 _NO_THRESHOLD = {
-    Outcome.ABOVE: "no crossing",
-    Outcome.BELOW: "no crossing",
-    Outcome.SEVERAL: "several crossings",
+    SearchOutcome.ABOVE: "no crossing",
+    SearchOutcome.BELOW: "no crossing",
+    SearchOutcome.SEVERAL: "several crossings",
 }
 _RUN_DOTS: dict[str, Any] = {"ms": 3.5, "color": "#222222", "alpha": 0.45, "mew": 0}
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from izhi_core.inference.criteria import LEAST_SHARE_OF_REPLICATES
-from izhi_core.inference.crossings import Outcome, Threshold
+from izhi_core.inference.crossings import SearchOutcome, Threshold
 from izhi_core.inference.statistics import estimate
 from izhi_core.inference.sweep import Place, Sweep, per_sweep
 from izhi_core.inference.wording import digits_for
@@ -65,7 +65,7 @@ class Located(NamedTuple):
 
     @property
     def is_found(self) -> bool:
-        return self.threshold.outcome is Outcome.FOUND
+        return self.threshold.outcome is SearchOutcome.FOUND
 
     @property
     def runs(self) -> int:

@@ -10,13 +10,13 @@ import numpy as np
 from scipy.special import ndtri
 
 from izhi_core.inference.criteria import ALPHA
-from izhi_core.inference.crossings import Outcome, Threshold
+from izhi_core.inference.crossings import SearchOutcome, Threshold
 
 # Two brackets that touch are not apart, whatever the rounding of their ends.
 TOUCHING = 1 + 1e-6
 
 
-class Shape(StrEnum):
+class BoundaryShape(StrEnum):
     """What the clear differences between a boundary's thresholds show, as the axis goes up."""
 
     FLAT = "flat"  # no two thresholds clearly differ
@@ -43,7 +43,7 @@ class Shift(NamedTuple):
 class Boundary(NamedTuple):
     """A boundary's shape, and the numbers behind it. Places are indices on the axis."""
 
-    shape: Shape
+    shape: BoundaryShape
     # For a valley or a peak, the two flanks, which meet at the turn. For an irregular one, its
     # largest fall and its largest rise. Otherwise the largest shift.
     shifts: tuple[Shift, ...]
@@ -62,7 +62,7 @@ def boundary_of(
     as those are not one boundary. Every pair is compared, with Bonferroni's correction.
     """
     order = np.argsort(values, kind="stable").tolist()
-    places = [k for k in order if thresholds[k].outcome == Outcome.FOUND]
+    places = [k for k in order if thresholds[k].outcome == SearchOutcome.FOUND]
     if len(places) < 2 or len({thresholds[k].rises for k in places}) > 1:
         return None
     missing = tuple(k for k in order if k not in places)
@@ -70,18 +70,18 @@ def boundary_of(
     falls = [each for each in shifts if each.is_clear and each.change < 0]
     rises = [each for each in shifts if each.is_clear and each.change > 0]
     if not falls and not rises:
-        return Boundary(Shape.FLAT, (_largest(shifts),), None, missing)
+        return Boundary(BoundaryShape.FLAT, (_largest(shifts),), None, missing)
     if not falls or not rises:
-        shape = Shape.RISES if rises else Shape.FALLS
+        shape = BoundaryShape.RISES if rises else BoundaryShape.FALLS
         return Boundary(shape, (_largest(rises or falls),), None, missing)
     valleys, peaks = _turns(falls, rises), _turns(rises, falls)
     if bool(valleys) == bool(peaks):
-        return Boundary(Shape.IRREGULAR, (_largest(falls), _largest(rises)), None, missing)
+        return Boundary(BoundaryShape.IRREGULAR, (_largest(falls), _largest(rises)), None, missing)
     if valleys:
-        shape, before, after = Shape.VALLEY, falls, rises
+        shape, before, after = BoundaryShape.VALLEY, falls, rises
         turn = min(valleys, key=lambda k: thresholds[k].value)
     else:
-        shape, before, after = Shape.PEAK, rises, falls
+        shape, before, after = BoundaryShape.PEAK, rises, falls
         turn = max(peaks, key=lambda k: thresholds[k].value)
     into = [each for each in before if each.stop == turn]
     out = [each for each in after if each.start == turn]

@@ -22,7 +22,7 @@ NEAR_AN_END = 0.1
 ROUNDING = 1 + 1e-9
 
 
-class Outcome(StrEnum):
+class SearchOutcome(StrEnum):
     """How a search for a threshold ended. The stores hold these values."""
 
     FOUND = "found"
@@ -37,7 +37,7 @@ class Outcome(StrEnum):
 class Threshold(NamedTuple):
     """The answer of `find`. Unless it is `FOUND`, `low` and `high` are how far the search got."""
 
-    outcome: Outcome
+    outcome: SearchOutcome
     value: float = math.nan
     low: float = math.nan
     high: float = math.nan
@@ -48,7 +48,7 @@ class Threshold(NamedTuple):
     def from_json(cls, data: dict[str, Any]) -> "Threshold":
         """Read it from a search's stored record."""
         crossings = tuple((low, high) for low, high in data.get("crossings", ()))
-        return cls(**data)._replace(outcome=Outcome(data["outcome"]), crossings=crossings)
+        return cls(**data)._replace(outcome=SearchOutcome(data["outcome"]), crossings=crossings)
 
 
 class Miss(NamedTuple):
@@ -99,8 +99,8 @@ def crossings_of(values: list[float], sides: np.ndarray) -> tuple[tuple[float, f
 def one_sided(sides: np.ndarray) -> Threshold:
     """Give the answer for sides that hold no crossing."""
     if not sides.any():
-        return Threshold(Outcome.UNDEFINED)
-    return Threshold(Outcome.ABOVE if sides.sum() > 0 else Outcome.BELOW)
+        return Threshold(SearchOutcome.UNDEFINED)
+    return Threshold(SearchOutcome.ABOVE if sides.sum() > 0 else SearchOutcome.BELOW)
 
 
 def describe_miss(find: Find, values: Any, measures: Any, *, is_exact: bool) -> Miss:

@@ -13,7 +13,7 @@ from scipy.special import bdtr, expit
 
 from izhi_core.inference.crossings import (
     ROUNDING,
-    Outcome,
+    SearchOutcome,
     Threshold,
     crossings_of,
     even_values,
@@ -97,19 +97,19 @@ class _Tally:
         )
 
     def gave_up(self) -> Threshold:
-        return Threshold(Outcome.UNCLEAR if self.left else Outcome.SPENT)
+        return Threshold(SearchOutcome.UNCLEAR if self.left else SearchOutcome.SPENT)
 
 
 def estimate_threshold(find: Find) -> Search[Threshold]:
     """Search for the threshold of a noisy measure."""
     tally = _Tally(find)
     guess = yield from _scan(tally, even_values(find, SCAN_VALUES))
-    if guess.outcome in (Outcome.ABOVE, Outcome.BELOW, Outcome.UNDEFINED):
+    if guess.outcome in (SearchOutcome.ABOVE, SearchOutcome.BELOW, SearchOutcome.UNDEFINED):
         finer = even_values(find, SECOND_SCAN_VALUES) + ladder_values(find, SECOND_SCAN_VALUES)
         second = yield from _scan(tally, sorted({*tally.values, *finer}))
-        if second.outcome != Outcome.SPENT:
+        if second.outcome != SearchOutcome.SPENT:
             guess = second
-    if guess.outcome != Outcome.FOUND:
+    if guess.outcome != SearchOutcome.FOUND:
         return guess
     if not (yield from _is_borne_out(tally, guess)):
         return tally.gave_up()
@@ -129,13 +129,13 @@ def _scan(tally: _Tally, values: list[float]) -> Search[Threshold]:
         lean = np.sign(2 * above - defined)
         likely, clear = np.where(chance < LIKELY, lean, 0), np.where(chance < CLEAR, lean, 0)
         if len(crossings_of(values, clear)) > 1:
-            return Threshold(Outcome.SEVERAL, crossings=crossings_of(values, clear))
+            return Threshold(SearchOutcome.SEVERAL, crossings=crossings_of(values, clear))
         # Three runs in four on one side are a hint, which may be of a second crossing.
         hinted = np.where(4 * np.maximum(above, defined - above) >= 3 * defined, lean, likely)
         if len(crossings_of(values, likely)) == len(crossings_of(values, hinted)) == 1:
             ((low, high),) = crossings_of(values, likely)
             rises = bool(likely[values.index(high)] > 0)
-            return Threshold(Outcome.FOUND, (low + high) / 2, low, high, rises)
+            return Threshold(SearchOutcome.FOUND, (low + high) / 2, low, high, rises)
         is_mostly_undefined = (defined < tried / 2) & (tried > FIRST_RUNS)
         is_open = (clear == 0) & ~is_mostly_undefined
         if not is_open.any():
@@ -185,12 +185,14 @@ def _narrow(tally: _Tally, guess: Threshold) -> Search[Threshold]:
             return guess
         if not tally.left or not start <= guess.value <= stop:
             return (
-                guess._replace(outcome=Outcome.SPENT) if is_inside else Threshold(Outcome.UNCLEAR)
+                guess._replace(outcome=SearchOutcome.SPENT)
+                if is_inside
+                else Threshold(SearchOutcome.UNCLEAR)
             )
         count = max(LEAST_ROUND, int(min(near * (excess**2 - 1), MOST_GROWTH * tally.runs)))
         undefined += yield from tally.run(_values_around(find, guess, curve_width, count))
         near += count
-    return Threshold(Outcome.UNDEFINED)
+    return Threshold(SearchOutcome.UNDEFINED)
 
 
 def _on_scale(find: Find, length: float, value: float) -> float:
@@ -240,7 +242,7 @@ def _posterior(tally: _Tally, last: Threshold) -> tuple[Threshold, float]:
     finest = min(find.half_width_at(value), low) if find.span.log else find.half_width
     digits = 2 - math.floor(math.log10(finest))
     value, low, high = (round(x, digits) for x in (value, low, high))
-    return Threshold(Outcome.FOUND, value, low, high, last.rises), curve_width
+    return Threshold(SearchOutcome.FOUND, value, low, high, last.rises), curve_width
 
 
 def _likelihood(tally: _Tally, middles: np.ndarray, widths: np.ndarray, rises: bool) -> np.ndarray:

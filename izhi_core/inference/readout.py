@@ -30,6 +30,7 @@ class Accuracy(NamedTuple):
 
 
 def has_readout(sweep: Sweep) -> bool:
+    """Tell whether the study has a readout."""
     return CORRECT in sweep.metrics and SHUFFLED in sweep.metrics
 
 
@@ -39,6 +40,7 @@ def stimulus_axis(sweep: Sweep) -> str:
 
 
 def other_axes(sweep: Sweep) -> list[str]:
+    """Name the swept axes along which each condition gets a readout of its own."""
     return [axis for axis in sweep.swept if axis != stimulus_axis(sweep)]
 
 

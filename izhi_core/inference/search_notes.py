@@ -4,7 +4,7 @@ import numpy as np
 
 from izhi_core.inference import answers, criteria
 from izhi_core.inference.answers import Fitted, Located, value_of
-from izhi_core.inference.crossings import Outcome, describe_miss
+from izhi_core.inference.crossings import SearchOutcome, describe_miss
 from izhi_core.inference.sweep import Sweep
 from izhi_core.inference.wording import amount, number, sentences, span, the
 from izhi_core.study.keys.questions import Find, Fit
@@ -23,7 +23,7 @@ def on_threshold(sweep: Sweep, find: Find, search: Located) -> str:
             f"{span(f'{lacking.min():g}', f'{lacking.max():g}')}, in which "
             f"{the(sweep, find.measure)} is NaN, for lack of spikes or as they diverged."
         )
-        if outcome in (Outcome.ABOVE, Outcome.BELOW) and not is_exact:
+        if outcome in (SearchOutcome.ABOVE, SearchOutcome.BELOW) and not is_exact:
             notes.append("The crossing may lie right beside those: narrow the range to there.")
     if search.is_found:
         nearest = np.argsort(np.abs(x - search.threshold.value), kind="stable")
@@ -40,21 +40,21 @@ def _why_not_found(sweep: Sweep, find: Find, search: Located) -> str:
     threshold, is_exact = search.threshold, answers.record(sweep)["is_exact"]
     x, values = np.array(search.log[find.parameter]), np.array(search.log[find.measure])
     name, level = the(sweep, find.measure), amount(sweep, find.measure, find.level)
-    if threshold.outcome in (Outcome.ABOVE, Outcome.BELOW):
-        side = "is above" if threshold.outcome is Outcome.ABOVE else "stays at or below"
+    if threshold.outcome in (SearchOutcome.ABOVE, SearchOutcome.BELOW):
+        side = "is above" if threshold.outcome is SearchOutcome.ABOVE else "stays at or below"
         runs = "" if is_exact else " in most runs"
         tried = f"at each of the {len(set(x[np.isfinite(values)]))} values tried"
         advice = _advice_on_miss(find, x, values, is_exact)
         return f"No crossing: {name} {side} {level}{runs} {tried}. {advice}"
-    if threshold.outcome is Outcome.SEVERAL:
+    if threshold.outcome is SearchOutcome.SEVERAL:
         between = ", and between ".join(f"{a:g} and {b:g}" for a, b in threshold.crossings)
         return f"Several crossings: between {between}. Narrow the range to one of them."
-    if threshold.outcome is Outcome.UNCLEAR:
+    if threshold.outcome is SearchOutcome.UNCLEAR:
         return (
             f"No clear crossing: the share of runs above {level} does not pass one half just once "
             "inside the range. Choose another level, or centre the range where about half are."
         )
-    if threshold.outcome is Outcome.UNDEFINED:
+    if threshold.outcome is SearchOutcome.UNDEFINED:
         return (
             f"No crossing can be told, as {name} has no value where it matters. Choose a measure "
             "that always has one, such as rate_hz."

@@ -80,7 +80,7 @@ def sd_interval(values: np.ndarray) -> tuple[float, float, float]:
 
 
 def sd_change(values: np.ndarray, before: np.ndarray) -> tuple[float, float, float]:
-    """The change in the standard deviation of paired values, with a generalised pivotal interval.
+    """Estimate how the standard deviation of paired values changes, with a pivotal interval.
 
     The covariances that could have given the sample's are drawn from Wishart's distribution, with
     fewer degrees of freedom for heavy tails. A bootstrap covers too little: at 10 normal pairs

@@ -11,7 +11,7 @@ import numpy as np
 
 from izhi_core.inference.crossings import (
     ROUNDING,
-    Outcome,
+    SearchOutcome,
     Threshold,
     between,
     crossings_of,
@@ -83,7 +83,7 @@ def _locate_exactly(find: Find) -> Search[Threshold]:
     if not curve.crossings:
         return one_sided(curve.sides)
     if len(curve.crossings) > 1:
-        return Threshold(Outcome.SEVERAL, crossings=curve.crossings)
+        return Threshold(SearchOutcome.SEVERAL, crossings=curve.crossings)
     return (yield from _bisect(curve, *curve.crossings[0]))
 
 
@@ -113,8 +113,8 @@ def _bisect(curve: _Curve, low: float, high: float) -> Search[Threshold]:
             break
         yield from curve.run([middle])
         if middle not in curve.measures:
-            return Threshold(Outcome.SPENT, low=low, high=high, rises=rises)
+            return Threshold(SearchOutcome.SPENT, low=low, high=high, rises=rises)
         if not curve.side(middle):
-            return Threshold(Outcome.UNDEFINED, low=low, high=high, rises=rises)
+            return Threshold(SearchOutcome.UNDEFINED, low=low, high=high, rises=rises)
         low, high = (low, middle) if curve.side(middle) == curve.side(high) else (middle, high)
-    return Threshold(Outcome.FOUND, float(f"{(low + high) / 2:.12g}"), low, high, rises)
+    return Threshold(SearchOutcome.FOUND, float(f"{(low + high) / 2:.12g}"), low, high, rises)

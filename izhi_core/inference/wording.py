@@ -43,6 +43,7 @@ def sentences(*parts: str) -> str:
 
 
 def capital(text: str) -> str:
+    """Begin a text with a capital letter, and leave the rest as it is."""
     return text[:1].upper() + text[1:]
 
 
@@ -61,6 +62,7 @@ def the(sweep: Sweep, measure: str, population: str = EVERYONE) -> str:
 
 
 def quoted(name: str) -> str:
+    """Put a user's name for something in quotation marks."""
     return f"“{name}”"
 
 

@@ -24,7 +24,19 @@ from izhi_core.wording import counted
 
 
 class Result:
-    """A finished study. Each part is read or computed when it is first used."""
+    """A finished study, as `sweep` gives it. Each part is read or computed when it is first used.
+
+    Attributes:
+        folder: The folder that holds the study's results.
+
+    Example:
+        >>> import izhi_core
+        >>> result = izhi_core.sweep({"preset": "cell"}, name="lone", progress=False)
+        >>> result.metrics.status.item()
+        'ok'
+        >>> (result.tables() / "findings.csv").exists()
+        True
+    """
 
     def __init__(self, plan: StudyPlan, cores: int) -> None:
         self._plan, self._cores = plan, cores
@@ -33,23 +45,23 @@ class Result:
 
     @property
     def spikes(self) -> xr.Dataset:
-        """`spikes.zarr`, read lazily."""
+        """The spikes and traces of every run, read lazily from `spikes.zarr`."""
         return open_store(self._store("assemble"), with_dask=True)
 
     @cached_property
     def metrics(self) -> xr.Dataset:
-        """`metrics.zarr`, in memory."""
+        """Every measure of every run, read into memory from `metrics.zarr`."""
         return open_store(self._store("analyse")).load()
 
     @cached_property
     def effects(self) -> pd.DataFrame:
-        """As `effects.csv`."""
+        """Each condition against the baseline, as in `effects.csv`."""
         tables = [effects_table(self._sweep, name) for name in self._sweep.measures]
         return pd.concat(tables, ignore_index=True)
 
     @property
     def findings(self) -> pd.DataFrame:
-        """As `findings.csv`."""
+        """The report's findings and warnings, as in `findings.csv`."""
         return findings_table(self._sweep)
 
     @property
@@ -59,17 +71,17 @@ class Result:
 
     @property
     def verdicts(self) -> pd.DataFrame:
-        """As `verdicts.csv`."""
+        """The verdict on each of the study's expectations, as in `verdicts.csv`."""
         return verdicts_table(self._sweep, self._plan.study.spec.expect)
 
     @property
     def thresholds(self) -> pd.DataFrame:
-        """As `thresholds.csv`."""
+        """The thresholds that `find` located, as in `thresholds.csv`."""
         return self._answer("thresholds", "find")
 
     @property
     def fit(self) -> pd.DataFrame:
-        """As `fit.csv`."""
+        """The parameters that `fit` found, as in `fit.csv`."""
         return self._answer("fit", "fit")
 
     def tables(self) -> Path:

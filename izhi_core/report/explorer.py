@@ -24,7 +24,9 @@ from izhi_core.wording import counted
 # Long axes are thinned to keep the page small. The figure files and the stores have every value.
 _MOST_CONDITIONS, _MOST_NUMBERS, _MOST_POINTS = 1500, 150_000, 300
 # The limits that one value can have. Each is a bit of a byte.
-_DOUBTS: list[Limit] = [limit for limit in Limit if limit not in (Limit.SIZES, Limit.LENGTHS)]
+_MARKED_LIMITS: list[Limit] = [
+    limit for limit in Limit if limit not in (Limit.SIZES, Limit.LENGTHS)
+]
 
 
 def _plain(values: Any) -> Any:
@@ -63,11 +65,11 @@ def _scale(sweep: Sweep, name: str, positions: list[int]) -> dict[str, Any]:
     }
 
 
-def _doubts(sweep: Sweep, measure: str) -> np.ndarray:
-    """Give each value's limits, as a bit for each of `_DOUBTS`."""
+def _limit_bits(sweep: Sweep, measure: str) -> np.ndarray:
+    """Give each value's limits, as a bit for each of `_MARKED_LIMITS`."""
     bits = np.zeros(sweep.shape, np.uint8)
     for limit, holds in limits.of_values(sweep, measure).items():
-        bits[holds] += 2 ** _DOUBTS.index(limit)
+        bits[holds] += 2 ** _MARKED_LIMITS.index(limit)
     return bits
 
 
@@ -90,7 +92,7 @@ def explorer_data(sweep: Sweep, shown: list[list[int]]) -> dict[str, Any]:
             "undefined": [int(np.isnan(each).sum()) for each in sweep.values(name)],
             "means": encoded(means),
             "halves": encoded(halves),
-            "doubts": encoded(_doubts(sweep, name)[at]),
+            "limits": encoded(_limit_bits(sweep, name)[at]),
             "intervals": _intervals(sweep, name),
         }
 
@@ -109,7 +111,7 @@ def explorer_data(sweep: Sweep, shown: list[list[int]]) -> dict[str, Any]:
         "populations": sweep.populations,
         "start": population,
         "colours": list(population_colours(sweep.populations).values()),
-        "doubts": [LIMIT_MARKS[limit] for limit in _DOUBTS],
+        "limits": [LIMIT_MARKS[limit] for limit in _MARKED_LIMITS],
         "headline": len(sweep.headline),
         "measures": [measure(name) for name in dict.fromkeys([*sweep.headline, *sweep.measures])],
         "states": [
@@ -134,14 +136,14 @@ def curve_data(sweep: Sweep, curve: Curve) -> dict[str, Any]:
     order = np.argsort(labels).tolist() if is_numeric(labels) else list(range(len(labels)))
     order = [order[k] for k in evenly(len(order), _MOST_POINTS if is_numeric(labels) else 24)]
     places = [sweep.index(curve.place.moved({axis: k})) for k in order]
-    result, doubts = summary(sweep, curve.measure), _doubts(sweep, curve.measure)
+    result, bits = summary(sweep, curve.measure), _limit_bits(sweep, curve.measure)
     halves = _half_intervals(sweep, curve.measure)
     return {
         "scale": _scale(sweep, curve.axis, order),
         "title": sweep.title(curve.measure),
         "caption": _curve_caption(sweep, curve),
         "colour": population_colours(sweep.populations)[curve.place.population],
-        "points": [[*_plain([result.mean[at], halves[at]]), int(doubts[at])] for at in places],
+        "points": [[*_plain([result.mean[at], halves[at]]), int(bits[at])] for at in places],
     }
 
 

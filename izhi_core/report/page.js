@@ -9,16 +9,16 @@ const shown = new Map(); // an element's charts, to be released when they are re
 for (const measure of measures) {
   measure.means = new Float32Array(bytes(measure.means).buffer);
   measure.halves = new Float32Array(bytes(measure.halves).buffer);
-  measure.doubts = bytes(measure.doubts);
+  measure.limits = bytes(measure.limits);
 }
 
-const doubtsIn = (bits) => data.explorer.doubts.filter((_, bit) => (bits >> bit) & 1).join(", ");
+const limitsIn = (bits) => data.explorer.limits.filter((_, bit) => (bits >> bit) & 1).join(", ");
 const flat = (place) => place.reduce((index, k, a) => index * axes[a].labels.length + k, 0);
 const moved = (choice) => chosen.map((k, a) => choice[a] ?? k);
 
 function valueAt(measure, population, place) {
   const at = population * conditions + flat(place);
-  return { mean: measure.means[at], half: measure.halves[at], doubt: doubtsIn(measure.doubts[at]) };
+  return { mean: measure.means[at], half: measure.halves[at], doubt: limitsIn(measure.limits[at]) };
 }
 
 function show(element, charts) {
@@ -32,7 +32,7 @@ function drawFindings() {
     const { curve, pictures } = data.findings[element.dataset.finding];
     const charts = pictures.map((each) => chart(pictureSpec(each, each.caption, 300), each.caption));
     if (curve) {
-      const points = curve.points.map(([mean, half, bits], k) => ({ k, mean, half, colour: curve.colour, doubt: doubtsIn(bits) }));
+      const points = curve.points.map(([mean, half, bits], k) => ({ k, mean, half, colour: curve.colour, doubt: limitsIn(bits) }));
       const spec = { ...curveSpec(curve.scale, curve.title, points, 200, 170), title: curve.caption || undefined };
       charts.unshift(chart(spec, `${curve.title} along ${curve.scale.name}`));
     }

@@ -7,7 +7,7 @@ import pytest
 from made_up_runs import drive
 from scipy import stats
 
-from izhi_core.inference.crossings import Outcome, Threshold, describe_miss
+from izhi_core.inference.crossings import SearchOutcome, Threshold, describe_miss
 from izhi_core.inference.thresholds import locate
 from izhi_core.study.keys.questions import Find
 
@@ -124,7 +124,7 @@ def test_a_noisy_threshold_on_a_log_scale_is_covered():
             along=log_range(1e-4, 1e4),
             within=None,
         )
-        assert found.outcome == Outcome.FOUND
+        assert found.outcome == SearchOutcome.FOUND
         assert found.high <= 1.045 * found.low
         hits += found.low <= truth <= found.high
     assert hits >= 34  # at a true 95%, this fails about once in 300 seeds
@@ -147,7 +147,7 @@ def test_a_window_between_the_first_values_is_not_stepped_over(ends, window, noi
         return np.where((window[0] < x) & (x < window[1]), 1, -1) + rng.normal(0, noise, len(x))
 
     found, _ = search(measure, not noise, along={"x": ends}, within=0.02)
-    assert found.outcome == Outcome.SEVERAL
+    assert found.outcome == SearchOutcome.SEVERAL
     for (low, high), edge in zip(found.crossings, window, strict=True):
         assert low <= edge <= high
     assert Threshold.from_json(json.loads(json.dumps(found._asdict()))).crossings == found.crossings
@@ -155,7 +155,7 @@ def test_a_window_between_the_first_values_is_not_stepped_over(ends, window, noi
 
 def test_a_narrow_peak_is_climbed_until_it_crosses():
     found, _ = search(lambda x: 0.002 - abs(x - 6.283), is_exact=True, within=0.001)
-    assert found.outcome == Outcome.SEVERAL
+    assert found.outcome == SearchOutcome.SEVERAL
 
 
 @pytest.mark.parametrize("noise", [0, 0.4])
@@ -178,7 +178,7 @@ def test_a_wider_range_is_advised_only_where_the_measure_heads_for_the_level(
         runs.append((x, mean(x) + rng.normal(0, noise, len(x))))
         return runs[-1][1]
 
-    assert search(measure, not noise)[0].outcome in (Outcome.ABOVE, Outcome.BELOW)
+    assert search(measure, not noise)[0].outcome in (SearchOutcome.ABOVE, SearchOutcome.BELOW)
     miss = describe_miss(asked(), *np.concatenate(runs, axis=1), is_exact=not noise)
     assert miss.widen == widen
     assert miss.closest_at == (None if closest_at is None else pytest.approx(closest_at, abs=0.3))
@@ -187,5 +187,5 @@ def test_a_wider_range_is_advised_only_where_the_measure_heads_for_the_level(
 @pytest.mark.parametrize("is_exact", [True, False])
 def test_a_second_look_keeps_to_the_budget(is_exact):
     found, trials = search(lambda x: 0 * x - 1, is_exact, max_runs=100)
-    assert found.outcome == Outcome.BELOW
+    assert found.outcome == SearchOutcome.BELOW
     assert len(trials) <= 100

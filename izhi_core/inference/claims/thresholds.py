@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from izhi_core.inference import answers, crossings, search_notes
 from izhi_core.inference.answers import Located, value_of
-from izhi_core.inference.boundaries import TOUCHING, Boundary, Shape, boundary_of
+from izhi_core.inference.boundaries import TOUCHING, Boundary, BoundaryShape, boundary_of
 from izhi_core.inference.claims.claim import Check, Claim, Outcome, Picture, Rank
 from izhi_core.inference.criteria import FADED_BELOW
 from izhi_core.inference.effects import STEP, has_steps
@@ -64,7 +64,7 @@ class Thresholds(_OfSearch):
         )
         between = f"between {find.parameter} {find.ends[0]:g} and {find.ends[1]:g}"
         found = [each.threshold for each in every if each.is_found]
-        if all(each.threshold.outcome is crossings.Outcome.SEVERAL for each in every):
+        if all(each.threshold.outcome is crossings.SearchOutcome.SEVERAL for each in every):
             return f"{name} crosses {level} more than once {between}"
         if not found:
             return f"No threshold of {name} at {level} is given {between}"
@@ -149,12 +149,12 @@ class ThresholdShift(_OfSearch):
         sweep, axis, shape = self.sweep, self.axis, self.boundary.shape
         start, stop = (place.at[axis] for place in self.lead.places)
         cause = "the case" if axis == "case" else axis
-        if shape is Shape.FLAT:
+        if shape is BoundaryShape.FLAT:
             text = f"the threshold does not clearly move with {cause}"
-        elif shape in (Shape.VALLEY, Shape.PEAK):
-            extreme = "lowest" if shape is Shape.VALLEY else "highest"
+        elif shape in (BoundaryShape.VALLEY, BoundaryShape.PEAK):
+            extreme = "lowest" if shape is BoundaryShape.VALLEY else "highest"
             text = f"the threshold is {extreme} at {setting(sweep, axis, stop)}"
-        elif shape is Shape.IRREGULAR:
+        elif shape is BoundaryShape.IRREGULAR:
             text = f"the threshold moves both ways along {axis}"
         else:
             verb = "rises" if self.lead.estimate > 0 else "falls"
@@ -191,7 +191,7 @@ class ThresholdShift(_OfSearch):
             return Check(check, Outcome.UNCONFIRMED)
         if other.boundary.shape is not self.boundary.shape:
             return Check(check, Outcome.UNCONFIRMED, other.evidence)
-        if self.boundary.shape is Shape.FLAT:
+        if self.boundary.shape is BoundaryShape.FLAT:
             return Check(check, Outcome.HOLDS, other.evidence)
         # The most of the shift that may be left, given both intervals.
         nearest = min(abs(self.lead.low), abs(self.lead.high))
@@ -254,7 +254,9 @@ def _shift_along(sweep: Sweep, find: Find, axis: str) -> ThresholdShift | None:
         for shift in boundary.shifts
     ]
     elsewhere = (
-        _same_change_elsewhere(sweep, find, axis, rows[0]) if boundary.shape is Shape.FLAT else []
+        _same_change_elsewhere(sweep, find, axis, rows[0])
+        if boundary.shape is BoundaryShape.FLAT
+        else []
     )
     return ThresholdShift(
         sweep=sweep,

@@ -5,7 +5,7 @@ import json
 import numpy as np
 from made_up import labels_of, metrics_of
 
-from izhi_core.inference.boundaries import Shape
+from izhi_core.inference.boundaries import BoundaryShape
 from izhi_core.inference.claims.claim import Outcome
 from izhi_core.inference.claims.render import findings
 from izhi_core.inference.sweep import Sweep
@@ -30,7 +30,7 @@ def searched(thresholds, **axes):
 def test_a_boundary_that_falls_and_rises_is_told_as_a_valley():
     overview, shape = findings(searched([0.6, 0.4, 0.45, 0.7]))
     assert [row.estimate for row in overview.claim.evidence] == [0.6, 0.4, 0.45, 0.7]
-    assert shape.claim.boundary.shape is Shape.VALLEY
+    assert shape.claim.boundary.shape is BoundaryShape.VALLEY
     assert [labels_of(shape.claim, "g", row) for row in (0, 1)] == [[0, 1], [1, 3]]
     assert len(shape.table.rows) == 2
 
@@ -48,6 +48,6 @@ def test_a_check_tells_a_moved_threshold_from_a_faded_shift():
 def test_a_threshold_that_stays_at_the_baseline_shows_how_it_moves_elsewhere():
     found = findings(searched([0.3, 0.3, 0.5, 0.7], g=[0, 1], h=[0, 1]))
     flat = next(each.claim for each in found if each.claim.axis == "h")
-    assert (flat.boundary.shape, flat.stated) == (Shape.FLAT, 1)
+    assert (flat.boundary.shape, flat.stated) == (BoundaryShape.FLAT, 1)
     assert [round(row.estimate, 6) for row in flat.evidence] == [0, 0.2]
     assert labels_of(flat, "g", 1) == [1, 1]
