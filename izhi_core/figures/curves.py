@@ -105,6 +105,7 @@ def _draw_curve(
                 ms=max(size, 3),
                 zorder=3,
             )
+    panel.locator_params(axis="y", nbins=4, min_n_ticks=3)
     if not np.isfinite(mean).any():
         say_empty(panel, "undefined (NaN)")
     if not numeric:

@@ -39,6 +39,7 @@ _THEME: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
     "legend.frameon": False,
+    "text.hinting": "no_hinting",  # as in the SVG, and quicker to lay out
     "text.parse_math": False,  # a $ in a user's name is a dollar sign
     "svg.fonttype": "none",  # text stays editable
     "svg.hashsalt": "izhi",

@@ -70,19 +70,14 @@ class Job:
 
     def run(self, *arguments: Any) -> None:
         """Call the stage's function with the job and these arguments."""
-        self.require_planned_code()
-        module = import_module(f"izhi_core.pipeline.stages.{self.stage}")
-        function: Callable[..., None] = getattr(module, self.stage)
-        function(self, *arguments)
-
-    def require_planned_code(self) -> None:
-        """Refuse to go on with other code than that which the output is named after."""
-        require_code_unedited(self.stage)
         if code_of(self.stage) != self.code:
             raise IzhiError(
                 "this job has another version of izhi or of its libraries than its plan had. Run "
                 "the command again. A cluster's nodes and dask's workers need the same versions."
             )
+        module = import_module(f"izhi_core.pipeline.stages.{self.stage}")
+        function: Callable[..., None] = getattr(module, self.stage)
+        function(self, *arguments)
 
     def write_instructions(self, path: Path) -> None:
         """Write the job into a file."""

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from izhi_core.hashing import digest
 from izhi_core.pipeline.running.executor import Executor
-from izhi_core.pipeline.running.job import BATCH_STAGES, Job
+from izhi_core.pipeline.running.job import BATCH_STAGES, Job, require_code_unedited
 from izhi_core.store.manifest import READ_UP_TO, condemn_if_damaged, damage, read_manifest, seal
 from izhi_core.store.writing import new_folder, remove
 
@@ -23,7 +23,7 @@ def carry_out(job: Job, executor: Executor) -> None:
             for folder in _folders_read(job):
                 condemn_if_damaged(folder)
             raise
-        job.require_planned_code()
+        require_code_unedited(job.stage)
         inputs = [path.relative_to(results).as_posix() for path in job.inputs]
         seal(out, name=job.output.name, inputs=inputs, read=read)
 
