@@ -144,6 +144,7 @@ def explore(page, rates):
     assert is_at("base", 1) == rasters[0]
 
 
+@pytest.mark.long
 def test_a_study_without_axes_or_spikes(project):
     project.study(base=SMALL | {"thalamic_gain_exc": 0, "thalamic_gain_inh": 0})
     assert "Warning" not in project.snakemake()
@@ -205,6 +206,7 @@ def test_a_sample_of_a_users_own_network(project):
         assert page.locator("#population option").all_inner_texts() == ["Out", "Relay", "all"]
 
 
+@pytest.mark.long
 def test_cells_get_traces_phase_planes_and_fi_curves(project):
     grid = {"model": ["izhikevich", "quadratic_if"], "current": [0, 5, 6]}
     project.study(
