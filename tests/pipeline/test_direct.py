@@ -154,6 +154,6 @@ def test_the_tutorial_runs(tmp_path, monkeypatch):
     shown = [x.get("data", {}) for cell in notebook.cells for x in cell.get("outputs", [])]
     assert sum("image/png" in each for each in shown) >= 3
     pages = " ".join(each.get("text/html", "") for each in shown)
-    assert "tips into synchrony between excitatory_ratio" in pages
+    assert "between excitatory_ratio 0.82 and 0.84" in pages
     assert "rises above 0.5 at excitatory_ratio 0.83" in pages
     assert (tmp_path / "results" / "tipping" / "report.html").exists()
